@@ -1,0 +1,141 @@
+"""Cell values: what they can be, and how the forms that callers send become one form."""
+
+import datetime
+import math
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import SupportsFloat
+
+from xlrel import XlrelError
+
+ERROR_NUMBERS = {
+    "#NULL!": 2000,
+    "#DIV/0!": 2007,
+    "#VALUE!": 2015,
+    "#REF!": 2023,
+    "#NAME?": 2029,
+    "#NUM!": 2036,
+    "#N/A": 2042,
+    "#GETTING_DATA": 2043,
+    "#SPILL!": 2045,
+    "#CONNECT!": 2046,
+    "#BLOCKED!": 2047,
+    "#UNKNOWN!": 2048,
+    "#FIELD!": 2049,
+    "#CALC!": 2050,
+    "#BUSY!": 2051,
+}
+"""Excel's errors, with their numbers in VBA."""
+
+FAILURE_MARK = "xlrel error "
+"""Starts a text that carries an error and its cause between Python and our VBA."""
+
+_ERROR_CODES = {number: code for code, number in ERROR_NUMBERS.items()}
+_COM_ERROR_BASE = -2146828288
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+
+
+class CellError(XlrelError):
+    """An Excel error, such as `#NUM!` in `code`, with its `cause` in words."""
+
+    def __init__(self, code: str, cause: str = "") -> None:
+        super().__init__(code, cause)
+        self.code = code
+        self.cause = " ".join(cause.splitlines())
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.cause}".rstrip()
+
+
+Cell = float | str | bool | CellError | None
+Grid = list[list[Cell]]
+
+
+def wrong_value(cause: str) -> CellError:
+    return CellError("#VALUE!", cause)
+
+
+def as_grid(value: object) -> Grid:
+    """Return a value, a row or a list of rows as a full rectangle of cells."""
+    value = _plain(value)
+    if not isinstance(value, list | tuple):
+        return [[as_cell(value)]]
+    rows = [_plain(row) for row in value]
+    if not any(isinstance(row, list | tuple) for row in rows):
+        rows = [rows]
+    grid = [
+        [as_cell(item) for item in row] if isinstance(row, list | tuple) else [as_cell(row)]
+        for row in rows
+    ]
+    width = max(1, *map(len, grid))
+    return [row + [None] * (width - len(row)) for row in grid]
+
+
+def as_cell(value: object) -> Cell:
+    """Return one cell. Blank text is a blank; an error, however it is spelled, is an error."""
+    if value is None or isinstance(value, bool | CellError):
+        return value
+    if isinstance(value, str):
+        return _from_text(value)
+    if isinstance(value, int) and 2000 <= value - _COM_ERROR_BASE < 2100:
+        return CellError(_ERROR_CODES.get(value - _COM_ERROR_BASE, "#VALUE!"))
+    if isinstance(value, float | numbers.Real | Decimal):
+        return _from_number(value)
+    if isinstance(value, datetime.datetime):
+        return (value.replace(tzinfo=None) - _DAY_ZERO) / datetime.timedelta(days=1)
+    if isinstance(value, datetime.date):
+        return float((value - _DAY_ZERO.date()).days)
+    if isinstance(plain := _plain(value), bool):
+        return plain
+    return wrong_value(f"a cell cannot hold a {type(value).__name__}")
+
+
+def shown(cell: Cell) -> str:
+    """Return a cell as a message quotes it."""
+    if isinstance(cell, str):
+        return f'"{cell}"' if len(cell) <= 40 else f'"{cell[:37]}..."'
+    return as_text(cell) or "blank"
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell + 0:.15g}"
+    return cell.code if isinstance(cell, CellError) else cell or ""
+
+
+def broadcast(grids: Sequence[Grid]) -> list[list[list[Cell]]]:
+    """Pair up the cells of several grids as Excel does: one row or column is repeated."""
+    height, width = max(map(len, grids)), max(len(grid[0]) for grid in grids)
+
+    def pick(grid: Grid, row: int, column: int) -> Cell:
+        row, column = row if len(grid) > 1 else 0, column if len(grid[0]) > 1 else 0
+        if row < len(grid) and column < len(grid[0]):
+            return grid[row][column]
+        return CellError("#N/A", "the arrays differ in size")
+
+    return [[[pick(grid, r, c) for grid in grids] for c in range(width)] for r in range(height)]
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _from_number(value: SupportsFloat) -> Cell:
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    return number if math.isfinite(number) else CellError("#NUM!", f"{number} is not a cell value")
+
+
+def _from_text(text: str) -> Cell:
+    if text in ERROR_NUMBERS:
+        return CellError(text)
+    if text.startswith(FAILURE_MARK):
+        code, _, cause = text.removeprefix(FAILURE_MARK).partition(" ")
+        if code in ERROR_NUMBERS:
+            return CellError(code, cause)
+    return text if text.strip() else None

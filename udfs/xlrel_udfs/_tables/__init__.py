@@ -1,0 +1,1 @@
+"""Reading of data tables as people type, paste and export them."""

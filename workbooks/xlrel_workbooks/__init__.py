@@ -1,0 +1,1 @@
+"""Workbook files: templates, recalculation and registration, all through the `xlrel` command."""

@@ -1,0 +1,3 @@
+from xlrel_workbooks._cli import main
+
+main(prog_name="xlrel")

@@ -1,0 +1,1 @@
+"""The way from Excel to the Python functions."""

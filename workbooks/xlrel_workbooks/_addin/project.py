@@ -1,0 +1,55 @@
+"""Changes to the VBA project of a workbook."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pyopenvba import ExcelFile, VBAModuleKind
+from pyopenvba.exceptions import PyOpenVBAError
+
+from xlrel_workbooks._errors import Refusal
+
+
+@contextmanager
+def _opened(content: bytes, name: str) -> Iterator[tuple[ExcelFile, Path]]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "book.xlsm")
+        path.write_bytes(content)
+        try:
+            with ExcelFile(path) as file:
+                yield file, Path(folder, "changed.xlsm")
+        except PyOpenVBAError as error:
+            raise Refusal(f"the VBA project of {name} cannot be used: {error}") from None
+
+
+def read_modules(content: bytes, name: str) -> dict[str, str]:
+    """Return the source of each module by its name in lower case, with plain line ends."""
+    with _opened(content, name) as (file, _):
+        modules = file.vba_modules() if file.has_vba_project() else {}
+    return {module.lower(): source.replace("\r\n", "\n") for module, source in modules.items()}
+
+
+def write_modules(content: bytes, name: str, modules: dict[str, str | None]) -> bytes:
+    """Add, replace or (with None) delete modules. Other modules and parts are left as they are."""
+    with _opened(content, name) as (file, changed):
+        project = file.vba_project() if file.has_vba_project() else file.add_vba_project()
+        if file.vba_signature().present:
+            raise Refusal(f"the macros of {name} are signed, and a change would void the signature")
+        if project.protection and project.protection.has_password:
+            raise Refusal(f"the macros of {name} are locked with a password: remove it first")
+        # Our module stands in for xlwings' own add-in, and VBA allows the name only once.
+        file.remove_reference("xlwings")
+        present = {module.lower() for module in file.module_names()}
+        for module, source in modules.items():
+            if source is None:
+                project.delete_module(module)
+            elif module.lower() in present:
+                file.set_module(module, source.replace("\n", "\r\n"))
+            else:
+                kind = (
+                    VBAModuleKind.other if source.startswith("VERSION") else VBAModuleKind.standard
+                )
+                project.add_module(module, source.replace("\n", "\r\n"), kind=kind)
+        file.save(changed)
+        return changed.read_bytes()

@@ -1,0 +1,91 @@
+"""The sheet from which xlwings reads its settings."""
+
+import posixpath
+import sys
+from itertools import count, takewhile
+
+from xlrel_udfs._cells import as_text
+from xlrel_workbooks._addin.wrappers import PYTHON_MODULE
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child, relationships_part
+from xlrel_workbooks._xlsx.sheet import Sheet
+
+WORKBOOK_SETTINGS = "xlwings.conf"
+INTERPRETER = "Interpreter_Win"
+
+_MODULES = "UDF Modules"
+_RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_WORKSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+_EMPTY_SHEET = (
+    b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    b'<cols><col min="1" max="2" width="40" customWidth="1"/></cols><sheetData/></worksheet>'
+)
+
+
+def read_setting(sheet: Sheet, key: str) -> str:
+    return as_text(sheet.values.get((_row_of(sheet, key), 2)))
+
+
+def point_at_this_python(book: Book, sheet_name: str, other_modules: list[str]) -> Book:
+    """Return the book with a settings sheet for this Python; its other settings stay."""
+    settings = {INTERPRETER: sys.executable}
+    if sys.platform == "darwin":
+        settings["Interpreter_Mac"] = sys.executable
+    if sheet_name not in book.sheets:
+        book = _with_hidden_sheet(book, sheet_name)
+        if not other_modules:
+            # Finding the workbook's folder is what fails on OneDrive, and xlrel has no use for it.
+            settings["ADD_WORKBOOK_TO_PYTHONPATH"] = "false"
+    sheet = book.sheets[sheet_name]
+    modules = [*read_setting(sheet, _MODULES).split(";"), *other_modules, PYTHON_MODULE]
+    settings[_MODULES] = ";".join(dict.fromkeys(filter(None, map(str.strip, modules))))
+    for key, value in settings.items():
+        if read_setting(sheet, key) != value:
+            row = _row_of(sheet, key)
+            if (row, 1) not in sheet.values:
+                _make_room(sheet, row)
+                sheet.store((row, 1), key)
+            sheet.store((row, 2), value)
+    return book
+
+
+def _row_of(sheet: Sheet, key: str) -> int:
+    """Return a setting's row, or the first free one. xlwings reads down to the first gap."""
+    keys = takewhile(bool, (as_text(sheet.values.get((row, 1))).upper() for row in count(1)))
+    return [*keys, key.upper()].index(key.upper()) + 1
+
+
+def _make_room(sheet: Sheet, row: int) -> None:
+    """Keep a gap between the settings and any remarks under them."""
+    if (row + 1, 1) in sheet.values:
+        for old_row, column in sorted((at for at in sheet.values if at[0] > row), reverse=True):
+            sheet.store((old_row + 1, column), sheet.values[old_row, column])
+            sheet.store((old_row, column), None)
+
+
+def _with_hidden_sheet(book: Book, name: str) -> Book:
+    package = book.package
+    for sheet in book.sheets.values():
+        sheet.save()
+    folder = posixpath.dirname(book.part)
+    targets = (f"worksheets/sheet{number}.xml" for number in count(1))
+    target = next(t for t in targets if posixpath.join(folder, t) not in package.parts)
+    part = posixpath.join(folder, target)
+    package.parts[part] = _EMPTY_SHEET
+
+    types = package.xml(CONTENT_TYPES)
+    child(types, "Override", PartName=f"/{part}", ContentType=_WORKSHEET_TYPE)
+    package.put_xml(CONTENT_TYPES, types)
+
+    links = package.xml(relationships_part(book.part))
+    taken = {link.get("Id") for link in links}
+    link_id = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)
+    child(links, "Relationship", Id=link_id, Type=f"{_RELATIONSHIPS}/worksheet", Target=target)
+    package.put_xml(relationships_part(book.part), links)
+
+    sheets = book.root.find("{*}sheets")
+    sheet_id = 1 + max(int(entry.get("sheetId", 0)) for entry in sheets.iterfind("{*}sheet"))
+    entry = child(sheets, "sheet", name=name, sheetId=str(sheet_id), state="hidden")
+    entry.set(f"{{{_RELATIONSHIPS}}}id", link_id)
+    package.put_xml(book.part, book.root)
+    return Book(package)

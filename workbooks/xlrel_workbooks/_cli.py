@@ -1,0 +1,224 @@
+"""The `xlrel` command."""
+
+import io
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import click
+
+import xlrel
+from xlrel_udfs._cells import CellError, Grid
+from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._data_files import read_data_file
+from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._eval import evaluate, printed
+from xlrel_workbooks._files import read_file, replace_file
+from xlrel_workbooks._inputs import named_range, set_data, set_input
+from xlrel_workbooks._recalc import Report, recalculate
+from xlrel_workbooks._templates import TEMPLATES, build_template
+from xlrel_workbooks._xlsx.book import Book
+
+FINE, HAS_ERRORS, NOTHING_DONE = 0, 1, 2
+
+_PATH = click.Path(path_type=Path)
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        context.exit(_status_of(lambda: super(_Commands, self).invoke(context)))
+
+
+def _status_of(command: Callable[[], int | None]) -> int:
+    try:
+        return command() or FINE
+    except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        raise
+    except Refusal as refusal:
+        _tell([f"xlrel: {refusal}"])
+    except KeyboardInterrupt:
+        _tell(["xlrel: stopped"])
+        raise click.exceptions.Exit(NOTHING_DONE) from None
+    except Exception as fault:
+        _tell([f"xlrel: internal error, please report it: {fault!r}"])
+    return NOTHING_DONE
+
+
+def _tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(line, err=True)
+
+
+def _data_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    data = click.option("--data", type=_PATH, help="A text table or a workbook, for the name data.")
+    sheet = click.option("--sheet", help="The sheet of the --data workbook, if it has several.")
+    return data(sheet(command))
+
+
+_set_option = click.option(
+    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a named input cell."
+)
+_out_option = click.option("-o", "--out", type=_PATH, help="Write here, and leave BOOK as it is.")
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(xlrel.__version__, prog_name="xlrel")
+def main() -> None:
+    """Laser reliability in Excel workbooks, with or without Excel.
+
+    Exit status: 0 fine; 1 done, but with error cells or stale values; 2 nothing was done.
+    """
+
+
+@main.command()
+@click.argument("template", type=click.Choice(TEMPLATES, case_sensitive=False))
+@click.argument("out", type=_PATH)
+@_data_options
+@_set_option
+@click.option("--force", is_flag=True, help="Replace OUT if it exists.")
+def new(
+    template: str,
+    out: Path,
+    data: Path | None,
+    sheet: str | None,
+    settings: Sequence[str],
+    force: bool,
+) -> int:
+    """Make a calculated workbook from a template. An .xlsm has the functions registered."""
+    _check_suffix(out, ".xlsx", ".xlsm")
+    book, key_results = build_template(template)
+    report = _recalculated(book, _read_data(data, sheet), settings)
+    content = _registered(book) if out.suffix.lower() == ".xlsm" else book.to_bytes()
+    if not force:
+        _check_nothing_is_lost(
+            out, content, "replace it with --force, or update it with xlrel recalc"
+        )
+    replace_file(out, content)
+    _print_key_results(book, key_results)
+    _tell([*report.faults, f"Wrote {out}"])
+    return HAS_ERRORS if report.faults else FINE
+
+
+@main.command()
+@click.argument("books", metavar="BOOK...", nargs=-1, required=True, type=_PATH)
+@_out_option
+@_data_options
+@_set_option
+@click.option("--check", is_flag=True, help="Write nothing, and fail if a stored value is stale.")
+def recalc(
+    books: Sequence[Path],
+    out: Path | None,
+    data: Path | None,
+    sheet: str | None,
+    settings: Sequence[str],
+    check: bool,
+) -> int:
+    """Recalculate workbooks without Excel, and store the results beside their formulas."""
+    if out and (check or len(books) > 1):
+        raise Refusal("-o goes with one workbook, and not with --check")
+    rows = _read_data(data, sheet)
+
+    def one(path: Path) -> int:
+        if out:
+            _check_suffix(out, path.suffix.lower())
+        book = Book.open(path)
+        report = _recalculated(book, rows, settings)
+        problems = [*report.faults, *report.stale] if check else report.faults
+        changed = any(sheet.changed for sheet in book.sheets.values())
+        outcome = f"{path} is {'out of date' if report.stale else 'up to date'}"
+        if out or (changed and not check):
+            replace_file(out or path, book.to_bytes())
+            outcome = f"Wrote {out or path}"
+        _tell([*problems, *report.hints, outcome])
+        return HAS_ERRORS if problems else FINE
+
+    statuses = [_status_of(partial(one, path)) for path in books]
+    return max(statuses) if min(statuses) == NOTHING_DONE else min(max(statuses), HAS_ERRORS)
+
+
+@main.command()
+@click.argument("book", type=_PATH)
+@_out_option
+def register(book: Path, out: Path | None) -> None:
+    """Put the functions into a workbook, pointing at this Python. The result is an .xlsm."""
+    target = out or book.with_suffix(".xlsm") if book.name else book
+    workbook = Book.open(book)
+    _check_suffix(target, ".xlsm")
+    content = _registered(workbook)
+    if out is None and book.suffix.lower() != ".xlsm":
+        _check_nothing_is_lost(target, content, "name it with -o to replace it")
+    replace_file(target, content)
+    _tell([f"Wrote {target}"])
+
+
+@main.command("eval", context_settings={"ignore_unknown_options": True})
+@click.argument("formula")
+@_data_options
+def eval_formula(formula: str, data: Path | None, sheet: str | None) -> int:
+    """Print the result of one formula, tab-separated."""
+    rows = evaluate(formula, _read_data(data, sheet))
+    click.echo("\n".join("\t".join(map(printed, row)) for row in rows))
+    errors = [str(cell) for row in rows for cell in row if isinstance(cell, CellError)]
+    _tell(dict.fromkeys(errors))
+    return HAS_ERRORS if errors else FINE
+
+
+@main.command()
+def functions() -> None:
+    """List the sheet functions."""
+    for family, members in groupby(FUNCTIONS.values(), lambda function: function.family):
+        click.echo(f"{family}")
+        for function in members:
+            click.echo(f"  {function.usage}\n      {function.summary}")
+        click.echo()
+
+
+def _read_data(path: Path | None, sheet: str | None) -> Grid | None:
+    if sheet and not path:
+        raise Refusal("--sheet goes with --data")
+    return read_data_file(path, sheet) if path else None
+
+
+def _recalculated(book: Book, data: Grid | None, settings: Sequence[str]) -> Report:
+    if data:
+        set_data(book, data)
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise Refusal(f"--set takes NAME=VALUE, not {setting}")
+        set_input(book, name.strip(), value)
+    return recalculate(book)
+
+
+def _registered(book: Book) -> bytes:
+    # Imported here, since pyopenvba takes longer to load than most workbooks take to calculate.
+    from xlrel_workbooks._addin import register
+
+    content, hints = register.register(book)
+    _tell(hints)
+    return content
+
+
+def _check_suffix(path: Path, *suffixes: str) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise Refusal(f"{path} must end in {' or '.join(suffixes)}")
+
+
+def _check_nothing_is_lost(path: Path, content: bytes, remedy: str) -> None:
+    if path.is_file() and read_file(path) != content:
+        raise Refusal(f"{path} exists: {remedy}")
+
+
+def _print_key_results(book: Book, labels: dict[str, str]) -> None:
+    width = max(map(len, labels.values()))
+    for name, label in labels.items():
+        cell = named_range(book, name)
+        value = cell.sheet.values.get(cell.area.corner) if cell else None
+        if text := f"{value:.10g}" if isinstance(value, float) else printed(value):
+            click.echo(text if name == "answer" else f"{label:<{width}}  {text}")

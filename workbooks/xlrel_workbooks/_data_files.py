@@ -1,0 +1,149 @@
+"""Data files as labs save them, read into rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from xlrel_udfs._cells import Grid, as_grid, shown
+from xlrel_udfs._numerals import number_in, reads_two_ways
+from xlrel_udfs._tables.table import with_numbers
+from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._files import read_file
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.package import Package
+
+MOST_CELLS = 2_000_000
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# In order of preference: a comma is the likeliest to be there for another reason.
+_DELIMITERS = "\t;|, "
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_CHINESE_WORD = re.compile(r"[\u4e00-\u9fff]{2}|[\u2103\uff08]")
+
+
+def read_data_file(path: Path, sheet_name: str | None = None) -> Grid:
+    """Return the rows of a text table or a workbook's sheet, numbered as in the file."""
+    content = read_file(path)
+    if content.startswith(_WORKBOOK_STARTS):
+        grid = _sheet_rows(Book(Package(content, str(path))), sheet_name)
+    elif sheet_name:
+        raise Refusal(f"{path} is a text file, so it has no sheet {sheet_name}")
+    else:
+        grid = _text_rows(path, _decode(path, content))
+    if all(cell is None for row in grid for cell in row):
+        raise Refusal(f"{path} is empty")
+    return grid
+
+
+def _sheet_rows(book: Book, name: str | None) -> Grid:
+    filled = [sheet for sheet in book.sheets.values() if sheet.values]
+    chosen = [sheet for sheet in filled if name is None or sheet.name.casefold() == name.casefold()]
+    if filled and len(chosen) != 1:
+        names = ", ".join(sheet.name for sheet in filled)
+        raise Refusal(f"name one sheet of {book.package.name} with --sheet: {names}")
+    if not chosen:
+        return [[None]]
+    sheet = chosen[0]
+    if empty := next((at for at in sheet.formulas if at not in sheet.values), None):
+        raise Refusal(
+            f"{sheet.address(empty)} of {book.package.name} is a formula without a stored value: "
+            "run xlrel recalc on that file first"
+        )
+    height, width = map(max, zip(*sheet.values, strict=True))
+    _check_size(book.package.name, height, width)
+    return [[sheet.values.get((r + 1, c + 1)) for c in range(width)] for r in range(height)]
+
+
+def _decode(path: Path, content: bytes) -> str:
+    encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
+    if not encodings and content[:2000].count(0) > len(content[:2000]) / 4:
+        encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
+    # Code pages differ only in labels, never in a number, so a wrong guess changes no result.
+    for encoding in encodings or ["utf-8", "gb18030", "cp1252", "latin-1"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeError:
+            continue
+        if encoding != "gb18030" or _CHINESE_WORD.search(text):
+            text = text.rstrip("\x1a\0").replace("\ufeff", "")
+            if "\0" not in text:
+                return re.sub(r"\r+\n|\r", "\n", text)
+    raise Refusal(f"{path} is neither a text table nor a workbook, or is damaged")
+
+
+def _text_rows(path: Path, text: str) -> Grid:
+    if declared := _DECLARED_DELIMITER.match(text):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        sample = "\n".join(text.lstrip("\n").split("\n", 200)[:200])
+        delimiter = max(_DELIMITERS, key=lambda candidate: _splits_most_lines(sample, candidate))
+    reader = _reader(text, delimiter, strict=True)
+    try:
+        rows = list(reader)
+    except csv.Error as error:
+        raise Refusal(f"{path}, line {reader.line_num}: a quote is misplaced ({error})") from None
+    _check_size(str(path), len(rows), max(map(len, rows), default=0))
+    if delimiter == " ":
+        _check_no_gaps(path, rows)
+    cells = as_grid([[field.strip() for field in row] for row in rows])
+    return _settle_numbers(path, with_numbers(cells), delimiter)
+
+
+def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
+    lines = io.StringIO(text)
+    trimmed = (
+        (line.strip() for line in lines)
+        if delimiter == " "
+        else (re.sub(rf'" +(?=[{re.escape(delimiter)}\n])', '"', line) for line in lines)
+    )
+    return csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _splits_most_lines(sample: str, delimiter: str) -> bool:
+    try:
+        counts = Counter(len(row) > 1 for row in _reader(sample, delimiter) if any(row))
+    except csv.Error:
+        return False
+    return counts[True] > counts[False]
+
+
+def _check_no_gaps(path: Path, rows: list[list[str]]) -> None:
+    """With spaces between fields, a missing value would move its neighbours to other columns."""
+    numbered = [(n, row) for n, row in enumerate(rows, 1) if row and number_in(row[-1]) is not None]
+    widest = max((len(row) for _, row in numbered[1:]), default=0)
+    for number, row in numbered[1:]:
+        if len(row) < widest:
+            raise Refusal(
+                f"{path}, line {number}: a value is missing between spaces; write N/A in its place"
+            )
+
+
+def _settle_numbers(path: Path, grid: Grid, delimiter: str) -> Grid:
+    """Decide on numbers like 1.250 where nothing in the file has shown the decimal mark."""
+    for row_number, row in enumerate(grid, 1):
+        for index, cell in enumerate(row):
+            if isinstance(cell, str) and reads_two_ways(cell):
+                if delimiter != "," and ("," in cell or delimiter == ";"):
+                    raise Refusal(
+                        f"{path}, row {row_number}, column {index + 1}: in {shown(cell)} the mark "
+                        "may be for decimals or for thousands; save it without thousands separators"
+                    )
+                if "," not in cell:
+                    row[index] = number_in(cell)
+    return grid
+
+
+def _check_size(name: str, height: int, width: int) -> None:
+    if height * width > MOST_CELLS:
+        raise Refusal(f"{name} has over the limit of {MOST_CELLS:,} cells")

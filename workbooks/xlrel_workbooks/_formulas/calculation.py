@@ -1,0 +1,172 @@
+"""The calculation of a whole workbook: the order of formulas, their spills, and their failures."""
+
+from collections.abc import Mapping
+
+from xlrel_udfs._cells import Cell, CellError, Grid, broadcast
+from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._formulas.calls import Calls, Results
+from xlrel_workbooks._formulas.cells import Cells, NotYet, Place
+from xlrel_workbooks._formulas.library import Library
+from xlrel_workbooks._formulas.scope import Scope
+from xlrel_workbooks._formulas.syntax import parse
+from xlrel_workbooks._formulas.values import LARGEST_ARRAY, Data, Unsupported, Value, as_rows
+from xlrel_workbooks._xlsx.address import Area, Position
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.sheet import Formula, Kind, Sheet
+
+_MOST_PASSES = 50
+
+
+def calculate(book: Book) -> "Calculation":
+    """Evaluate every formula. The book itself is not changed."""
+    areas = {
+        (sheet, position): formula.area
+        for sheet in book.sheets.values()
+        for position, formula in sheet.formulas.items()
+    }
+    if sum(area.size for area in areas.values()) > LARGEST_ARRAY:
+        raise Refusal(f"{book.package.name} has over the limit of {LARGEST_ARRAY:,} formula cells")
+    results: Results = {}
+    # A spill that grows may cover cells that were already read as blank: then start again.
+    for _ in range(_MOST_PASSES):
+        calculation = Calculation(book, areas, results)
+        grown = {
+            place: area.joined(areas[place])
+            for place, area in calculation.cells.spills.items()
+            if area.joined(areas[place]) != areas[place]
+        }
+        if not grown:
+            return calculation
+        areas |= grown
+    raise Refusal(f"{book.package.name} has spilling formulas whose sizes do not settle")
+
+
+class Calculation:
+    """One pass over a workbook.
+
+    `kept` holds the formulas that could not be evaluated, and those that depend on one, each
+    with the reason. `cut` holds plain formulas that show only the first value of an array.
+    """
+
+    def __init__(self, book: Book, areas: Mapping[Place, Area], results: Results) -> None:
+        self.cells = Cells(book, areas)
+        self.filled: dict[Place, Area] = {}
+        self.kept: dict[Place, str] = {}
+        self.cut: list[Place] = []
+        self._library = Library(self.cells)
+        self._calls = Calls(self._library, results)
+        self._roots: dict[Place, str] = {}
+        for place in areas:
+            self._evaluate_with_precedents(place)
+
+    def evaluate(self, formula: str, variables: Mapping[str, Value]) -> Data:
+        """Return the value of a formula that stands in no cell."""
+        sheet = next(iter(self.cells.book.sheets.values()))
+        scope = Scope(self.cells, self._calls, sheet, (1, 1), variables=variables)
+        return _value_of(scope, formula)
+
+    def _evaluate_with_precedents(self, first: Place) -> None:
+        """Use a stack of our own, since chains of cells can be far deeper than Python's."""
+        stack: list[Place] = [first]
+        chain: dict[Place, None] = {}
+        while stack:
+            place = stack[-1]
+            if place in self.filled:
+                chain.pop(stack.pop(), None)
+                continue
+            chain[place] = None
+            try:
+                self._evaluate(place)
+            except NotYet as wait:
+                if start := next((other for other in wait.places if other in chain), None):
+                    links = list(chain)
+                    self._keep_circle(links[links.index(start) :])
+                else:
+                    stack += reversed(wait.places)
+            except Unsupported as reason:
+                self._keep(place, str(reason), "#NAME?")
+
+    def _evaluate(self, place: Place) -> None:
+        sheet, position = place
+        formula = sheet.formulas[position]
+        if formula.kind is Kind.DATA_TABLE:
+            raise Unsupported("only Excel can evaluate a what-if data table")
+        self.cells.doubt = None
+        plain = formula.kind is Kind.PLAIN
+        scope = Scope(self.cells, self._calls, sheet, position, formula.shift, intersects=plain)
+        rows = as_rows(_value_of(scope, formula.text))
+        if plain and len(rows) * len(rows[0]) > 1:
+            self.cut.append(place)
+        area, rows = self._fitted(sheet, formula, rows)
+        values = (0.0 if cell is None else cell for row in rows for cell in row)
+        root = None
+        if self.cells.doubt:
+            root = self._roots[self.cells.doubt]
+            self.kept[place] = f"uses the stored value of {root}, which was not recalculated"
+        self._finish(place, area, dict(zip(area.positions(), values, strict=True)), root)
+
+    def _fitted(self, sheet: Sheet, formula: Formula, rows: Grid) -> tuple[Area, Grid]:
+        """Return the cells that a result fills, and the result in their shape."""
+        anchor, area = formula.area.corner, formula.area
+        if formula.kind is Kind.PLAIN:
+            return area, [rows[0][:1]]
+        if formula.kind is Kind.FIXED_ARRAY:
+            paired = broadcast([rows, [[None] * area.width] * area.height])
+            return area, [
+                [cells[0] for cells in row[: area.width]] for row in paired[: area.height]
+            ]
+        area = Area.at(anchor, len(rows), len(rows[0]))
+        if area.size > 1 and (obstacle := self._obstacle(sheet, area)):
+            cause = f"the result needs {area.text()}, but {obstacle}"
+            return Area.at(anchor), [[CellError("#SPILL!", cause)]]
+        self.cells.spills[sheet, anchor] = area
+        return area, rows
+
+    def _obstacle(self, sheet: Sheet, area: Area) -> str | None:
+        if not area.fits_sheet:
+            return "that passes the edge of the sheet"
+        tables = [table.area for table in self.cells.book.tables.values() if table.sheet is sheet]
+        if blocker := next(filter(area.overlap, sheet.merged + tables), None):
+            return f"{blocker.text()} is merged or a table"
+        values = self.cells.values[sheet]
+        for position in area.positions():
+            if position in values or (position in sheet.formulas and position != area.corner):
+                return f"{Area.at(position).text()} is not empty"
+        return None
+
+    def _keep_circle(self, circle: list[Place]) -> None:
+        addresses = [sheet.address(position) for sheet, position in circle]
+        shown = [*addresses[:8], "..."] if len(addresses) > 8 else addresses
+        for place in circle:
+            self._keep(place, f"circular reference: {' > '.join([*shown, addresses[0]])}", "#REF!")
+
+    def _keep(self, place: Place, reason: str, code: str) -> None:
+        """Let a formula keep what the file has stored for it, or give it an error if nothing."""
+        sheet, position = place
+        formula = sheet.formulas[position]
+        stored = {at: sheet.values.get(at) for at in formula.area.positions()}
+        first = stored[position]
+        if first is None or isinstance(first, CellError):
+            stored[position] = CellError(first.code if first else code, reason)
+        self.kept[place] = reason if first is None else f"keeps its stored value: {reason}"
+        if formula.kind is Kind.SPILLING:
+            self.cells.spills[place] = formula.area
+        self._finish(place, formula.area, stored, sheet.address(position))
+
+    def _finish(
+        self, place: Place, area: Area, values: dict[Position, Cell], root: str | None
+    ) -> None:
+        sheet = place[0]
+        self.filled[place] = area
+        self.cells.finish(place, values, doubtful=root is not None)
+        for position, value in values.items():
+            self._library.note(sheet, position, value)
+            if root:
+                self._roots[sheet, position] = root
+
+
+def _value_of(scope: Scope, formula: str) -> Data:
+    try:
+        return scope.operand(parse(formula))
+    except RecursionError:
+        raise Unsupported("it is nested too deeply, or a name is defined by itself") from None

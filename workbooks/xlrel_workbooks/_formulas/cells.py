@@ -1,0 +1,126 @@
+"""The values of a workbook's cells while it is being calculated."""
+
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from xlrel_udfs._cells import Cell, CellError
+from xlrel_workbooks._formulas.values import Data, Reference, check_size
+from xlrel_workbooks._xlsx.address import LAST_COLUMN, LAST_ROW, Area, Position
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.sheet import Sheet
+
+Place = tuple[Sheet, Position]
+
+
+class NotYet(Exception):
+    """A formula reads cells whose own formulas, at `places`, have to be evaluated first."""
+
+    def __init__(self, places: list[Place]) -> None:
+        self.places = places
+
+
+class PlacedError(CellError):
+    """An error that knows the address where it arose."""
+
+    def __init__(self, error: CellError, origin: str) -> None:
+        super().__init__(error.code, error.cause)
+        self.origin = origin
+
+
+class PlaceSet:
+    """A set of cells that finds its members within a range without walking the range."""
+
+    def __init__(self) -> None:
+        self._rows: dict[Sheet, dict[int, list[int]]] = defaultdict(dict)
+
+    def add(self, sheet: Sheet, position: Position) -> None:
+        insort(self._rows[sheet].setdefault(position[1], []), position[0])
+
+    def remove(self, sheet: Sheet, position: Position) -> None:
+        rows = self._rows[sheet][position[1]]
+        del rows[bisect_left(rows, position[0])]
+
+    def within(self, reference: Reference) -> Iterator[Position]:
+        top, left, bottom, right = reference.area
+        by_column = self._rows[reference.sheet]
+        few = right - left < len(by_column)
+        for column in range(left, right + 1) if few else sorted(by_column):
+            if left <= column <= right and (rows := by_column.get(column)):
+                for index in range(bisect_left(rows, top), bisect_right(rows, bottom)):
+                    yield rows[index], column
+
+
+class Cells:
+    """`areas` gives each formula the cells that are expected to wait for it."""
+
+    def __init__(self, book: Book, areas: Mapping[Place, Area]) -> None:
+        self.book = book
+        self.values: dict[Sheet, dict[Position, Cell]] = {}
+        self.spills: dict[Place, Area] = {}
+        self.errors, self.doubtful = PlaceSet(), PlaceSet()
+        self.doubt: Place | None = None
+        """A cell without a fresh value that has been read since this was last cleared."""
+        self._areas = areas
+        self._waiting = PlaceSet()
+        self._owners: dict[Place, Place] = {}
+        for sheet in book.sheets.values():
+            generated = {at for f in sheet.formulas.values() for at in f.area.positions()}
+            self.values[sheet] = {}
+            for position, value in sheet.values.items():
+                if position not in generated:
+                    self._put(sheet, position, value)
+        for owner, area in areas.items():
+            for position in area.positions():
+                if self._owners.setdefault((owner[0], position), owner) == owner:
+                    self._waiting.add(owner[0], position)
+        used = [at for values in self.values.values() for at in values]
+        used += [area[2:] for area in areas.values()]
+        self._last_row, self._last_column = map(max, zip((1, 1), *used, strict=True))
+
+    def require(self, reference: Reference) -> None:
+        """Raise NotYet unless every cell of the range has its value."""
+        sheet = reference.sheet
+        if waiting := [self._owners[sheet, at] for at in self._waiting.within(reference)]:
+            raise NotYet(waiting)
+        if self.doubt is None and (position := next(self.doubtful.within(reference), None)):
+            self.doubt = sheet, position
+
+    def read(self, reference: Reference) -> Data:
+        self.require(reference)
+        values = self.values[reference.sheet]
+        top, left, bottom, right = area = self.used_part(reference.area)
+        if reference.area.size == 1:
+            return values.get(area.corner)
+        check_size(area.height, area.width)
+        columns = range(left, right + 1)
+        return [[values.get((row, column)) for column in columns] for row in range(top, bottom + 1)]
+
+    def used_part(self, area: Area) -> Area:
+        """Cut whole rows and columns short, alike on all sheets so that their sizes match."""
+        top, left, bottom, right = area
+        return Area(
+            top,
+            left,
+            max(top, self._last_row) if bottom == LAST_ROW else bottom,
+            max(left, self._last_column) if right == LAST_COLUMN else right,
+        )
+
+    def finish(self, owner: Place, results: Mapping[Position, Cell], doubtful: bool) -> None:
+        """Take a formula's results, and release the cells that waited for it."""
+        sheet = owner[0]
+        for position in self._areas[owner].positions():
+            if self._owners[sheet, position] == owner:
+                self._waiting.remove(sheet, position)
+        for position, value in results.items():
+            self._put(sheet, position, value)
+            if doubtful:
+                self.doubtful.add(sheet, position)
+
+    def _put(self, sheet: Sheet, position: Position, value: Cell) -> None:
+        if isinstance(value, CellError):
+            self.errors.add(sheet, position)
+            if not isinstance(value, PlacedError):
+                value = PlacedError(value, sheet.address(position))
+        if value is not None:
+            self.values[sheet][position] = value

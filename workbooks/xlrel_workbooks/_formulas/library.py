@@ -1,0 +1,153 @@
+"""Excel's worksheet functions, computed by formualizer on a copy of the cells that they read."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import formualizer
+
+from xlrel_udfs._cells import Cell, CellError
+from xlrel_workbooks._formulas.cells import Cells
+from xlrel_workbooks._formulas.values import (
+    Data,
+    Omitted,
+    Reference,
+    UnknownFunction,
+    Unsupported,
+    as_rows,
+    check_size,
+)
+from xlrel_workbooks._xlsx.address import Position
+from xlrel_workbooks._xlsx.sheet import Sheet
+
+Argument = Data | Reference | Omitted
+
+_CODES = {
+    "Null": "#NULL!",
+    "Div": "#DIV/0!",
+    "Value": "#VALUE!",
+    "Ref": "#REF!",
+    "Name": "#NAME?",
+    "Num": "#NUM!",
+    "Na": "#N/A",
+    "Spill": "#SPILL!",
+    "Calc": "#CALC!",
+}
+_KINDS = {code: kind for kind, code in _CODES.items()}
+_MEANINGS = {
+    "#DIV/0!": "divides by zero",
+    "#N/A": "finds no value",
+    "#NUM!": "has a number outside its range",
+    "#VALUE!": "has an argument of the wrong kind",
+}
+_SCRATCH = "scratch"
+
+
+class Library:
+    """Calls one function at a time.
+
+    Whole formulas are not handed over, because formualizer differs from Excel in silence on
+    arrays in single-value arguments, on comparisons and on numbers as text.
+    """
+
+    def __init__(self, cells: Cells) -> None:
+        settings = formualizer.EvaluationConfig()
+        settings.enable_parallel = False
+        settings.date_system = "1904" if cells.book.counts_from_1904 else "1900"
+        mode = formualizer.WorkbookMode.Ephemeral
+        self._engine = formualizer.Workbook(
+            config=formualizer.WorkbookConfig(mode=mode, eval_config=settings)
+        )
+        self._engine.set_temporal_egress("serial")
+        self._engine.add_sheet(_SCRATCH)
+        self._engine.register_function("GIVEN", lambda index: self._given[int(index)])
+        self._engine.register_function("RESULT", self._take_result)
+        self._cells = cells
+        self._given: list[Any] = []
+        self._result: Any = None
+        self._copies: dict[Sheet, str] = {}
+
+    def call(self, name: str, arguments: Sequence[Argument]) -> Data:
+        self._given.clear()
+        self._result = {"kind": "no result"}
+        formula = f"=RESULT({name}({','.join(map(self._spell, arguments))}))"
+        try:
+            self._engine.set_formula(_SCRATCH, 1, 1, formula)
+            self._engine.evaluate_cell(_SCRATCH, 1, 1)
+        except (RuntimeError, ValueError, formualizer.ExcelEvaluationError):
+            raise Unsupported(f"xlrel cannot evaluate {name} with these arguments") from None
+        if not isinstance(self._result, list):
+            return self._to_cell(self._result, name, arguments)
+        if not self._result or not self._result[0]:
+            return CellError("#CALC!", f"{name} gives an empty array")
+        check_size(len(self._result), len(self._result[0]))
+        return [[self._to_cell(item, name, arguments) for item in row] for row in self._result]
+
+    def note(self, sheet: Sheet, position: Position, value: Cell) -> None:
+        """Keep the copy of a sheet up to date."""
+        if sheet in self._copies and value is not None:
+            self._engine.set_value(self._copies[sheet], *position, _to_engine(value))
+
+    def _take_result(self, value: Any) -> bool:
+        self._result = value
+        return True
+
+    def _spell(self, argument: Argument) -> str:
+        if isinstance(argument, Omitted):
+            return ""
+        if isinstance(argument, Reference):
+            self._cells.require(argument)
+            return f"{self._copy_of(argument.sheet)}!{argument.area.text()}"
+        self._given.append(_to_engine(argument))
+        return f"GIVEN({len(self._given) - 1})"
+
+    def _copy_of(self, sheet: Sheet) -> str:
+        if sheet not in self._copies:
+            self._copies[sheet] = name = f"copy_{len(self._copies)}"
+            self._engine.add_sheet(name)
+            by_row: dict[int, dict[int, Any]] = {}
+            for (row, column), value in self._cells.values[sheet].items():
+                by_row.setdefault(row, {})[column] = _to_engine(value)
+            # The engine grows a sheet slowly, so the last row and column come first.
+            if by_row:
+                self._engine.set_value(name, max(by_row), max(map(max, by_row.values())), None)
+            for row, values in by_row.items():
+                for column, value in values.items():
+                    self._engine.set_value(name, row, column, value)
+        return self._copies[sheet]
+
+    def _to_cell(self, value: Any, name: str, arguments: Sequence[Argument]) -> Cell:
+        if value is None or isinstance(value, bool | str):
+            return value
+        if isinstance(value, int | float):
+            value = float(value) if math.isfinite(value) else {"kind": "Num"}
+        if isinstance(value, float):
+            return value
+        code = _CODES.get(value["kind"]) if isinstance(value, dict) else None
+        if inherited := self._error_among(arguments, code):
+            return inherited
+        if code in (None, "#NAME?"):
+            raise UnknownFunction(name)
+        return CellError(code, f"{name} {_MEANINGS.get(code, f'gives {code}')}")
+
+    def _error_among(self, arguments: Sequence[Argument], code: str | None) -> CellError | None:
+        for argument in arguments:
+            if isinstance(argument, Omitted):
+                continue
+            if isinstance(argument, Reference):
+                values = self._cells.values[argument.sheet]
+                cells = (values[position] for position in self._cells.errors.within(argument))
+            else:
+                cells = (cell for row in as_rows(argument) for cell in row)
+            for cell in cells:
+                if isinstance(cell, CellError) and cell.code == code:
+                    return cell
+        return None
+
+
+def _to_engine(data: Data) -> Any:
+    if isinstance(data, list):
+        return [[_to_engine(cell) for cell in row] for row in data]
+    if isinstance(data, CellError):
+        return {"type": "Error", "kind": _KINDS.get(data.code, "Value")}
+    return data

@@ -1,0 +1,83 @@
+"""Excel's operators, on single values."""
+
+import math
+import operator
+from collections.abc import Callable
+
+from xlrel_udfs._cells import Cell, CellError
+from xlrel_workbooks._formulas.values import to_number, to_text
+
+LONGEST_CELL_TEXT = 32_767
+
+
+def _arithmetic(action: Callable[[float, float], float]) -> Callable[[Cell, Cell], Cell]:
+    def apply(left: Cell, right: Cell) -> Cell:
+        operands = to_number(left), to_number(right)
+        try:
+            result = action(*operands)
+        except ZeroDivisionError:
+            raise CellError("#DIV/0!", "division by zero") from None
+        except OverflowError:
+            result = math.inf
+        if not math.isfinite(result):
+            raise CellError("#NUM!", "the result is beyond the range of numbers")
+        return result
+
+    return apply
+
+
+def _power(base: float, exponent: float) -> float:
+    if base < 0 and exponent % 1:
+        # Excel takes odd roots of negative numbers.
+        if (1 / exponent) % 2 == 1:
+            return -((-base) ** exponent)
+        raise CellError("#NUM!", "a negative number is raised to a fractional power")
+    if base == exponent == 0:
+        raise CellError("#NUM!", "0 is raised to the power 0")
+    return base**exponent
+
+
+def sort_key(cell: float | str | bool) -> tuple[int, float | str]:
+    """Excel orders numbers, to 15 digits, before texts, in any letter case, before FALSE."""
+    if isinstance(cell, bool):
+        return 2, cell
+    return (1, cell.lower()) if isinstance(cell, str) else (0, float(f"{cell:.15g}"))
+
+
+def _comparison(test: Callable[..., bool]) -> Callable[[Cell, Cell], Cell]:
+    def key(cell: Cell, other: Cell) -> tuple[int, float | str]:
+        if isinstance(cell, CellError):
+            raise cell
+        if cell is None:
+            cell = "" if isinstance(other, str) else False if isinstance(other, bool) else 0.0
+        return sort_key(cell)
+
+    return lambda left, right: test(key(left, right), key(right, left))
+
+
+def _join(left: Cell, right: Cell) -> Cell:
+    if len(text := to_text(left) + to_text(right)) > LONGEST_CELL_TEXT:
+        raise CellError("#VALUE!", "the text is too long for a cell")
+    return text
+
+
+BINARY: dict[str, Callable[[Cell, Cell], Cell]] = {
+    "+": _arithmetic(operator.add),
+    "-": _arithmetic(operator.sub),
+    "*": _arithmetic(operator.mul),
+    "/": _arithmetic(operator.truediv),
+    "^": _arithmetic(_power),
+    "&": _join,
+    "=": _comparison(operator.eq),
+    "<>": _comparison(operator.ne),
+    "<": _comparison(operator.lt),
+    "<=": _comparison(operator.le),
+    ">": _comparison(operator.gt),
+    ">=": _comparison(operator.ge),
+}
+
+UNARY: dict[str, Callable[[Cell], Cell]] = {
+    "+": lambda cell: cell,
+    "-": lambda cell: 0.0 - to_number(cell),
+    "%": lambda cell: to_number(cell) / 100,
+}

@@ -1,0 +1,99 @@
+"""Changing a workbook's inputs: single named cells, and the range called `data`."""
+
+from xlrel_udfs._cells import Cell, Grid, shown
+from xlrel_udfs._numerals import number_in
+from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._formulas.operators import LONGEST_CELL_TEXT
+from xlrel_workbooks._formulas.references import plain_range
+from xlrel_workbooks._formulas.values import Reference
+from xlrel_workbooks._xlsx.address import Area, Position, full_address
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.sheet import Sheet
+
+DATA_NAME = "data"
+
+
+def named_range(book: Book, name: str) -> Reference | None:
+    """Find a name or a `Sheet!A1`. A name that would be a cell address ends in `_`, as `t50_`."""
+    sheet_name, _, local = name.rpartition("!")
+    sheet = book.sheets.get(sheet_name.strip("'").casefold())
+    if sheet_name and sheet is None:
+        return None
+    definition = book.definition(local, sheet) or book.definition(f"{local}_", sheet)
+    return plain_range(book, definition or name)
+
+
+def set_input(book: Book, name: str, text: str) -> None:
+    """Put a typed value into a cell: a number, a percentage, TRUE or FALSE, or else text."""
+    target = named_range(book, name)
+    if target is None:
+        inputs = ", ".join(known.removesuffix("_") for known in _input_names(book))
+        raise Refusal(
+            f"{name} is not a named cell or a Sheet!A1 address of {book.package.name}"
+            + (inputs and f"; its inputs are {inputs}")
+        )
+    if target.area.size > 1 and target.area not in target.sheet.merged:
+        raise Refusal(f"{name} is a range of {target.area.size} cells; --set changes one cell")
+    if formula := _formula_in(target):
+        raise Refusal(
+            f"{name} is calculated by the formula in {formula}; --set changes inputs only"
+        )
+    _store(target.sheet, target.area.corner, _typed(text))
+
+
+def set_data(book: Book, grid: Grid) -> None:
+    """Replace the contents of the range called `data`, which grows if it has to."""
+    old = plain_range(book, book.definition(DATA_NAME) or "")
+    if old is None:
+        raise Refusal(
+            f"{book.package.name} has no range with the name {DATA_NAME} to take the file"
+        )
+    sheet, needed = old.sheet, Area.at(old.area.corner, len(grid), len(grid[0]))
+    if not needed.fits_sheet:
+        raise Refusal(
+            f"the data, {needed.height} rows by {needed.width} columns, do not fit a sheet"
+        )
+    new = old.area.joined(needed)
+    if formula := _formula_in(Reference(sheet, new)):
+        raise Refusal(f"the data would overwrite the formula in {formula}")
+    if any(table.sheet is sheet and table.area.overlap(new) for table in book.tables.values()):
+        raise Refusal(f"{DATA_NAME} overlaps an Excel table; convert the table to a range first")
+    occupied = [position for position in sheet.values if new.holds(position)]
+    if outside := [position for position in occupied if not old.area.holds(position)]:
+        raise Refusal(
+            f"the data need {full_address(sheet.name, new)}, "
+            f"but {sheet.address(min(outside))} is in the way"
+        )
+    for position in occupied:
+        sheet.store(position, None)
+    for position, cell in zip(needed.positions(), (c for row in grid for c in row), strict=True):
+        _store(sheet, position, cell)
+    if new != old.area:
+        book.redefine(DATA_NAME, full_address(sheet.name, new, "$"))
+
+
+def _store(sheet: Sheet, position: Position, cell: Cell) -> None:
+    if isinstance(cell, str) and len(cell) > LONGEST_CELL_TEXT:
+        raise Refusal(f"the text {shown(cell)} is too long for a cell")
+    sheet.store(position, cell)
+
+
+def _typed(text: str) -> Cell:
+    if (number := number_in(text)) is not None:
+        return number
+    return {"": None, "TRUE": True, "FALSE": False}.get(text.strip().upper(), text)
+
+
+def _formula_in(target: Reference) -> str | None:
+    sheet = target.sheet
+    inside = (at for at, formula in sheet.formulas.items() if formula.area.overlap(target.area))
+    return next(map(sheet.address, inside), None)
+
+
+def _input_names(book: Book) -> list[str]:
+    cells = {name: named_range(book, name) for name in book.names()}
+    return [
+        name
+        for name, cell in cells.items()
+        if cell and cell.area.size == 1 and not _formula_in(cell)
+    ]

@@ -1,0 +1,234 @@
+"""The look that all templates share, and a way to write a sheet from the top down."""
+
+import datetime
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import xlsxwriter
+
+from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._xlsx.address import Area, full_address
+
+NAVY, GREY = "#1F3864", "#595959"
+
+FIGURE = "[>=1000]#,##0;[<0.01]0.000E+00;0.000"
+SHARE = "[<0.001]0.00E+00;0.00%"
+SCIENTIFIC = "0.000E+00"
+
+_BASE = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}
+_RULE = {"bottom": 1, "bottom_color": "#D9D9D9"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"font_size": 16, "bold": True, "font_color": NAVY},
+    "section": {
+        "font_size": 12,
+        "bold": True,
+        "font_color": NAVY,
+        "bottom": 2,
+        "bottom_color": NAVY,
+    },
+    "header": {"bold": True, "bg_color": NAVY, "font_color": "white", "text_wrap": True},
+    "answer": {"font_size": 11, "bold": True, "bg_color": "#DEEAF6", "text_wrap": True},
+    "text": {"text_wrap": True},
+    "warning": {"text_wrap": True, "font_color": "#9C0006"},
+    "footnote": {"text_wrap": True, "font_color": GREY},
+    "remark": {"font_color": GREY, "indent": 1},
+    "value": {**_RULE, "align": "right"},
+    "input": {
+        "bg_color": "#FFF2CC",
+        "font_color": "#0000FF",
+        "align": "right",
+        "border": 1,
+        "border_color": "#D9D9D9",
+    },
+}
+_LINE_HEIGHT = 14
+# The version of calculation in current Excel. With an older one, Excel recalculates on opening,
+# and a reader without xlrel sees #NAME? in place of the stored results.
+_CURRENT_CALCULATION = 191029
+
+
+@dataclass(frozen=True)
+class Input:
+    """A tinted cell that the user may change. `rule` is an XlsxWriter data validation."""
+
+    name: str | None
+    value: float | str | bool
+    rule: dict[str, Any]
+    number_format: str = "General"
+
+
+@dataclass(frozen=True)
+class Result:
+    formula: str
+    number_format: str = "General"
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+
+
+Entry = str | float | Input | Result | Remark | None
+
+
+def whole(least: int, most: int) -> dict[str, Any]:
+    message = f"Enter a whole number from {least} to {most:,}."
+    return _rule(message, validate="integer", criteria="between", minimum=least, maximum=most)
+
+
+def between(least: float, most: float | str, words: str = "") -> dict[str, Any]:
+    message = f"Enter {words or f'a number from {least} to {most}'}."
+    return _rule(message, validate="decimal", criteria="between", minimum=least, maximum=most)
+
+
+def choice(*options: str) -> dict[str, Any]:
+    return _rule(f"Choose one of: {', '.join(options)}.", validate="list", source=list(options))
+
+
+def _rule(message: str, **test: Any) -> dict[str, Any]:
+    return {**test, "error_title": "Not a legal input", "error_message": message}
+
+
+POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
+FRACTION = between(1e-15, 1 - 1e-15, "a percentage between 0% and 100%, such as 1%")
+CELSIUS = between(-273, 1000, "a temperature in C")
+ENERGY = between(-5, 5, "an activation energy in eV")
+
+
+class Template:
+    def __init__(self, title: str) -> None:
+        self._content = io.BytesIO()
+        options = {"in_memory": True, "default_format_properties": _BASE}
+        self.workbook = xlsxwriter.Workbook(self._content, options)
+        # A fixed date makes equal builds equal files.
+        created = datetime.datetime(2000, 1, 1)
+        self.workbook.set_properties({"title": title, "author": "xlrel", "created": created})
+        self.workbook.set_calc_mode("auto", _CURRENT_CALCULATION)
+        self.workbook.calc_on_load = False
+        self._formats: dict[object, Any] = {}
+
+    def format(self, style: str, **changes: Any) -> Any:
+        key = style, tuple(sorted(changes.items()))
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format({**_BASE, **_STYLES[style], **changes})
+        return self._formats[key]
+
+    def define(self, name: str, formula: str) -> None:
+        if name.upper() in FUNCTIONS:
+            raise ValueError(f"in Excel the name {name} would hide the function")
+        self.workbook.define_name(name, f"={formula}")
+
+    def close(self) -> bytes:
+        self.workbook.close()
+        return self._content.getvalue()
+
+
+class Page:
+    """A sheet, one page wide in print. `row` is the next free row, counted from 1."""
+
+    def __init__(self, template: Template, name: str, title: str, widths: Sequence[float]) -> None:
+        self.template, self.name, self.widths = template, name, widths
+        self.sheet = template.workbook.add_worksheet(name)
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_paper(9)
+        self.sheet.set_margins(0.6, 0.6, 0.6, 0.7)
+        self.sheet.fit_to_pages(1, 1)
+        self.sheet.set_footer("&L&8&F, &A&R&8Page &P of &N")
+        for column, width in enumerate(widths):
+            self.sheet.set_column(column, column, width)
+        self.row = 1
+        if title:
+            self.sheet.set_row(0, 26)
+            self.sheet.write_string(0, 0, title, template.format("title"))
+            self.row = 2
+
+    def section(self, title: str) -> None:
+        self.sheet.set_row(self.row - 1, 8)
+        self.sheet.set_row(self.row, 18)
+        blanks = [""] * (len(self.widths) - 1)
+        self.sheet.write_row(self.row, 0, [title, *blanks], self.template.format("section"))
+        self.row += 2
+
+    def paragraph(self, content: str | Result, style: str = "text", lines: int = 0) -> None:
+        """Write across the page. A formula needs its number of `lines`."""
+        if isinstance(content, str):
+            lines = math.ceil(len(content) / sum(self.widths) / 1.15)
+        look = self.template.format(style)
+        self.sheet.merge_range(self.row - 1, 0, self.row - 1, len(self.widths) - 1, "", look)
+        self.sheet.set_row(self.row - 1, _LINE_HEIGHT * lines + (10 if style == "answer" else 3))
+        self._write(1, content, look)
+        self.row += 1
+
+    def assumptions(self, *sentences: str) -> None:
+        self.section("Assumptions")
+        for sentence in sentences:
+            self.paragraph(sentence)
+
+    def header(self, *labels: str | Result, lines: int = 1) -> None:
+        self.sheet.set_row(self.row - 1, _LINE_HEIGHT * lines + 2)
+        for column, label in enumerate(labels, 1):
+            align = "left" if column == 1 else "right"
+            self._write(column, label, self.template.format("header", align=align))
+        self.row += 1
+
+    def line(self, *entries: Entry) -> int:
+        """Write a row, and return its number."""
+        for column, entry in enumerate(entries, 1):
+            align = "left" if column == 1 else "right"
+            if isinstance(entry, Input | Result):
+                style = "input" if isinstance(entry, Input) else "value"
+                look = self.template.format(style, num_format=entry.number_format, align=align)
+            elif isinstance(entry, Remark):
+                look, entry = self.template.format("remark"), entry.text
+            else:
+                look = self.template.format("value", align=align)
+            if entry is not None:
+                self._write(column, entry, look)
+        self.row += 1
+        return self.row - 1
+
+    def setting(self, label: str, entry: Input, meaning: str) -> int:
+        """Write an input with its meaning, and the name by which formulas and --set know it."""
+        return self.line(
+            label, entry, Remark(f"{meaning}  [{(entry.name or '').removesuffix('_')}]")
+        )
+
+    def spill(self, formula: str, column: int = 1, style: str = "value") -> None:
+        row, look = self.row - 1, self.template.format(style)
+        self.sheet.write_dynamic_array_formula(row, column - 1, row, column - 1, formula, look)
+
+    def colour_verdicts(self, row: int, left: int, right: int) -> None:
+        for word, ink, paper in (("PASS", "#006100", "#C6EFCE"), ("FAIL", "#9C0006", "#FFC7CE")):
+            look = self.template.workbook.add_format({"font_color": ink, "bg_color": paper})
+            rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": look}
+            self.sheet.conditional_format(row - 1, left - 1, row - 1, right - 1, rule)
+
+    def cells(self, top: int, left: int, bottom: int, right: int = 0) -> str:
+        return full_address(self.name, Area(top, left, bottom, right or left), "$")
+
+    def _write(self, column: int, entry: str | float | Input | Result, look: Any) -> None:
+        at = self.row - 1, column - 1
+        if isinstance(entry, Input | Result) and entry.name:
+            self.template.define(entry.name, self.cells(self.row, column, self.row))
+        if isinstance(entry, Result):
+            self.sheet.write_formula(*at, entry.formula, look)
+        elif isinstance(entry, Input):
+            self.sheet.write(*at, entry.value, look)
+            self.sheet.data_validation(*at, *at, entry.rule)
+        elif isinstance(entry, str):
+            self.sheet.write_string(*at, entry, look)
+        else:
+            self.sheet.write_number(*at, entry, look)
+
+
+def in_words(name: str) -> str:
+    """Return a formula's part that writes a life or a rate readably at any size."""
+    return f'TEXT({name},IF({name}>=100,"#,##0",IF({name}>=0.1,"0.00","0.00E+00")))'
+
+
+def as_percent(name: str) -> str:
+    return f'100*{name}&"%"'

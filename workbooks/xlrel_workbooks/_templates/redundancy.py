@@ -1,0 +1,271 @@
+"""The template `redundancy`: schemes A, B and C side by side."""
+
+from xlrel._redundancy import MOST_CHANNELS, MOST_LASERS, SCHEMES, WIDEST_SHAPE
+from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
+from xlrel_workbooks._templates.layout import (
+    FIGURE,
+    FRACTION,
+    POSITIVE,
+    SHARE,
+    Input,
+    Page,
+    Remark,
+    Result,
+    Template,
+    as_percent,
+    between,
+    in_words,
+    whole,
+)
+
+KEY_RESULTS = {
+    "answer": "Answer",
+    **{f"mttf_{scheme.lower()}": f"MTTF, scheme {scheme}" for scheme in SCHEMES},
+    **{f"ttf_{scheme.lower()}": f"Time to x failed, scheme {scheme}" for scheme in SCHEMES},
+    **{
+        f"min_m_{scheme.lower()}": f"Smallest m for the target, scheme {scheme}"
+        for scheme in SCHEMES
+    },
+}
+
+_LASER = "t50_,sigma_e,sigma_s"
+_TITLES = ("A: chip per laser", "B: chip per channel", "C: one chip")
+_LASERS, _CHANNELS = whole(1, MOST_LASERS), whole(1, MOST_CHANNELS)
+_SHARES = (
+    1e-9,
+    1e-8,
+    1e-7,
+    1e-6,
+    1e-5,
+    1e-4,
+    1e-3,
+    3e-3,
+    0.01,
+    0.03,
+    0.1,
+    0.2,
+    0.35,
+    0.5,
+    0.7,
+)
+_TIME_UNIT = "in the unit of t50"
+
+
+def build() -> bytes:
+    template = Template("Redundant laser array")
+    summary = Page(template, "Summary", "Redundant laser array", [36, 19, 19, 19, 12])
+    grids = Page(template, "Grids", "Life against m and n", [16, *[15] * 6])
+    spread = Page(template, "Spread", "Life against the spread within a chip", [12, *[12] * 7])
+    workings = Page(template, "Workings", "Curves and checks", [36, 19, 19, 19])
+    curves = _curves(workings)
+    _approximation(workings)
+    _summary(summary, curves)
+    _grids(grids)
+    _spread(spread)
+    return template.close()
+
+
+def _per_scheme(
+    page: Page, label: str | float | Result, formula: str, number_format: str, name: str = ""
+) -> int:
+    """Write a row with a cell per scheme: {S} is its letter, {s} that in names, {c} its column."""
+    cells = [
+        Result(
+            formula.format(S=f'"{scheme}"', s=scheme.lower(), c=column),
+            number_format,
+            name and f"{name}_{scheme.lower()}",
+        )
+        for scheme, column in zip(SCHEMES, "BCD", strict=True)
+    ]
+    return page.line(label, *cells)
+
+
+def _summary(page: Page, curves: list[Series]) -> None:
+    page.paragraph(
+        "A module has n channels with m lasers each. How long does it last under each way of "
+        "placing the lasers on chips, and how many lasers does a channel need?"
+    )
+    verdicts = '&", "&'.join(f'"{s} "&verdict_{s.lower()}' for s in SCHEMES)
+    answer = (
+        f'="Longest time to "&{as_percent("x")}&" failed: "&{in_words("best_ttf")}&", under scheme '
+        '"'
+        f'&best_scheme&". Against the target of "&{in_words("target_life")}&": "&{verdicts}&"."'
+    )
+    page.paragraph(Result(answer, name="answer"), "answer", lines=2)
+    _inputs(page)
+    _results(page)
+    time, share = (
+        Axis(f"Time, {_TIME_UNIT}"),
+        Axis("Share of modules failed", "0E+00", True, 1e-9, 1),
+    )
+    place(page, xy_chart(page, "Unreliability", time, share, curves), height=400)
+    page.assumptions(
+        "The module fails with its first channel. A channel uses its lasers one after another; "
+        "idle lasers do not age, and switching never fails.",
+        "Laser lives are lognormal. Lasers on one chip share a part of their spread, sigma_v, "
+        "with sigma_e^2 = sigma_s^2 + sigma_v^2. The inputs as delivered are examples.",
+    )
+
+
+def _inputs(page: Page) -> None:
+    page.section("Inputs")
+    page.setting("Lasers per channel, m", Input("m", 4, _LASERS), "in all: 1 means no spare")
+    page.setting("Channels, n", Input("n", 100, _CHANNELS), "all must work")
+    page.setting(
+        "Median life of one laser, t50",
+        Input("t50_", 1, POSITIVE),
+        "any unit of time; all lives follow it",
+    )
+    page.setting(
+        "Shape of the whole population",
+        Input("sigma_e", 0.5, between(0, WIDEST_SHAPE)),
+        "standard deviation of ln(life)",
+    )
+    page.setting(
+        "Shape within one chip",
+        Input("sigma_s", 0.2, between(0, "=sigma_e", "a number from 0 to sigma_e")),
+        "from 0 to sigma_e",
+    )
+    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all modules")
+    page.setting(
+        "Target life", Input("target_life", 1, POSITIVE), f"time to x failed, {_TIME_UNIT}"
+    )
+    page.setting(
+        "Largest m worth building", Input("most_m", 16, _LASERS), "limits the search below"
+    )
+
+
+def _results(page: Page) -> None:
+    page.section("Results")
+    page.header(f"Times {_TIME_UNIT}", *_TITLES)
+    rank = "=1+SUMPRODUCT(--($B{0}:$D{0}>{{c}}{0}*(1+tie)))"
+    mean = _per_scheme(page, "Mean time to failure", f"=MTTF(m,n,{{S}},{_LASER})", FIGURE, "mttf")
+    _per_scheme(page, "   rank (1 is longest)", rank.format(mean), "0", "rank_mttf")
+    early = _per_scheme(page, "Time to x failed", f"=TTF_X(x,m,n,{{S}},{_LASER})", FIGURE, "ttf")
+    _per_scheme(page, "   rank (1 is longest)", rank.format(early), "0", "rank_ttf")
+    _per_scheme(
+        page,
+        "Share failed at the target life",
+        f"=UNRELIABILITY(target_life,m,n,{{S}},{_LASER})",
+        SHARE,
+        "failed",
+    )
+    row = _per_scheme(
+        page, "Target met", '=IF(ttf_{s}>=target_life,"PASS","FAIL")', "General", "verdict"
+    )
+    page.colour_verdicts(row, 2, 4)
+    smallest = (
+        f"=IF(TTF_X(x,most_m,n,{{S}},{_LASER})>=target_life,"
+        f'MIN_REDUNDANCY(target_life,x,n,{{S}},{_LASER}),"none up to "&most_m)'
+    )
+    _per_scheme(page, "Smallest m that meets the target", smallest, "0", "min_m")
+    best = "&".join(f'IF(rank_ttf_{s.lower()}=1,"{s} ","")' for s in SCHEMES)
+    page.line(
+        "Longest time to x failed, and its scheme",
+        Result(f"=MAX(B{early}:D{early})", FIGURE, "best_ttf"),
+        Result(f'=SUBSTITUTE(TRIM({best})," "," = ")', name="best_scheme"),
+    )
+
+
+def _grids(page: Page) -> None:
+    page.paragraph(f"Rows are m and columns are n; change the tinted ones. Times are {_TIME_UNIT}.")
+    lasers, channels = (1, 2, 3, 4, 6, 8), (1, 4, 12, 100, 1000, 10_000)
+    page.section("Values in the grids")
+    m_row = page.line("m", *(Input(None, m, _LASERS) for m in lasers))
+    n_row = page.line("n", *(Input(None, n, _CHANNELS) for n in channels))
+    for title, call in (("Mean time to failure", "MTTF("), ("Time to x failed", "TTF_X(x,")):
+        page.section(title)
+        for scheme in SCHEMES:
+            top = page.row
+            page.header(
+                f"{scheme}:  m \\ n", *(Result(f"={column}${n_row}") for column in "BCDEFG")
+            )
+            for source in "BCDEFG":
+                cells = (
+                    f'={call}$A{page.row},{column}${top},"{scheme}",{_LASER})'
+                    for column in "BCDEFG"
+                )
+                page.line(Result(f"={source}${m_row}"), *(Result(cell, FIGURE) for cell in cells))
+
+
+def _spread(page: Page) -> None:
+    page.paragraph(
+        "The whole population keeps its shape sigma_e, while the part within a chip goes from "
+        f"nothing to all of it. Times are {_TIME_UNIT}."
+    )
+    page.header(
+        "sigma_s / sigma_e",
+        "sigma_s",
+        *(f"{what} {s}" for what in ("MTTF", "TTF") for s in SCHEMES),
+        lines=2,
+    )
+    first = page.row
+    for tenths in range(11):
+        laser = f"t50_,sigma_e,$B{page.row}"
+        lives = (f'={call}m,n,"{s}",{laser})' for call in ("MTTF(", "TTF_X(x,") for s in SCHEMES)
+        page.line(
+            tenths / 10,
+            Result(f"=A{page.row}*sigma_e", "0.000"),
+            *(Result(life, FIGURE) for life in lives),
+        )
+    last = page.row - 1
+    for title, left in (("Mean time to failure", 3), ("Time to x failed", 6)):
+        series = [
+            Series(name, page.cells(first, 2, last), page.cells(first, left + index, last))
+            for index, name in enumerate(_TITLES)
+        ]
+        place(
+            page,
+            xy_chart(
+                page,
+                title,
+                Axis("Shape within a chip, sigma_s"),
+                Axis(f"Time, {_TIME_UNIT}"),
+                series,
+            ),
+            height=320,
+        )
+
+
+def _curves(page: Page) -> list[Series]:
+    page.section("Time to each share failed")
+    page.header("Share of modules failed", *_TITLES)
+    first = page.row
+    for share in _SHARES:
+        _per_scheme(page, share, f"=TTF_X($A{page.row},m,n,{{S}},{_LASER})", FIGURE)
+    shares = page.cells(first, 1, page.row - 1)
+    return [
+        Series(name, page.cells(first, column, page.row - 1), shares)
+        for column, name in enumerate(_TITLES, 2)
+    ]
+
+
+def _approximation(page: Page) -> None:
+    page.section("Exact against approximate")
+    page.paragraph("The approximation is the closed form of Babić, Automatika 62 (2021) 365.")
+    page.header(f"Times {_TIME_UNIT}", *_TITLES)
+    for title, name, call in (("MTTF", "mttf", "MTTF("), ("Time to x failed", "ttf", "TTF_X(x,")):
+        exact = _per_scheme(page, f"{title}, exact", f"={name}_{{s}}", FIGURE)
+        close = _per_scheme(
+            page,
+            f"{title}, approximate",
+            f'={call}m,n,{{S}},{_LASER},"approx")',
+            FIGURE,
+            f"approx_{name}",
+        )
+        _per_scheme(
+            page,
+            "   error of the approximation",
+            f"={{c}}{close}/{{c}}{exact}-1",
+            "+0.00%;-0.00%;0.00%",
+        )
+    page.section("Formulas to copy")
+    page.paragraph("Left out, the median is 1, sigma_e is 0.5 and sigma_s is 0.2.")
+    for formula in ('MTTF(4,100,"C")', 'TTF_X(1%,4,100,"A")'):
+        page.line(formula, Result(f"={formula}", "0.000000"))
+    page.section("Constants")
+    page.line(
+        "Relative gap that ranks as a tie",
+        Input("tie", 1e-8, POSITIVE, "0E+00"),
+        Remark("the accuracy of the functions"),
+    )

@@ -1,0 +1,111 @@
+"""The zip file of a workbook. Parts that are not replaced are copied byte for byte."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+from lxml import etree
+
+from xlrel_workbooks._errors import Refusal
+
+Element = Any
+
+LARGEST_UNPACKED = 64 * 2**20
+CONTENT_TYPES = "[Content_Types].xml"
+
+_DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n'
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+    OSError,
+)
+
+
+class Relationship(NamedTuple):
+    id: str
+    kind: str
+    part: str
+
+
+class Package:
+    def __init__(self, content: bytes, name: str) -> None:
+        self.name = name
+        if content.startswith(_COMPOUND_FILE):
+            raise Refusal(
+                f"{name} is encrypted, or an old .xls workbook: "
+                "save it from Excel as .xlsx or .xlsm, without a password"
+            )
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                self._entries = {entry.filename: entry for entry in archive.infolist()}
+                if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED:
+                    raise Refusal(
+                        f"{name} unpacks to over the limit of {LARGEST_UNPACKED >> 20} MB"
+                    )
+                self.parts = {part: archive.read(part) for part in self._entries}
+        except _DAMAGE:
+            raise Refusal(f"{name} is damaged, or is not an .xlsx or .xlsm workbook") from None
+        self._spellings = {part.lower(): part for part in self.parts}
+
+    def xml(self, part: str) -> Element:
+        if part not in self.parts:
+            raise self.damaged(f"it lacks the part {part}")
+        parser = etree.XMLParser(resolve_entities=False, no_network=True)
+        try:
+            root = etree.fromstring(self.parts[part], parser)
+        except etree.XMLSyntaxError as error:
+            raise self.damaged(f"{part} is not well-formed: {error.msg}") from None
+        if root.getroottree().docinfo.doctype:
+            raise self.damaged(f"{part} declares a document type, which no workbook does")
+        return root
+
+    def put_xml(self, part: str, root: Element) -> None:
+        self.parts[part] = _DECLARATION + etree.tostring(root, encoding="UTF-8")
+
+    def relationships(self, part: str) -> list[Relationship]:
+        """Return the parts of this package that a part refers to; "" is the package itself."""
+        if relationships_part(part) not in self.parts:
+            return []
+        found = []
+        for link in self.xml(relationships_part(part)).iterfind("{*}Relationship"):
+            if link.get("TargetMode") != "External":
+                path = posixpath.join("/", posixpath.dirname(part), unquote(link.get("Target", "")))
+                target = posixpath.normpath(path).lstrip("/")
+                target = self._spellings.get(target.lower(), target)
+                found.append(
+                    Relationship(link.get("Id"), link.get("Type", "").split("/")[-1], target)
+                )
+        return found
+
+    def damaged(self, detail: str) -> Refusal:
+        return Refusal(f"{self.name} is damaged: {detail}")
+
+    def to_bytes(self) -> bytes:
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for part, data in self.parts.items():
+                old = self._entries.get(part)
+                entry = zipfile.ZipInfo(part, old.date_time) if old else zipfile.ZipInfo(part)
+                archive.writestr(entry, data, old.compress_type if old else zipfile.ZIP_DEFLATED)
+        return content.getvalue()
+
+
+def relationships_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def child(parent: Element, tag: str, index: int | None = None, **attributes: str) -> Element:
+    """Add an element in its parent's namespace: last, or at `index`."""
+    element = etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)
+    if index is not None:
+        parent.insert(index, element)
+    return element

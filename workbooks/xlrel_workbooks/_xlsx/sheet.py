@@ -1,0 +1,204 @@
+"""One worksheet: its values and formulas, and changes to single cells of its XML."""
+
+import datetime
+import math
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from xlrel_udfs._cells import Cell, CellError, as_cell
+from xlrel_workbooks._xlsx.address import Area, Position, column_number, full_address, parse_area
+from xlrel_workbooks._xlsx.package import Element, Package, child
+from xlrel_workbooks._xlsx.text import escape, rich_text, unescape
+
+# Excel itself stores its newer errors as #VALUE!, and older versions refuse any other spelling.
+_STORABLE_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
+_CELL_ADDRESS = re.compile(r"([A-Z]{1,3})([0-9]+)")
+_KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
+
+
+class Kind(Enum):
+    PLAIN = auto()
+    FIXED_ARRAY = auto()
+    SPILLING = auto()
+    DATA_TABLE = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """`area` is what the formula fills; `shift` is its distance from the cell that it copies."""
+
+    text: str
+    kind: Kind
+    area: Area
+    shift: Position = (0, 0)
+
+
+class Sheet:
+    def __init__(self, name: str, part: str, package: Package, strings: list[str]) -> None:
+        self.name, self.part = name, part
+        self.values: dict[Position, Cell] = {}
+        self.formulas: dict[Position, Formula] = {}
+        self.hidden_rows: set[int] = set()
+        self.changed: set[Position] = set()
+        self._package = package
+        self._root = package.xml(part)
+        self._rows: dict[int, Element] = {}
+        self._cells: dict[Position, Element] = {}
+        self._grown_rows: set[int] = set()
+        try:
+            self._read_cells(strings)
+            self.merged = [_area(m.get("ref")) for m in self._root.iterfind("{*}mergeCells/*")]
+        except (ValueError, LookupError, TypeError) as error:
+            raise package.damaged(
+                f"sheet {name} has a cell that cannot be read ({error})"
+            ) from None
+
+    def address(self, position: Position) -> str:
+        return full_address(self.name, Area.at(position))
+
+    def store(self, position: Position, value: Cell, calculated: bool = False) -> None:
+        """Store a value, keeping the cell's formula and format. Text is never read as a formula."""
+        if value is None and position not in self._cells:
+            return
+        cell = self._cell(position)
+        for old in cell.findall("{*}v") + cell.findall("{*}is"):
+            cell.remove(old)
+        for attribute in ("t", "vm"):
+            cell.attrib.pop(attribute, None)
+        place = 0 if cell.find("{*}f") is None else 1
+        if isinstance(value, str) and not calculated:
+            cell.set("t", "inlineStr")
+            child(child(cell, "is", place), "t", None, **_KEEP_SPACES).text = escape(value)
+        elif value is not None:
+            kind, text = spelled(value)
+            if kind:
+                cell.set("t", kind)
+            child(cell, "v", place, **(_KEEP_SPACES if text != text.strip() else {})).text = text
+        if value is None:
+            self.values.pop(position, None)
+        else:
+            self.values[position] = value
+        self.changed.add(position)
+
+    def resize_array(self, anchor: Position, area: Area) -> None:
+        self._cells[anchor].find("{*}f").set("ref", area.text())
+        self.changed.add(anchor)
+
+    def save(self) -> None:
+        """Put the sheet back into its package, if anything has changed."""
+        if not self.changed:
+            return
+        if self._grown_rows:
+            self._put_in_order()
+        self._package.put_xml(self.part, self._root)
+
+    def _read_cells(self, strings: list[str]) -> None:
+        shared: dict[str, tuple[str, Position]] = {}
+        row_number = 0
+        for row in self._root.iterfind("{*}sheetData/{*}row"):
+            row_number, column = int(row.get("r") or row_number + 1), 0
+            self._rows[row_number] = row
+            if row.get("hidden") in ("1", "true"):
+                self.hidden_rows.add(row_number)
+            for cell in row.iterchildren("{*}c"):
+                address = _CELL_ADDRESS.match(cell.get("r", ""))
+                column = column_number(address[1]) if address else column + 1
+                position = (row_number, column)
+                self._cells[position] = cell
+                for part in cell:
+                    tag = str(part.tag).rpartition("}")[2]
+                    if tag == "f":
+                        self._read_formula(position, cell, part, shared)
+                    elif tag == "is":
+                        self.values[position] = rich_text(part)
+                    elif tag == "v" and (part.text or cell.get("t") == "str"):
+                        self.values[position] = _value(cell.get("t", "n"), part.text, strings)
+
+    def _read_formula(
+        self, at: Position, cell: Element, element: Element, shared: dict[str, tuple[str, Position]]
+    ) -> None:
+        text, written_as = unescape(element.text), element.get("t")
+        if written_as == "shared":
+            if text:
+                shared[element.get("si")] = text, at
+            text, (row, column) = shared[element.get("si")]
+            self.formulas[at] = Formula(
+                text, Kind.PLAIN, Area.at(at), (at[0] - row, at[1] - column)
+            )
+        elif written_as == "dataTable":
+            self.formulas[at] = Formula(text, Kind.DATA_TABLE, _area(element.get("ref")))
+        elif written_as == "array":
+            kind = Kind.SPILLING if cell.get("cm") else Kind.FIXED_ARRAY
+            area = _area(element.get("ref") or Area.at(at).text())
+            self.formulas[at] = Formula(text, kind, Area.at(at, area.height, area.width))
+        elif text:
+            self.formulas[at] = Formula(text, Kind.PLAIN, Area.at(at))
+
+    def _cell(self, position: Position) -> Element:
+        if position not in self._cells:
+            row, column = position
+            if row not in self._rows:
+                self._rows[row] = child(self._root.find("{*}sheetData"), "row", r=str(row))
+            self._cells[position] = child(self._rows[row], "c", r=Area.at(position).text())
+            self._grown_rows.add(row)
+            if style := self._inherited_style(self._rows[row], column):
+                self._cells[position].set("s", style)
+        return self._cells[position]
+
+    def _inherited_style(self, row: Element, column: int) -> str | None:
+        if row.get("customFormat") in ("1", "true"):
+            return row.get("s")
+        columns = self._root.find("{*}cols")
+        for span in () if columns is None else columns:
+            if int(span.get("min", 0)) <= column <= int(span.get("max", 0)):
+                return span.get("style")
+        return None
+
+    def _put_in_order(self) -> None:
+        """Sort new cells and rows into place. Addresses that were implied are written out."""
+        data = self._root.find("{*}sheetData")
+        for position in sorted(at for at in self._cells if at[0] in self._grown_rows):
+            self._cells[position].set("r", Area.at(position).text())
+            self._rows[position[0]].append(self._cells[position])
+        for number, row in sorted(self._rows.items()):
+            row.set("r", str(number))
+            if number in self._grown_rows:
+                row.attrib.pop("spans", None)
+                row.extend(row.findall("{*}extLst"))
+            data.append(row)
+        if (dimension := self._root.find("{*}dimension")) is not None:
+            rows, columns = zip(*self._cells, strict=True)
+            dimension.set("ref", Area(min(rows), min(columns), max(rows), max(columns)).text())
+        self._grown_rows.clear()
+
+
+def spelled(value: float | str | bool | CellError) -> tuple[str, str]:
+    """Return the type letter and the text with which a calculated value is stored."""
+    if isinstance(value, CellError):
+        return "e", value.code if value.code in _STORABLE_ERRORS else "#VALUE!"
+    if isinstance(value, bool):
+        return "b", str(int(value))
+    if isinstance(value, str):
+        return "str", escape(value)
+    return "", repr(value + 0.0).removesuffix(".0")
+
+
+def _value(kind: str, text: str, strings: list[str]) -> Cell:
+    if kind == "s":
+        return strings[int(text)]
+    if kind == "b":
+        return text.strip() in ("1", "true")
+    if kind == "e":
+        return CellError(text)
+    if kind == "d":
+        return as_cell(datetime.datetime.fromisoformat(text))
+    if kind != "n":
+        return unescape(text)
+    return number if math.isfinite(number := float(text)) else CellError("#NUM!")
+
+
+def _area(text: str | None) -> Area:
+    if (area := parse_area(text or "")) is None:
+        raise ValueError(f"{text} is not a range")
+    return area

@@ -1,0 +1,45 @@
+"""Checks of arguments. Each message names the argument, its value and the rule."""
+
+import math
+from collections.abc import Sequence
+
+from xlrel._errors import InputError
+
+
+def finite(name: str, value: float) -> float:
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value}")
+    return float(value)
+
+
+def positive(name: str, value: float) -> float:
+    if finite(name, value) <= 0:
+        raise InputError(f"{name} must be above 0, not {value:.15g}")
+    return float(value)
+
+
+def non_negative(name: str, value: float) -> float:
+    if finite(name, value) < 0:
+        raise InputError(f"{name} must be 0 or more, not {value:.15g}")
+    return float(value)
+
+
+def whole(name: str, value: float, least: int, most: float = math.inf) -> int:
+    if finite(name, value) != int(value) or not least <= value <= most:
+        limits = f"from {least} to {most:,}" if most < math.inf else f"of {least} or more"
+        raise InputError(f"{name} must be a whole number {limits}, not {value:.15g}")
+    return int(value)
+
+
+def fraction(name: str, value: float) -> float:
+    if 0 < finite(name, value) < 1:
+        return float(value)
+    hint = f"; for {value:g} percent type {value:g}% or {value / 100:g}" if 1 <= value < 100 else ""
+    raise InputError(f"{name} must be a fraction between 0 and 1, not {value:.15g}{hint}")
+
+
+def one_of(name: str, value: str, choices: Sequence[str]) -> str:
+    if value not in choices:
+        listed = ", ".join(f'"{choice}"' for choice in choices)
+        raise InputError(f'{name} must be one of {listed}, not "{value}"')
+    return value

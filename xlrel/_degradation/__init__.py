@@ -1,0 +1,1 @@
+"""Degradation: readings that drift towards a threshold."""

@@ -1,0 +1,13 @@
+"""The exceptions that xlrel raises on purpose."""
+
+
+class XlrelError(ValueError):
+    """No answer can be given; the message says why."""
+
+
+class InputError(XlrelError):
+    """An argument or a data set breaks a rule of the model."""
+
+
+class AccuracyError(XlrelError):
+    """The input is legal, but the answer cannot be computed to the promised accuracy."""

@@ -1,0 +1,88 @@
+"""Convolutions in log time: of lives that follow one another, and of a life with its lot."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from xlrel._lives.distributions import Lognormal
+from xlrel._lives.life import Life
+from xlrel._lives.tabulated import MARGIN, ladder, tabulate
+from xlrel._numerics.arrays import Floats, Indices
+from xlrel._numerics.quadrature import log_integrals
+
+# _log_blend has poles at a distance pi from the real axis, which this spacing resolves to 1e-14.
+_KNEE_STEP = 0.6
+
+
+@lru_cache(maxsize=512)
+def average_of(life: Life, count: int, depth: float) -> Life:
+    """Return the average of `count` independent lives, accurate to tails of exp(-depth).
+
+    The average, unlike the sum, stays near ln t = 0, where floats resolve the narrowest life.
+    """
+    if count == 1:
+        return life._to_depth(depth)
+    half = count // 2
+    first, second = (average_of(life, part, depth + MARGIN) for part in (half, count - half))
+    p, q = half / count, 1 - half / count
+    first_rungs, second_rungs = _rungs(first, depth), _rungs(second, depth)
+
+    def log_density(y: Floats, rough: bool) -> Floats:
+        # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
+        def integrand(rows: Indices, d: Floats) -> Floats:
+            log_second = y[rows, None] - _log_blend(p, d)
+            of_second = second._log_density(log_second)
+            if p == q:  # the nodes are symmetric, and T1 at d is T2 at -d
+                return of_second + of_second[:, ::-1]
+            return of_second + first._log_density(log_second + d)
+
+        lower = np.maximum(-_log_ratio(q, y - first_rungs[0]), _log_ratio(p, y - second_rungs[-1]))
+        upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - second_rungs[0]))
+        return log_integrals(integrand, lower, upper, _safe_step(second_rungs), _KNEE_STEP, rough)
+
+    rungs = second_rungs + _log_blend(p, first_rungs - second_rungs)
+    return tabulate(log_density, rungs, depth, first.mean())
+
+
+@lru_cache(maxsize=512)
+def spread_of(life: Life, sigma: float, depth: float) -> Life:
+    """Return `life` times exp(N(0, sigma)), accurate to tails of exp(-depth)."""
+    parts = [life._to_depth(depth + MARGIN), Lognormal(1.0, sigma)]
+    # Integrating over the narrower part resolves it, however narrow it is.
+    (narrow_rungs, narrow), (wide_rungs, wide) = sorted(
+        ((_rungs(part, depth), part) for part in parts), key=lambda pair: _safe_step(pair[0])
+    )
+
+    def log_density(y: Floats, rough: bool) -> Floats:
+        def integrand(rows: Indices, x: Floats) -> Floats:
+            return narrow._log_density(x) + wide._log_density(y[rows, None] - x)
+
+        lower = np.maximum(narrow_rungs[0], y - wide_rungs[-1])
+        upper = np.minimum(narrow_rungs[-1], y - wide_rungs[0])
+        return log_integrals(integrand, lower, upper, _safe_step(narrow_rungs), rough=rough)
+
+    mean = parts[0].mean() * math.exp(sigma**2 / 2)
+    return tabulate(log_density, narrow_rungs + wide_rungs, depth, mean)
+
+
+def _rungs(part: Life, depth: float) -> Floats:
+    return part._log_time_near(ladder(depth + MARGIN))
+
+
+def _safe_step(rungs: Floats) -> float:
+    """Return about three standard deviations of the log life that has these rungs."""
+    middle = len(rungs) // 2
+    return float(2 * (rungs[middle + 1] - rungs[middle - 1]))
+
+
+def _log_blend(weight: float, d: Floats) -> Floats:
+    """Return ln(weight exp(d) + 1 - weight), with full relative accuracy near d = 0."""
+    capped = np.minimum(d, 700.0)
+    return np.log1p(weight * np.expm1(capped)) + (d - capped)
+
+
+def _log_ratio(weight: float, blend: Floats) -> Floats:
+    """Invert `_log_blend`; minus infinity where no d is low enough."""
+    capped = np.minimum(blend, 700.0)
+    return np.log1p(np.maximum(np.expm1(capped) / weight, -1)) + (blend - capped)

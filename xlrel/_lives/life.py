@@ -1,0 +1,153 @@
+"""The one interface that every life has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrel import _checks
+from xlrel._errors import AccuracyError, InputError
+from xlrel._numerics.arrays import Floats, log1mexp
+
+UNDERFLOW_DEPTH = 750.0
+"""exp(-750) is zero as a float."""
+
+
+def _result(values: float | Floats) -> float | Floats:
+    return float(values) if np.ndim(values) == 0 else values
+
+
+class Life(ABC):
+    """The distribution of a time to failure. Lives are immutable and compare by value.
+
+    Methods take a number or an array, and answer in kind.
+
+    Inside, a life is two functions of y = ln t: the logarithm of its cumulative hazard
+    H = -ln(survival), and the logarithm of dH/dy. Both are smooth, both keep the relative accuracy
+    of either tail, and both simply add for parts in series.
+    """
+
+    def sf(self, t: ArrayLike) -> float | Floats:
+        """Return the share that survives to time t: the reliability."""
+        return _result(np.exp(self.log_sf(t)))
+
+    def cdf(self, t: ArrayLike) -> float | Floats:
+        """Return the share that has failed by time t."""
+        return _result(0.0 - np.expm1(self.log_sf(t)))
+
+    def pdf(self, t: ArrayLike) -> float | Floats:
+        """Return the density of failures at time t."""
+        return _result(np.exp(self.log_pdf(t)))
+
+    def log_sf(self, t: ArrayLike) -> float | Floats:
+        """Return the logarithm of `sf`."""
+        return _at_times(t, lambda y: -np.exp(self._log_cumulative_hazard(y)), at_zero=0.0)
+
+    def log_cdf(self, t: ArrayLike) -> float | Floats:
+        """Return the logarithm of `cdf`."""
+        return _at_times(t, lambda y: log_cdf_of(self._log_cumulative_hazard(y)), at_zero=-np.inf)
+
+    def log_pdf(self, t: ArrayLike) -> float | Floats:
+        """Return the logarithm of `pdf`."""
+        return _at_times(t, lambda y: self._log_density(y) - y, at_zero=self._log_rate_at_zero())
+
+    def hazard(self, t: ArrayLike) -> float | Floats:
+        """Return the failure rate at time t among those that have survived to it."""
+        log_rate = _at_times(t, lambda y: self._log_hazard(y) - y, self._log_rate_at_zero())
+        with np.errstate(over="ignore"):
+            return _result(np.exp(log_rate))
+
+    def quantile(self, x: ArrayLike) -> float | Floats:
+        """Return the time by which the fraction x has failed."""
+        shares = np.asarray(x, dtype=float)
+        for share in shares[~((shares > 0) & (shares < 1))]:
+            _checks.fraction("x", share)
+        with np.errstate(all="ignore"):
+            y = self._log_time(np.log(-np.log1p(-shares.ravel())))
+            return _result(np.exp(y).reshape(shares.shape))
+
+    @abstractmethod
+    def mean(self) -> float:
+        """Return the mean time to failure."""
+
+    @abstractmethod
+    def _log_cumulative_hazard(self, y: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _log_hazard(self, y: Floats) -> Floats:
+        """Return ln(dH/dy); NaN where it is not known."""
+
+    def _log_density(self, y: Floats) -> Floats:
+        """Return the log density of ln(life)."""
+        cumulative = np.exp(self._log_cumulative_hazard(y))
+        return np.where(cumulative < np.inf, self._log_hazard(y) - cumulative, -np.inf)
+
+    def _log_rate_at_zero(self) -> float:
+        """Return the log hazard at t = 0, where log time cannot reach."""
+        return -np.inf
+
+    def _log_time_near(self, log_hazard: Floats) -> Floats:
+        """Return roughly the y at which the log cumulative hazard has the given values."""
+        y = np.zeros_like(log_hazard)
+        for step in 350 * 0.5 ** np.arange(60):
+            y += np.where(self._log_cumulative_hazard(y) < log_hazard, step, -step)
+        return y
+
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        """Return the y at which the log cumulative hazard has the given values."""
+        y = self._log_time_near(log_hazard)
+        for _ in range(20):
+            reached = self._log_cumulative_hazard(y)
+            step = (log_hazard - reached) * np.exp(reached - self._log_hazard(y))
+            y = y + step
+            if (np.abs(step) < 1e-11).all():
+                return y
+        raise AccuracyError("the time to that fraction failed lies beyond what can be computed")
+
+    def _to_depth(self, depth: float) -> "Life":
+        """Return this life with a density that is accurate out to tails of exp(-depth)."""
+        return self
+
+    def _known_range(self) -> tuple[float, float]:
+        """Return the log times between which the hazards are accurate."""
+        return -np.inf, np.inf
+
+    def _factored(self) -> tuple["Life", float]:
+        """Return a life of scale near 1 and its multiplier, so that equal shapes share work."""
+        return self, 1.0
+
+    def _by_lot(self, build: Callable[["Life"], "Life"]) -> "Life":
+        """Return the life of what `build` makes from parts of a single lot, over all lots."""
+        return build(self)
+
+
+def log_cdf_of(log_cumulative_hazard: Floats) -> Floats:
+    """Return ln F from ln H."""
+    late = log1mexp(-np.exp(log_cumulative_hazard))
+    return np.where(log_cumulative_hazard < -40, log_cumulative_hazard, late)
+
+
+def log_cumulative_hazard_of(log_cdf: Floats, log_sf: Floats) -> Floats:
+    """Return ln H from ln F and ln S, each taken in the tail where it is accurate."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        early = np.where(log_cdf < -40, log_cdf, np.log(-log1mexp(log_cdf)))
+        return np.where(log_cdf < log_sf, early, np.log(-log_sf))
+
+
+def _at_times(
+    t: ArrayLike, of_log_time: Callable[[Floats], Floats], at_zero: float
+) -> float | Floats:
+    times = np.asarray(t, dtype=float)
+    if (illegal := times[~((times >= 0) & (times < np.inf))]).size:
+        raise InputError(f"t must be a time of 0 or more, not {illegal[0]:.15g}")
+    values = np.full(times.shape, at_zero)
+    started = times > 0
+    with np.errstate(all="ignore"):
+        values[started] = of_log_time(np.log(times[started]))
+    if (unknown := times[np.isnan(values)]).size:
+        raise AccuracyError(
+            f"the failure rate at t = {unknown[0]:.15g} cannot be computed: "
+            "that time lies too far outside the spread of the lives"
+        )
+    return _result(values)

@@ -1,0 +1,133 @@
+"""A life known only through a costly density, turned into tables that are quick to read."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from xlrel._errors import AccuracyError
+from xlrel._lives.life import Life, log_cumulative_hazard_of
+from xlrel._numerics.arrays import Floats
+from xlrel._numerics.piecewise import Piecewise, approximate
+
+MARGIN = 30.0
+"""Cutting a density off at exp(-depth) spoils nothing above exp(MARGIN - depth)."""
+
+_TOLERANCE = 2e-10
+_RUNGS = 25
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
+
+
+def ladder(depth: float) -> Floats:
+    """Return log cumulative hazards from one tail of exp(-depth) to the other.
+
+    The rungs lie closest around the median, where a life changes its shape.
+    """
+    reach = np.arcsinh(np.sqrt(2 * depth) / 4)
+    z = 4 * np.sinh(np.linspace(-reach, reach, _RUNGS))
+    return log_cumulative_hazard_of(special.log_ndtr(z), special.log_ndtr(-z))
+
+
+def tabulate(
+    log_density: Callable[[Floats, bool], Floats], rungs: Floats, depth: float, mean: float
+) -> "Tabulated":
+    """Tabulate a density of log life out to where it has fallen by exp(-depth).
+
+    `rungs` are log times that reach beyond that point on both sides. The density's second
+    argument asks for a rough value.
+    """
+    rough = log_density(rungs, True)
+    peak, top = rough.max(), int(rough.argmax())
+    lowest, highest = (
+        _where_fallen(lambda y: peak - log_density(y, True), rungs[side], peak - rough[side], depth)
+        for side in (slice(top, None, -1), slice(top, None))
+    )
+    inner = rungs[2:-2][(rungs[1:-3] > lowest) & (rungs[3:-1] < highest)]
+    edges = np.concatenate([[lowest], inner[1::2], [highest]])
+    shape = approximate(lambda y: log_density(y, False) - peak, edges, _TOLERANCE)
+    return Tabulated(shape, peak, mean)
+
+
+def _where_fallen(
+    fall_at: Callable[[Floats], Floats], y: Floats, fall: Floats, depth: float
+) -> float:
+    """Return where the fall reaches `depth`, along points that run outwards from the peak."""
+    for _ in range(8):
+        outer = int(np.argmax(fall > depth)) or len(y) - 1
+        y, fall = y[outer - 1 : outer + 1], fall[outer - 1 : outer + 1]
+        # Past the margin the parts have been cut off, and the fall is overstated.
+        if fall[1] < depth + MARGIN - 5:
+            return float(np.interp(depth, fall, y))
+        y = np.linspace(y[0], y[1], 12)
+        fall = np.concatenate([fall[:1], fall_at(y[1:-1]), fall[1:]])
+    raise AccuracyError("the life cannot be resolved: one of its tails ends too abruptly")
+
+
+class Tabulated(Life):
+    """A life from a table of its log density. Its hazards are integrated on first use."""
+
+    def __init__(self, shape: Piecewise, peak: float, mean: float) -> None:
+        self._shape, self._peak, self._mean = shape, peak, mean
+
+    def mean(self) -> float:
+        return self._mean
+
+    def _log_density(self, y: Floats) -> Floats:
+        edges = self._shape.edges
+        return np.where((y >= edges[0]) & (y <= edges[-1]), self._shape(y) + self._peak, -np.inf)
+
+    def _log_cumulative_hazard(self, y: Floats) -> Floats:
+        return self._hazard_table(y)
+
+    def _log_hazard(self, y: Floats) -> Floats:
+        return self._log_density(y) + np.exp(self._hazard_table(y))
+
+    def _log_time_near(self, log_hazard: Floats) -> Floats:
+        grid, log_cdf, log_sf = self._tails
+        return np.interp(log_hazard, log_cumulative_hazard_of(log_cdf, log_sf), grid)
+
+    def _known_range(self) -> tuple[float, float]:
+        grid, log_cdf, log_sf = self._tails
+        # The mass beyond each end is known to about 1%, which wins back a part of the margin.
+        known = grid[(log_cdf > log_cdf[0] + MARGIN - 6) & (log_sf > log_sf[-1] + MARGIN - 6)]
+        return float(known[0]), float(known[-1])
+
+    @cached_property
+    def _tails(self) -> tuple[Floats, Floats, Floats]:
+        """Return log times close enough for one Gauss rule between neighbours, ln F and ln S."""
+        edges = self._shape.edges
+        counts = np.abs(np.diff(self._shape(edges))) / 1.5 + 6
+        reached = np.concatenate([[0], counts.cumsum()])
+        grid = np.interp(np.linspace(0, reached[-1], int(reached[-1])), reached, edges)
+        masses = self._log_mass(grid[:-1], grid[1:])
+        # Beyond the ends the masses go on falling as a geometric series.
+        before, after = masses[[0, -1]] - np.log(np.expm1(masses[[1, -2]] - masses[[0, -1]]))
+        log_cdf = np.logaddexp.accumulate(np.append(before, masses))
+        log_sf = np.logaddexp.accumulate(np.append(after, masses[::-1]))[::-1]
+        return grid, log_cdf, log_sf
+
+    @cached_property
+    def _hazard_table(self) -> Piecewise:
+        grid, log_cdf, log_sf = self._tails
+
+        def integrated(y: Floats) -> Floats:
+            cell = grid.searchsorted(y) - 1
+            early = log_cdf[cell] < log_sf[cell]
+            rest = self._log_mass(y, np.where(early, grid[cell], grid[cell + 1]))
+            tail = np.logaddexp(rest, np.where(early, log_cdf[cell], log_sf[cell + 1]))
+            other = np.log1p(-np.exp(tail))
+            return log_cumulative_hazard_of(
+                np.where(early, tail, other), np.where(early, other, tail)
+            )
+
+        edges = np.unique(np.clip(self._shape.edges, *self._known_range()))
+        halved = np.sort(np.concatenate([edges, (edges[1:] + edges[:-1]) / 2]))
+        return approximate(integrated, halved, _TOLERANCE / 10)
+
+    def _log_mass(self, start: Floats, end: Floats) -> Floats:
+        half = (end - start) / 2
+        logs = self._shape((start + half)[:, None] + half[:, None] * _GAUSS_NODES)
+        level = logs[:, 3]
+        mass = np.exp(logs - level[:, None]) @ _GAUSS_WEIGHTS * np.abs(half)
+        return np.log(mass) + level + self._peak

@@ -1,0 +1,64 @@
+"""Piecewise polynomials that stand in for smooth functions which are costly to evaluate."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from xlrel._errors import AccuracyError
+from xlrel._numerics.arrays import Floats
+
+_ORDER = 14
+_MOST_PIECES = 2000
+_NODES = chebyshev.chebpts1(_ORDER)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _ORDER - 1 - k)) for k in range(_ORDER)]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """A polynomial on each interval between `edges`; constant beyond the first and the last."""
+
+    edges: Floats
+    coefficients: Floats  # a row for each power, from the highest; a column for each interval
+
+    def __call__(self, x: Floats) -> Floats:
+        count = len(self.edges) - 1
+        x = np.clip(x, self.edges[0], self.edges[-1])
+        piece = np.minimum(self.edges.searchsorted(x, side="right") - 1, count - 1)
+        local = (x - self.edges.take(piece)) * (2 / np.diff(self.edges)).take(piece) - 1
+        value: Floats = self.coefficients[0].take(piece)
+        for row in self.coefficients[1:]:
+            value *= local
+            value += row.take(piece)
+        return value
+
+
+def approximate(function: Callable[[Floats], Floats], edges: Floats, tolerance: float) -> Piecewise:
+    """Interpolate at Chebyshev points, halving intervals until the last terms are negligible.
+
+    The tolerance is absolute where the function is below 1 in size, and relative elsewhere.
+    """
+    left, right = edges[:-1], edges[1:]
+    starts: list[Floats] = []
+    series: list[Floats] = []
+    while left.size:
+        middle = (left + right) / 2
+        points = middle[:, None] + (right - middle)[:, None] * _NODES
+        values = function(points.ravel()).reshape(points.shape)
+        if left.size + sum(map(len, starts)) > _MOST_PIECES or not np.isfinite(values).all():
+            raise AccuracyError("the life cannot be resolved: it is too sharp or too wide")
+        terms = values @ _TO_CHEBYSHEV
+        allowed = tolerance * (1 + np.abs(values).min(axis=1))
+        done = np.abs(terms[:, -2:]).max(axis=1) <= allowed
+        starts.append(left[done])
+        series.append(terms[done])
+        left = np.concatenate([left[~done], middle[~done]])
+        right = np.concatenate([middle[~done], right[~done]])
+    lefts = np.concatenate(starts)
+    order = lefts.argsort()
+    powers = np.concatenate(series)[order] @ _TO_POWERS
+    return Piecewise(np.append(lefts[order], edges[-1]), np.ascontiguousarray(powers.T[::-1]))
