@@ -4,7 +4,6 @@ import io
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,17 @@ import click
 
 import xlrel
 from xlrel_udfs._cells import CellError, Grid
-from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._addin import install as addin
+from xlrel_workbooks._addin.doctor import diagnose
+from xlrel_workbooks._addin.register import register as with_functions
+from xlrel_workbooks._addin.self_test import check_in_excel
 from xlrel_workbooks._data_files import read_data_file
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._eval import evaluate, printed
 from xlrel_workbooks._files import read_file, replace_file
 from xlrel_workbooks._inputs import named_range, set_data, set_input
 from xlrel_workbooks._recalc import Report, recalculate
+from xlrel_workbooks._reference import function_list, function_reference
 from xlrel_workbooks._templates import TEMPLATES, build_template
 from xlrel_workbooks._xlsx.book import Book
 
@@ -65,6 +68,9 @@ _set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a named input cell."
 )
 _out_option = click.option("-o", "--out", type=_PATH, help="Write here, and leave BOOK as it is.")
+_folder_option = click.option(
+    "--dir", "folder", type=_PATH, help="The add-in's folder, if not Excel's own start-up folder."
+)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -170,13 +176,39 @@ def eval_formula(formula: str, data: Path | None, sheet: str | None) -> int:
 
 
 @main.command()
-def functions() -> None:
+@click.option("--markdown", is_flag=True, help="Print the whole reference, with examples.")
+def functions(markdown: bool) -> None:
     """List the sheet functions."""
-    for family, members in groupby(FUNCTIONS.values(), lambda function: function.family):
-        click.echo(f"{family}")
-        for function in members:
-            click.echo(f"  {function.usage}\n      {function.summary}")
-        click.echo()
+    click.echo(function_reference() if markdown else function_list())
+
+
+@main.command()
+@_folder_option
+def install(folder: Path | None) -> None:
+    """Install the Excel add-in, pointing at this Python."""
+    path = addin.install(folder)
+    advice = "Restart Excel, and confirm with xlrel doctor --excel."
+    if folder:
+        advice = "In Excel, add it under File > Options > Add-ins > Go > Browse."
+    _tell([f"Wrote {path}", advice if addin.is_windows() else addin.WITHOUT_DESKTOP])
+
+
+@main.command()
+@_folder_option
+def uninstall(folder: Path | None) -> None:
+    """Remove the Excel add-in."""
+    _tell([addin.uninstall(folder)])
+
+
+@main.command()
+@click.argument("book", type=_PATH, required=False)
+@_folder_option
+@click.option("--excel", is_flag=True, help="Also run every function in Excel, and compare.")
+def doctor(book: Path | None, folder: Path | None, excel: bool) -> int:
+    """Check the set-up, and that of a workbook; give a remedy for each problem."""
+    findings = [*diagnose(book, folder), *(check_in_excel(folder) if excel else ())]
+    click.echo("\n".join(map(str, findings)))
+    return HAS_ERRORS if any(finding.remedy for finding in findings) else FINE
 
 
 def _read_data(path: Path | None, sheet: str | None) -> Grid | None:
@@ -197,10 +229,7 @@ def _recalculated(book: Book, data: Grid | None, settings: Sequence[str]) -> Rep
 
 
 def _registered(book: Book) -> bytes:
-    # Imported here, since pyopenvba takes longer to load than most workbooks take to calculate.
-    from xlrel_workbooks._addin import register
-
-    content, hints = register.register(book)
+    content, hints = with_functions(book)
     _tell(hints)
     return content
 

@@ -29,6 +29,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # In order of preference: a comma is the likeliest to be there for another reason.
 _DELIMITERS = "\t;|, "
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _CHINESE_WORD = re.compile(r"[\u4e00-\u9fff]{2}|[\u2103\uff08]")
 
 
@@ -49,6 +50,11 @@ def read_data_file(path: Path, sheet_name: str | None = None) -> Grid:
 def _sheet_rows(book: Book, name: str | None) -> Grid:
     filled = [sheet for sheet in book.sheets.values() if sheet.values]
     chosen = [sheet for sheet in filled if name is None or sheet.name.casefold() == name.casefold()]
+    if len(chosen) > 1:
+        # A sheet of remarks has next to no numbers.
+        chosen = [
+            s for s in chosen if sum(isinstance(c, float) for c in s.values.values()) > 2
+        ] or chosen
     if filled and len(chosen) != 1:
         names = ", ".join(sheet.name for sheet in filled)
         raise Refusal(f"name one sheet of {book.package.name} with --sheet: {names}")
@@ -83,6 +89,7 @@ def _decode(path: Path, content: bytes) -> str:
 
 
 def _text_rows(path: Path, text: str) -> Grid:
+    text = _CODE_FENCE.sub("", text)
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:

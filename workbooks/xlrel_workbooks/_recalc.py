@@ -55,14 +55,14 @@ def _store_results(calculation: Calculation) -> list[str]:
             sheet.resize_array(anchor, area)
         for position in dict.fromkeys([*area.positions(), *formula.area.positions()]):
             old, new = sheet.values.get(position), fresh.get(position)
-            if not _agree(old, new, _CURRENT):
+            if not agree(old, new):
                 stale.append(f"{sheet.address(position)}: stored {_show(old)}, now {_show(new)}")
-            if not _agree(old, new, _SAME):
+            if not agree(old, new, _SAME):
                 sheet.store(position, new, calculated=True)
     return stale
 
 
-def _agree(old: Cell, new: Cell, tolerance: float) -> bool:
+def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:
     if isinstance(old, float) and isinstance(new, float):
         return math.isclose(old, new, rel_tol=tolerance)
     if old is None or new is None:

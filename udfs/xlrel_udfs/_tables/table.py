@@ -14,6 +14,7 @@ from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
 _MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
+_MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
 
 
@@ -31,6 +32,15 @@ class Column:
         """Return the words of the header: `TestTime (h)` has test, time and h."""
         return [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", self.header))]
 
+    @cached_property
+    def _unit_in_cells(self) -> str:
+        """Return the unit that cells like `250 h` repeat, if all agree and it is no multiplier."""
+        found = (_MEASURED.fullmatch(cell) for cell in self.cells if isinstance(cell, str))
+        units = {measured[1] for measured in found if measured}
+        unit = units.pop() if len(units) == 1 else ""
+        bare = any(isinstance(cell, float) and cell for cell in self.cells)
+        return unit if unit.lower() in self.words or not (bare or unit in "kKM") else ""
+
     def mentions(self, words: Collection[str]) -> bool:
         return any(word in words for word in self.words)
 
@@ -46,6 +56,8 @@ class Column:
 
     def number(self, index: int) -> float:
         cell = self.cells[index]
+        if isinstance(cell, str):
+            cell = cell.strip().removesuffix(self._unit_in_cells)
         if isinstance(cell, str) and reads_two_ways(cell) and "," in cell:
             raise self.fault(
                 index, "the comma may mark decimals or thousands; write a plain number"

@@ -4,15 +4,19 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-from pyopenvba import ExcelFile, VBAModuleKind
-from pyopenvba.exceptions import PyOpenVBAError
+from typing import Any
 
 from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.package import Package
 
 
 @contextmanager
-def _opened(content: bytes, name: str) -> Iterator[tuple[ExcelFile, Path]]:
+def _opened(content: bytes, name: str) -> Iterator[tuple[Any, Path]]:
+    # pyopenvba takes longer to load than most workbooks take to calculate, so it waits until here.
+    from pyopenvba import ExcelFile
+    from pyopenvba.exceptions import PyOpenVBAError
+
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "book.xlsm")
         path.write_bytes(content)
@@ -23,15 +27,19 @@ def _opened(content: bytes, name: str) -> Iterator[tuple[ExcelFile, Path]]:
             raise Refusal(f"the VBA project of {name} cannot be used: {error}") from None
 
 
-def read_modules(content: bytes, name: str) -> dict[str, str]:
+def read_modules(book: Book) -> dict[str, str]:
     """Return the source of each module by its name in lower case, with plain line ends."""
-    with _opened(content, name) as (file, _):
-        modules = file.vba_modules() if file.has_vba_project() else {}
+    if all(link.kind != "vbaProject" for link in book.package.relationships(book.part)):
+        return {}
+    with _opened(book.to_bytes(), book.package.name) as (file, _):
+        modules = file.vba_modules()
     return {module.lower(): source.replace("\r\n", "\n") for module, source in modules.items()}
 
 
 def write_modules(content: bytes, name: str, modules: dict[str, str | None]) -> bytes:
     """Add, replace or (with None) delete modules. Other modules and parts are left as they are."""
+    from pyopenvba import VBAModuleKind
+
     with _opened(content, name) as (file, changed):
         project = file.vba_project() if file.has_vba_project() else file.add_vba_project()
         if file.vba_signature().present:
@@ -52,4 +60,5 @@ def write_modules(content: bytes, name: str, modules: dict[str, str | None]) -> 
                 )
                 project.add_module(module, source.replace("\n", "\r\n"), kind=kind)
         file.save(changed)
-        return changed.read_bytes()
+        # Packed again by us, so that registering a second time changes no byte.
+        return Package(changed.read_bytes(), name).to_bytes()

@@ -24,8 +24,7 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     name = book.package.name
     if book.root.tag.startswith("{http://purl.oclc.org/"):
         raise Refusal(f"{name} is Strict Open XML, which holds no macros: save it as a plain .xlsx")
-    has_macros = any(link.kind == "vbaProject" for link in book.package.relationships(book.part))
-    present = read_modules(book.to_bytes(), name) if has_macros else {}
+    present = read_modules(book)
     previous = present.get(wrappers.WRAPPER_MODULE, "")
     foreign = "".join(wrappers.foreign_procedures(previous))
     _check_helper_name_is_free(name, present)
@@ -34,7 +33,9 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     )
 
     _mark_as_macro_workbook(book)
-    book = point_at_this_python(book, WORKBOOK_SETTINGS, wrappers.called_modules(foreign))
+    book = point_at_this_python(
+        book, WORKBOOK_SETTINGS, wrappers.called_modules(foreign), needs_own_folder=bool(present)
+    )
     wanted = {
         XLWINGS_MODULE: wrappers.xlwings_source("xlwings.bas"),
         wrappers.HELPER_MODULE: wrappers.helper_source(),
@@ -48,13 +49,14 @@ def register(book: Book) -> tuple[bytes, list[str]]:
         changes["Dictionary"] = wrappers.xlwings_source("addin/Dictionary.cls")
     content = write_modules(book.to_bytes(), name, changes) if changes else book.to_bytes()
     hint = (
-        f"{name} has its own Auto_Open: call {wrappers.DESCRIBE_MACRO} there to get argument help"
+        f"{name} has its own Auto_Open: call {wrappers.DESCRIBE_MACRO} there to get the help texts"
     )
     return content, [] if on_open else [hint]
 
 
 def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
-    if "XlrelResult" not in present.get(wrappers.HELPER_MODULE, "XlrelResult"):
+    source = present.get(wrappers.HELPER_MODULE)
+    if source is not None and not wrappers.is_our_helper(source):
         raise Refusal(f"{name} has its own VBA module called {wrappers.HELPER_MODULE}: rename it")
 
 

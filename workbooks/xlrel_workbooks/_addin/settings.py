@@ -11,6 +11,7 @@ from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child, relationships_pa
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 WORKBOOK_SETTINGS = "xlwings.conf"
+ADDIN_SETTINGS = "xlrel.conf"
 INTERPRETER = "Interpreter_Win"
 
 _MODULES = "UDF Modules"
@@ -26,16 +27,21 @@ def read_setting(sheet: Sheet, key: str) -> str:
     return as_text(sheet.values.get((_row_of(sheet, key), 2)))
 
 
-def point_at_this_python(book: Book, sheet_name: str, other_modules: list[str]) -> Book:
-    """Return the book with a settings sheet for this Python; its other settings stay."""
+def point_at_this_python(
+    book: Book, sheet_name: str, other_modules: list[str], needs_own_folder: bool
+) -> Book:
+    """Return the book with a settings sheet for this Python; its other settings stay.
+
+    `needs_own_folder` is for a book whose other macros may import Python files that lie beside it.
+    """
     settings = {INTERPRETER: sys.executable}
     if sys.platform == "darwin":
         settings["Interpreter_Mac"] = sys.executable
+    if not needs_own_folder:
+        # Finding the workbook's folder is what fails on OneDrive.
+        settings["ADD_WORKBOOK_TO_PYTHONPATH"] = "false"
     if sheet_name not in book.sheets:
         book = _with_hidden_sheet(book, sheet_name)
-        if not other_modules:
-            # Finding the workbook's folder is what fails on OneDrive, and xlrel has no use for it.
-            settings["ADD_WORKBOOK_TO_PYTHONPATH"] = "false"
     sheet = book.sheets[sheet_name]
     modules = [*read_setting(sheet, _MODULES).split(";"), *other_modules, PYTHON_MODULE]
     settings[_MODULES] = ";".join(dict.fromkeys(filter(None, map(str.strip, modules))))

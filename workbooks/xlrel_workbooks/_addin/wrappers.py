@@ -9,7 +9,6 @@ import re
 import sys
 from importlib import resources
 from types import ModuleType, SimpleNamespace
-from unittest import mock
 
 from xlrel_udfs import _excel
 from xlrel_udfs._cells import ERROR_NUMBERS, FAILURE_MARK
@@ -59,10 +58,25 @@ def helper_source() -> str:
     return source.replace("$mark", FAILURE_MARK).replace("$cases", cases)
 
 
+def is_our_helper(source: str) -> bool:
+    return "Function XlrelResult(" in source
+
+
+def outdated_functions(source: str) -> list[str]:
+    """Return the functions that lack a wrapper, take other arguments, or return errors as text."""
+    present = {found[2].upper(): found[0].lower() for found in _PROCEDURE.finditer(source)}
+    return [
+        name
+        for name, function in FUNCTIONS.items()
+        if "xlrelresult(" not in (wrapper := present.get(name, ""))
+        or wrapper.partition("\n")[0].count(",") != len(function.arguments) - 1
+    ]
+
+
 def wrapper_source(book_name: str, on_open: bool = True, previous: str = "") -> str:
     """Return the module of wrappers. Those in `previous` that call other Python code are kept."""
     stock = {found[2]: found[0] for found in _PROCEDURE.finditer(_stock_wrappers(book_name))}
-    ours = [_with_real_errors(stock[name], function) for name, function in FUNCTIONS.items()]
+    ours = [_with_real_errors(stock[name], name) for name in FUNCTIONS]
     describe = _DESCRIBE.format(calls="\n".join(map(_describing, FUNCTIONS.values())))
     ending = [describe, _AUTO_OPEN] if on_open else [describe]
     return _HEADER + "\n".join([*foreign_procedures(previous), *ours, *ending])
@@ -96,7 +110,9 @@ def _xlwings_udfs() -> ModuleType:
     assert spec.loader is not None
     module = importlib.util.module_from_spec(spec)
     absent = [name for name in _WINDOWS_ONLY if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(absent, mock.Mock()))
+    stand_in = ModuleType("stand_in")
+    vars(stand_in).update(CoInitialize=None, Dispatch=None)
+    sys.modules.update(dict.fromkeys(absent, stand_in))
     try:
         spec.loader.exec_module(module)
     finally:
@@ -105,8 +121,7 @@ def _xlwings_udfs() -> ModuleType:
     return module
 
 
-def _with_real_errors(wrapper: str, function: SheetFunction) -> str:
-    name = function.name
+def _with_real_errors(wrapper: str, name: str) -> str:
     on_failure = "XlrelOffline" if name == "XLREL_WHY" else "XlrelFailure"
     wrapper, calls = re.subn(r"= (XLPy\.CallUDF\(.*\))\n", r"= XlrelResult(\1)\n", wrapper)
     wrapper, failures = re.subn(r"= Err\.Description", f"= {on_failure}(Err.Description)", wrapper)
@@ -114,8 +129,7 @@ def _with_real_errors(wrapper: str, function: SheetFunction) -> str:
         raise Refusal("the installed xlwings writes wrappers that this xlrel does not know")
     if name == "XLREL_WHY":
         wrapper = wrapper.replace("Array(cell)", "Array(XlrelRecall(cell))")
-    signature, _, body = wrapper.partition("\n")
-    return f"{signature}\nAttribute {name}.VB_Description = {_quoted(function.summary)}\n{body}"
+    return wrapper
 
 
 def _describing(function: SheetFunction) -> str:

@@ -76,7 +76,8 @@ class Cells:
                     self._waiting.add(owner[0], position)
         used = [at for values in self.values.values() for at in values]
         used += [area[2:] for area in areas.values()]
-        self._last_row, self._last_column = map(max, zip((1, 1), *used, strict=True))
+        rows, columns = zip((1, 1), *used, strict=True)
+        self._last_row, self._last_column = max(rows), max(columns)
 
     def require(self, reference: Reference) -> None:
         """Raise NotYet unless every cell of the range has its value."""

@@ -17,7 +17,7 @@ from xlrel_workbooks._formulas.values import (
     as_rows,
     check_size,
 )
-from xlrel_workbooks._xlsx.address import Position
+from xlrel_workbooks._xlsx.address import LAST_ROW, Position
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 Argument = Data | Reference | Omitted
@@ -65,15 +65,17 @@ class Library:
         self._cells = cells
         self._given: list[Any] = []
         self._result: Any = None
+        self._heights: dict[Sheet, int] = {}
         self._copies: dict[Sheet, str] = {}
 
     def call(self, name: str, arguments: Sequence[Argument]) -> Data:
         self._given.clear()
-        self._result = {"kind": "no result"}
         formula = f"=RESULT({name}({','.join(map(self._spell, arguments))}))"
         try:
             self._engine.set_formula(_SCRATCH, 1, 1, formula)
-            self._engine.evaluate_cell(_SCRATCH, 1, 1)
+            # Some errors pass RESULT by.
+            if (direct := self._engine.evaluate_cell(_SCRATCH, 1, 1)) is not True:
+                self._result = direct
         except (RuntimeError, ValueError, formualizer.ExcelEvaluationError):
             raise Unsupported(f"xlrel cannot evaluate {name} with these arguments") from None
         if not isinstance(self._result, list):
@@ -86,6 +88,11 @@ class Library:
     def note(self, sheet: Sheet, position: Position, value: Cell) -> None:
         """Keep the copy of a sheet up to date."""
         if sheet in self._copies and value is not None:
+            # The engine is slow to add rows one by one, so room is made by doubling.
+            if position[0] > self._heights.get(sheet, 0):
+                self._heights[sheet] = min(2 * position[0], LAST_ROW)
+                self._engine.set_value(self._copies[sheet], self._heights[sheet], position[1], 0.0)
+                self._engine.set_value(self._copies[sheet], self._heights[sheet], position[1], None)
             self._engine.set_value(self._copies[sheet], *position, _to_engine(value))
 
     def _take_result(self, value: Any) -> bool:
@@ -105,15 +112,8 @@ class Library:
         if sheet not in self._copies:
             self._copies[sheet] = name = f"copy_{len(self._copies)}"
             self._engine.add_sheet(name)
-            by_row: dict[int, dict[int, Any]] = {}
-            for (row, column), value in self._cells.values[sheet].items():
-                by_row.setdefault(row, {})[column] = _to_engine(value)
-            # The engine grows a sheet slowly, so the last row and column come first.
-            if by_row:
-                self._engine.set_value(name, max(by_row), max(map(max, by_row.values())), None)
-            for row, values in by_row.items():
-                for column, value in values.items():
-                    self._engine.set_value(name, row, column, value)
+            for position, value in self._cells.values[sheet].items():
+                self.note(sheet, position, value)
         return self._copies[sheet]
 
     def _to_cell(self, value: Any, name: str, arguments: Sequence[Argument]) -> Cell:

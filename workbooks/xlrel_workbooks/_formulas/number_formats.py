@@ -19,6 +19,8 @@ def is_date_format(pattern: str) -> bool:
 
 def format_number(number: float, pattern: str) -> str | None:
     """Return the number in a format such as `#,##0.0` or `0.00E+00`; None for other formats."""
+    if pattern.lower() == "general":
+        return f"{number:.10G}"
     sections = pattern.split(";")
     index = 1 if number < 0 else 2 if number == 0 else 0
     index = index if index < len(sections) else 0

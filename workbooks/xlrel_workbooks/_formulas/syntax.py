@@ -12,6 +12,8 @@ from xlrel_workbooks._formulas.values import Omitted, Unsupported
 
 # The parser's tree spells the error #N/A and the text "#N/A" alike, so the text gets a mark.
 _TEXT_MARK = "\ue000"
+# XlsxWriter spells [@column] in this way, which the parser rejects.
+_BARE_COLUMN = re.compile(r"\[\[#This Row\],([^\[\]]+)\]")
 _STORAGE_PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|pm|op|udf|eta)\.)+", re.IGNORECASE)
 
 
@@ -48,7 +50,7 @@ Node = Constant | Address | Operation | Call
 @lru_cache(maxsize=4096)
 def parse(formula: str) -> Node:
     """Return the tree of a formula that is given without its `=`."""
-    text = f"={formula}"
+    text = "=" + _BARE_COLUMN.sub(r"[[#This Row],[\1]]", formula)
     try:
         if '"#' in text:
             tokens = (token.value for token in formualizer.tokenize(text).tokens())

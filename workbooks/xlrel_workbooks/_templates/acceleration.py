@@ -196,6 +196,11 @@ def _test_results(page: Page) -> None:
 
 def _results(page: Page) -> None:
     device = '1,1,"A",t50_use,sigma,0'
+    # Both are -ln R; the first keeps its digits where R rounds to 1.
+    cumulative = (
+        "IF(failed_use<1/2,2*ATANH(failed_use/(2-failed_use)),"
+        f"-LN(RELIABILITY(service_hours,{device})))"
+    )
     page.section("Results in use")
     for label, name, formula, number_format, unit in (
         ("Median life", "t50_use", "t50_test*factor_total", FIGURE, "hours"),
@@ -218,7 +223,7 @@ def _results(page: Page) -> None:
         (
             "Wear-out rate averaged over service",
             "fit_average",
-            f"-LN(RELIABILITY(service_hours,{device}))/service_hours*fit_hours",
+            f"{cumulative}/service_hours*fit_hours",
             FIGURE,
             "FIT: -ln R(t) / t",
         ),

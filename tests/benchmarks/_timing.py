@@ -1,0 +1,29 @@
+"""Timing with xlrel's caches defeated, and tables of results."""
+
+import statistics
+import sys
+import time
+
+
+def clear_caches():
+    for name, module in list(sys.modules.items()):
+        if name.startswith("xlrel"):
+            for member in vars(module).values():
+                if hasattr(member, "cache_clear"):
+                    member.cache_clear()
+
+
+def timed(job, repeats=15):
+    """Return the median time in milliseconds, and the result."""
+    times = []
+    for _ in range(repeats):
+        clear_caches()
+        start = time.perf_counter()
+        result = job()
+        times.append(time.perf_counter() - start)
+    return 1000 * statistics.median(times), result
+
+
+def print_table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in row) + " |")

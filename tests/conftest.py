@@ -1,0 +1,9 @@
+import os
+
+from hypothesis import settings
+
+# The workers already fill the cores, and small matrices gain nothing from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")

@@ -1,0 +1,55 @@
+import ast
+import doctest
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+
+import xlrel
+import xlrel_udfs
+from tests.support.shared import ROOT
+
+
+@pytest.mark.parametrize(
+    ("floor", "allowed"),
+    [
+        ("xlrel", {"xlrel", "numpy", "scipy"}),
+        ("udfs/xlrel_udfs", {"xlrel", "xlrel_udfs", "numpy", "scipy", "xlwings"}),
+    ],
+)
+def test_imports_point_down(floor, allowed):
+    imported = set()
+    for path in (ROOT / floor).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module)
+    assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names <= allowed
+
+
+def test_lite_needs_only_numpy_scipy_and_xlwings():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    requirements = list(map(Requirement, project["dependencies"]))
+    in_pyodide = {
+        r.name
+        for r in requirements
+        if not r.marker or r.marker.evaluate({"sys_platform": "emscripten"})
+    }
+    assert in_pyodide == {"numpy", "scipy", "xlwings"}
+    assert list(project["entry-points"]["xlwings_lite"].values()) == ["xlrel_udfs"]
+    absent = [*({r.name for r in requirements} - in_pyodide), "xlrel_workbooks"]
+    script = (
+        f"import sys; sys.path[:0] = {[str(ROOT), str(ROOT / 'udfs')]}; "
+        f"sys.modules.update(dict.fromkeys({absent})); "
+        "import xlrel_udfs; print(xlrel_udfs.MTTF(2, 1, 'A', 1, 0, 0))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "2.0"
+
+
+@pytest.mark.parametrize("package", [xlrel, xlrel_udfs])
+def test_examples_in_docstrings(package):
+    failed, attempted = doctest.testmod(package)
+    assert (failed, attempted > 0) == (0, True)

@@ -1,0 +1,117 @@
+import math
+import re
+
+import openpyxl
+import pytest
+from scipy import stats
+
+from tests.support.books import named_values, parts, values, xlrel
+from tests.support.shared import ROOT
+from xlrel_workbooks._templates import TEMPLATES
+
+STORED_NUMBER = re.compile(rb"(?<=v>)-?\d[\d.e+-]*(?=</)")
+
+
+def made(tmp_path, template, *arguments, status=0, **inputs):
+    path = tmp_path / f"{template}.xlsx"
+    settings = [word for name, value in inputs.items() for word in ("--set", f"{name}={value}")]
+    xlrel("new", template, path, "--force", *arguments, *settings, status=status)
+    return path
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_committed_template_is_what_its_builder_gives(tmp_path, template):
+    fresh, committed = parts(made(tmp_path, template)), parts(ROOT / f"workbooks/{template}.xlsx")
+    assert fresh.keys() == committed.keys()
+    for name in fresh:
+        new, old = fresh[name], committed[name]
+        assert STORED_NUMBER.sub(b"", new) == STORED_NUMBER.sub(b"", old), "see docs/development.md"
+        numbers = [list(map(float, STORED_NUMBER.findall(content))) for content in (new, old)]
+        assert numbers[0] == pytest.approx(numbers[1], rel=1e-7, abs=1e-12)
+    charts = [content for name, content in fresh.items() if "charts/chart" in name]
+    assert charts
+    assert all(
+        b"<c:pt idx" in cache for chart in charts for cache in chart.split(b"<c:numRef>")[1:]
+    )
+
+
+def test_redundancy_has_live_formulas_with_stored_results(tmp_path):
+    path = tmp_path / "review.xlsm"
+    assert "3.507027031" in xlrel("new", "redundancy", path).stdout
+    formulas = {
+        cell.value: cell.coordinate
+        for row in openpyxl.load_workbook(path)["Workings"]
+        for cell in row
+    }
+    stored = values(path, "Workings")
+    # From the independent log-space convolution in redundancy.csv.
+    assert stored[formulas['=MTTF(4,100,"C")']] == pytest.approx(3.5070270311)
+    assert stored[formulas['=TTF_X(1%,4,100,"A")']] == pytest.approx(1.68524170436)
+
+
+def test_redundancy_computes_its_ranking(tmp_path):
+    found = named_values(
+        made(tmp_path, "redundancy", m=2, n=1000, sigma_e=0.9, t50=1000, target_life=150)
+    )
+    assert [found[f"ttf_{s}"] for s in "abc"] == pytest.approx(
+        [145.733039029, 45.6336942453, 164.994513688]
+    )
+    assert [found[f"rank_ttf_{s}"] for s in "abc"] == [2, 3, 1]
+    assert [found[f"verdict_{s}"] for s in "abc"] == ["FAIL", "FAIL", "PASS"]
+    assert (found["min_m_a"], found["min_m_c"], found["best_scheme"]) == (3, 2, "C")
+
+
+def test_a_new_median_scales_every_time_in_every_sheet(tmp_path):
+    path = made(tmp_path, "redundancy")
+    before = {sheet: values(path, sheet) for sheet in ("Grids", "Spread")}
+    xlrel("recalc", path, "--set", "t50=7")
+    formulas = openpyxl.load_workbook(path)
+    for sheet, old in before.items():
+        times = [at for at in old if "t50_" in str(formulas[sheet][at].value)]
+        new = values(path, sheet)
+        assert len(times) > 60
+        assert [new[at] for at in times] == pytest.approx([7 * old[at] for at in times])
+
+
+def test_an_error_upstream_never_shows_as_pass(tmp_path):
+    found = named_values(made(tmp_path, "redundancy", sigma_s=0.9, status=1))
+    assert (found["verdict_a"], found["answer"]) == ("#NUM!", "#NUM!")
+
+
+def test_acceleration_against_scipy(tmp_path):
+    found = named_values(made(tmp_path, "acceleration", voltage_test=6.6, rh_test=85))
+    factor = 77.645382 * (10 / 7) ** 2 * (7 / 6) ** 4 * math.exp(0.059 * 45) * 2**3
+    life, t = stats.lognorm(0.8, scale=2000 * factor), 175200
+    names = ("factor_total", "ttf_use", "fit_hazard", "fit_average", "fit_upper")
+    bound = 1e9 * stats.chi2.ppf(0.6, 2) / (2 * 231000 * factor)
+    expected = (
+        factor,
+        life.ppf(0.01),
+        1e9 * life.pdf(t) / life.sf(t),
+        -1e9 * life.logsf(t) / t,
+        bound,
+    )
+    assert [found[name] for name in names] == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("units", "times"), [(2, 2), (30, 120)])
+def test_degradation_takes_fewer_or_more_rows_than_its_example(tmp_path, units, times):
+    data = tmp_path / "wide.csv"
+    lines = [",".join(["hours", *(f"u{unit}" for unit in range(units))])]
+    lines += [
+        ",".join(map(str, [t, *(t * (0.1 + 0.2 * (unit % 2)) for unit in range(units))]))
+        for t in range(times)
+    ]
+    data.write_text("\n".join(lines))
+    path = made(tmp_path, "degradation", "--data", data, temp_use=25, temp_test=60, ea=0.82)
+    found = named_values(path)
+    assert found["drift"] == pytest.approx(0.2)
+    assert found["mttf_use"] / found["mttf_test"] == pytest.approx(28.58855)
+    assert len(values(path, "Data")) == (units + 1) * (times + 1)
+    assert not any("simulated" in str(cell) for cell in values(path, "Summary").values())
+
+
+def test_new_replaces_a_different_file_only_by_force(tmp_path):
+    path = made(tmp_path, "acceleration", ea=0.5)
+    assert "--force" in xlrel("new", "acceleration", path, status=2).stderr
+    assert named_values(path)["ea"] == 0.5

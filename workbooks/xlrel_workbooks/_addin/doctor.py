@@ -1,0 +1,181 @@
+"""Checks of everything between a cell and Python, each with its remedy."""
+
+import importlib
+import platform
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os.path import expandvars, normcase
+from pathlib import Path
+
+import xlwings
+
+import xlrel
+from xlrel_workbooks._addin import install, wrappers
+from xlrel_workbooks._addin.project import read_modules
+from xlrel_workbooks._addin.register import XLWINGS_MODULE
+from xlrel_workbooks._addin.settings import (
+    ADDIN_SETTINGS,
+    INTERPRETER,
+    WORKBOOK_SETTINGS,
+    read_setting,
+)
+from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._xlsx.book import Book
+from xlrel_workbooks._xlsx.package import relationships_part
+
+_VBA_VERSION = re.compile(r'XLWINGS_VERSION As String = "([^"]*)"')
+_PIP = f'"{sys.executable}" -m pip install'
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fact. One with a `remedy` is a problem."""
+
+    text: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        return (
+            f"PROBLEM  {self.text}\n         Remedy: {self.remedy}"
+            if self.remedy
+            else f"ok       {self.text}"
+        )
+
+
+def diagnose(book: Path | None, folder: Path | None) -> Iterator[Finding]:
+    opened = Book.open(book) if book else None
+    yield from _python()
+    if install.is_windows():
+        yield _pywin32()
+        yield _dll(
+            Path(sys.executable),
+            xlwings.__version__,
+            f"{_PIP} --force-reinstall --no-deps xlwings=={xlwings.__version__}",
+        )
+    else:
+        yield Finding(
+            f"pywin32, the xlwings DLL and the add-in are not needed. {install.WITHOUT_DESKTOP}"
+        )
+    if folder or install.is_windows():
+        yield from _addin(folder)
+    if book and opened:
+        yield from _workbook(book, opened, folder)
+
+
+def _python() -> Iterator[Finding]:
+    yield Finding(
+        f"Python {platform.python_version()} at {sys.executable}, "
+        f"with xlrel {xlrel.__version__} and xlwings {xlwings.__version__}"
+    )
+    if "windowsapps" in sys.executable.lower():
+        yield Finding(
+            "This is the Microsoft Store's Python, whose folder Excel cannot load a DLL from",
+            "install xlrel in a virtual environment, or in a Python from python.org",
+        )
+    # Excel starts Python from another folder and without this shell's variables.
+    command = [sys.executable, "-E", "-P", "-c", f"import {wrappers.PYTHON_MODULE}"]
+    started = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if started.returncode:
+        last_line = started.stderr.strip().rpartition("\n")[2]
+        yield Finding(
+            f"A fresh Python cannot load the functions: {last_line}",
+            f"in xlrel's folder, run {_PIP} .",
+        )
+    else:
+        yield Finding("A fresh Python loads the functions")
+
+
+def _pywin32() -> Finding:
+    try:
+        for module in ("pythoncom", "pywintypes", "win32com.client"):
+            importlib.import_module(module)
+    except ImportError as error:
+        return Finding(
+            f'pywin32 does not load ({error}); Excel says "could not activate Python COM server"',
+            f"{_PIP} --force-reinstall pywin32",
+        )
+    return Finding("pywin32 loads")
+
+
+def _dll(interpreter: Path, version: str, remedy: str) -> Finding:
+    """Look where xlwings' VBA looks: beside the interpreter, and one folder up."""
+    found = [
+        dll for folder in interpreter.parents[:2] for dll in sorted(folder.glob("xlwings*-*.dll"))
+    ]
+    if matching := [str(dll) for dll in found if dll.name.endswith(f"-{version}.dll")]:
+        return Finding(f"The DLL of xlwings {version} is in place: {', '.join(matching)}")
+    others = f"only {', '.join(dll.name for dll in found)}" if found else "none"
+    return Finding(
+        f"The DLL of xlwings {version} is needed beside {interpreter}; there is {others}", remedy
+    )
+
+
+def _addin(folder: Path | None) -> Iterator[Finding]:
+    path = install.addin_path(folder)
+    remedy = "close Excel and run xlrel install" + (f' --dir "{folder}"' if folder else "")
+    if not path.exists():
+        yield Finding(f"There is no add-in at {path}, so only registered workbooks work", remedy)
+        return
+    try:
+        yield from _registration(path, Book.open(path), ADDIN_SETTINGS, remedy)
+    except Refusal as refusal:
+        yield Finding(str(refusal), f"delete it, then {remedy}")
+
+
+def _workbook(path: Path, book: Book, folder: Path | None) -> Iterator[Finding]:
+    has_addin = (folder or install.is_windows()) and install.addin_path(folder).exists()
+    registered = wrappers.PYTHON_MODULE in wrappers.called_modules(
+        "".join(read_modules(book).values())
+    )
+    if has_addin and not registered:
+        yield Finding(f"{path} has no functions of its own, and uses the add-in's")
+    else:
+        yield from _registration(path, book, WORKBOOK_SETTINGS, f'xlrel register "{path}"')
+    for link in book.package.relationships(book.part):
+        targets = book.package.parts.get(relationships_part(link.part), b"")
+        if link.kind == "externalLink" and install.ADDIN_NAME.encode() in targets.lower():
+            yield Finding(
+                f"{path} calls the add-in by a path. If Excel shows that path in the formulas, "
+                "point it at your own add-in with Data > Edit Links > Change Source"
+            )
+    if install.is_windows() and Path(f"{path}:Zone.Identifier").exists():
+        yield Finding(
+            f"{path} is marked as downloaded, so Excel blocks its macros",
+            "tick Unblock in the file's Properties",
+        )
+
+
+def _registration(path: Path, book: Book, settings_name: str, remedy: str) -> Iterator[Finding]:
+    modules = read_modules(book)
+    source = modules.get(wrappers.WRAPPER_MODULE, "")
+    version = _VBA_VERSION.search(modules.get(XLWINGS_MODULE, ""))
+    if not version or wrappers.PYTHON_MODULE not in wrappers.called_modules(source):
+        yield Finding(f"{path} does not have the functions registered", remedy)
+        return
+    if version[1] == xlwings.__version__:
+        yield Finding(f"The VBA of {path} is that of the installed xlwings")
+    else:
+        yield Finding(
+            f"The VBA of {path} asks for the DLL of xlwings {version[1]}, "
+            f"but {xlwings.__version__} is installed",
+            remedy,
+        )
+    if stale := wrappers.outdated_functions(source):
+        yield Finding(f"{path} has no current wrapper for {', '.join(stale)}", remedy)
+    else:
+        yield Finding(f"{path} has a current wrapper for every function")
+    sheet = book.sheets.get(settings_name)
+    interpreter = expandvars(read_setting(sheet, INTERPRETER)) if sheet else ""
+    if normcase(interpreter) == normcase(sys.executable):
+        yield Finding(f"{path} points at this Python")
+    elif not interpreter:
+        yield Finding(f"{path} names no interpreter in a sheet {settings_name}", remedy)
+    else:
+        # A workbook's interpreter is never started from here: the workbook may be anybody's.
+        state = (
+            "another Python than this one" if Path(interpreter).is_file() else "which is not here"
+        )
+        yield Finding(f"{path} points at the interpreter {interpreter}, {state}", remedy)
