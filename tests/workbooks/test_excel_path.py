@@ -105,7 +105,7 @@ def test_every_function_gives_the_headless_result(on_windows, modules):
         calls, on_windows(windows.run_formulas, modules, calls), strict=True
     ):
         expected = headless(*call)
-        assert cells == [pytest.approx(row, rel=1e-9) for row in expected], call
+        assert cells == expected, call
 
 
 def test_why_remembers_the_cause_of_each_cell(on_windows, modules):

@@ -78,6 +78,8 @@ def _safe_step(rungs: Floats) -> float:
 
 def _log_blend(weight: float, d: Floats) -> Floats:
     """Return ln(weight exp(d) + 1 - weight), with full relative accuracy near d = 0."""
+    if d.max() < 700:
+        return np.log1p(weight * np.expm1(d))
     capped = np.minimum(d, 700.0)
     return np.log1p(weight * np.expm1(capped)) + (d - capped)
 

@@ -44,7 +44,7 @@ def tabulate(
         for side in (slice(top, None, -1), slice(top, None))
     )
     inner = rungs[2:-2][(rungs[1:-3] > lowest) & (rungs[3:-1] < highest)]
-    edges = np.concatenate([[lowest], inner[1::2], [highest]])
+    edges = np.concatenate([[lowest], inner[2::4], [highest]])
     shape = approximate(lambda y: log_density(y, False) - peak, edges, _TOLERANCE)
     return Tabulated(shape, peak, mean)
 

@@ -1,7 +1,6 @@
 """Piecewise polynomials that stand in for smooth functions which are costly to evaluate."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -9,7 +8,7 @@ from numpy.polynomial import chebyshev
 from xlrel._errors import AccuracyError
 from xlrel._numerics.arrays import Floats
 
-_ORDER = 14
+_ORDER = 18
 _MOST_PIECES = 2000
 _NODES = chebyshev.chebpts1(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
@@ -18,22 +17,26 @@ _TO_POWERS = np.array(
 )
 
 
-@dataclass(frozen=True, eq=False)
 class Piecewise:
-    """A polynomial on each interval between `edges`; constant beyond the first and the last."""
+    """A polynomial on each interval between `edges`; constant beyond the first and the last.
 
-    edges: Floats
-    coefficients: Floats  # a row for each power, from the highest; a column for each interval
+    `coefficients` has a row for each power, from the highest, and a column for each interval.
+    """
+
+    def __init__(self, edges: Floats, coefficients: Floats) -> None:
+        self.edges = edges
+        self._rows = list(coefficients)
+        self._middles, self._scales = (edges[1:] + edges[:-1]) / 2, 2 / (edges[1:] - edges[:-1])
 
     def __call__(self, x: Floats) -> Floats:
-        count = len(self.edges) - 1
-        x = np.clip(x, self.edges[0], self.edges[-1])
-        piece = np.minimum(self.edges.searchsorted(x, side="right") - 1, count - 1)
-        local = (x - self.edges.take(piece)) * (2 / np.diff(self.edges)).take(piece) - 1
-        value: Floats = self.coefficients[0].take(piece)
-        for row in self.coefficients[1:]:
+        local = np.minimum(np.maximum(x, self.edges[0]), self.edges[-1])
+        piece = self.edges[1:-1].searchsorted(local)
+        local -= self._middles[piece]
+        local *= self._scales[piece]
+        value: Floats = self._rows[0][piece]
+        for row in self._rows[1:]:
             value *= local
-            value += row.take(piece)
+            value += row[piece]
         return value
 
 

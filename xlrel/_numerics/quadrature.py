@@ -15,7 +15,7 @@ from xlrel._numerics.arrays import Floats, Indices
 LogIntegrand = Callable[[Indices, Floats], Floats]
 """Takes the numbers of the integrals that are wanted, and a row of abscissas for each."""
 
-_FIRST_NODES = 64
+_FIRST_NODES = 88
 _MOST_NODES = 20_000
 _NEGLIGIBLE = np.exp(-33.0)
 # The rule's error is the integrand's spectrum at one cycle per node. The spectrum of an analytic
@@ -41,14 +41,16 @@ def log_integrals(
     result = np.full(len(lower), -np.inf)
     rows = np.flatnonzero(upper > lower)
     start, width = lower[rows], upper[rows] - lower[rows]
-    nodes = int(np.clip(width.max(initial=0) / first_step, _FIRST_NODES, _MOST_NODES / 8))
+    nodes = int(min(max(width.max(initial=0) / first_step, _FIRST_NODES), _MOST_NODES / 8))
     while rows.size:
         if nodes > _MOST_NODES:
             raise AccuracyError("an integral did not converge: the life is too sharp or too wide")
         positions, probes = _grid(nodes)
         logs = integrand(rows, start[:, None] + width[:, None] * positions)
         peak = np.maximum(logs.max(axis=1), -1e300)
-        heights = np.exp(np.maximum(logs - peak[:, None], -700))
+        logs -= peak[:, None]
+        # Underflow makes exp slow.
+        heights = np.exp(np.maximum(logs, -50, out=logs), out=logs)
         # Not a matrix product: waking the BLAS threads costs more than these sums.
         total, cosine, sine = np.einsum("ij,kj->ki", heights, probes)
         result[rows] = peak + np.log(total) + np.log(width / nodes)
