@@ -16,19 +16,27 @@ from xlrel._acceleration import (
     junction_temp,
 )
 from xlrel._degradation.fit import DegradationFit, fit_degradation
-from xlrel._degradation.lives import degradation_life
+from xlrel._degradation.lives import Degradation
 from xlrel._degradation.paths import DegradationPath
 from xlrel._errors import AccuracyError, InputError, XlrelError
 from xlrel._estimate import Estimate
-from xlrel._lives.combined import LotSpread
+from xlrel._life_text import life_text, parse_life
+from xlrel._lives.aperture import ApertureSpread
+from xlrel._lives.combined import Scaled
 from xlrel._lives.distributions import Lognormal, Weibull
 from xlrel._lives.life import Life
+from xlrel._lives.lots import Lots, LotSpread
+from xlrel._lives.series import BurnIn, Defective, Series
 from xlrel._redundancy import Module, lognormal_module, min_redundancy
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AccuracyError",
+    "ApertureSpread",
+    "BurnIn",
+    "Defective",
+    "Degradation",
     "DegradationFit",
     "DegradationPath",
     "Estimate",
@@ -36,7 +44,10 @@ __all__ = [
     "Life",
     "Lognormal",
     "LotSpread",
+    "Lots",
     "Module",
+    "Scaled",
+    "Series",
     "Weibull",
     "XlrelError",
     "af_aperture",
@@ -46,10 +57,11 @@ __all__ = [
     "af_laser",
     "af_peck",
     "af_power",
-    "degradation_life",
     "fit_bound",
     "fit_degradation",
     "junction_temp",
+    "life_text",
     "lognormal_module",
     "min_redundancy",
+    "parse_life",
 ]

@@ -92,7 +92,9 @@ def junction_temp(
             f"optical_watts ({optical_watts:.6g}) must not exceed the electrical power, "
             f"volts x amps = {watts:.6g} W; give watts and amps, not mW and mA"
         )
-    return ambient + _checks.non_negative("rth", rth) * (watts - optical_watts)
+    if (rise := _checks.non_negative("rth", rth) * (watts - optical_watts)) > 1000:
+        raise InputError(f"the junction would be {rise:.0f} K above ambient: give amps, not mA")
+    return ambient + rise
 
 
 def _log_arrhenius(ea: float, temp_use: float, temp_test: float) -> float:

@@ -13,9 +13,10 @@ from scipy import special
 
 from xlrel import _checks
 from xlrel._errors import InputError
-from xlrel._lives.combined import Derived, LotSpread, first_of, in_turn
+from xlrel._lives.combined import Derived, first_of, in_turn
 from xlrel._lives.distributions import lognormal_or_fixed
 from xlrel._lives.life import Life
+from xlrel._lives.lots import LotSpread, over_lots
 
 SCHEMES = ("A", "B", "C")
 METHODS = ("exact", "approx")
@@ -45,13 +46,13 @@ class Module(Derived):
 
     @cached_property
     def _built(self) -> tuple[Life, float]:
-        m, n = int(self.m), int(self.n)
+        m, n = round(self.m), round(self.n)
         if self.scheme == "A":
             module = first_of(in_turn(self.laser, m), n)
         elif self.scheme == "B":
-            module = first_of(self.laser._by_lot(lambda lot: in_turn(lot, m)), n)
+            module = first_of(over_lots(self.laser, lambda lot: in_turn(lot, m)), n)
         else:
-            module = self.laser._by_lot(lambda lot: first_of(in_turn(lot, m), n))
+            module = over_lots(self.laser, lambda lot: first_of(in_turn(lot, m), n))
         return module._factored()
 
 

@@ -42,6 +42,11 @@ def with_column(table, header, value):
         with_column(LONG, "temperature_C", lambda row: 80 + row[1] / 1000),
         with_column(LONG, "current_mA", lambda row: 7),
         with_column(WIDE, "Temp (C)", lambda row: 80),
+        [["Laser S/N", *LONG[0][1:]], *([u if t == 0 else None, t, r] for u, t, r in LONG[1:])],
+        [["unit", "time", "Power after stress"], *LONG[1:]],
+        [["Readpoint (h)", "H1", "Lot2-c", "T1C"], *WIDE[1:]],
+        [[None, *WIDE[0][1:]], *WIDE[1:]],
+        [["Module", 0, "100 h", 200], *([*column] for column in list(zip(*WIDE, strict=True))[1:])],
         [[index - 1 if index else None, *row] for index, row in enumerate(LONG)],
     ],
 )
@@ -49,6 +54,20 @@ def test_forms_of_one_table(table):
     found = fitted(table)
     assert (found["drift"], found["diffusion"]) == pytest.approx((DRIFT, DIFFUSION))
     assert (found["units"], found["note"]) == (3, "")
+
+
+@pytest.mark.parametrize(
+    "stamps",
+    [
+        (45292.0, 45292 + 100 / 24, 45292 + 200 / 24),
+        ("2024-01-30 00:00", "2024-02-03T04:00:00", "2024-02-07 08:00"),
+        ("30.01.2024", "03.02.2024 04:00", "07.02.2024 08:00"),
+        ("1/30/24 12:00 PM", "2/3/24 4:00 PM", "2/7/24 8:00 PM"),
+    ],
+)
+def test_timestamps_become_hours(stamps):
+    rows = ([stamp, *row[1:]] for stamp, row in zip(stamps, WIDE[1:], strict=True))
+    assert fitted([["Date", "a", "b", "c"], *rows])["drift"] == pytest.approx(DRIFT)
 
 
 def test_relative_change():
@@ -68,6 +87,9 @@ def test_relative_change():
         ([*LONG, ["a", "1,000", 9]], "decimals or thousands"),
         ([*LONG, ["a", -5, 9]], "negative"),
         ([*LONG, ["a", 300, 9, 1]], "no header"),
+        (with_column(WIDE, "Current (mA)", lambda row: 7), "unlike the units"),
+        ([["t1", "a", "t2", "b"], *WIDE[1:]], "no time column"),
+        ([["date", "a", "b"], ["1/2/2024", 1, 1], ["1/3/2024", 2, 3]], "could be swapped"),
         (WIDE[1:], "needs a header row"),
         (LONG[:1], "no rows"),
         ([["thing", "time", "power"], *LONG[1:]], 'no column is called "unit"'),
@@ -82,6 +104,8 @@ def test_no_row_is_dropped_or_guessed_at(table, cause):
 @pytest.mark.parametrize(
     ("table", "note"),
     [
+        (with_column(WIDE, "Average", lambda row: row[2]), 'Not taken as units: "Average"'),
+        (with_column(WIDE, "Days", lambda row: row[0] / 24), 'Not taken as units: "Days"'),
         ([*LONG, ["d", 0, 5]], "only one reading: unit d"),
         ([*LONG, ["d", 0, None]], "no readings: unit d"),
         ([*LONG, ["a", 300, 9]], "count for the drift only"),

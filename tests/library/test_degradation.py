@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from xlrel import DegradationPath, InputError, degradation_life, fit_degradation
+from xlrel import Degradation, DegradationPath, InputError, fit_degradation
 
 
 @given(st.floats(0.02, 5), st.floats(-9, -0.001), st.sampled_from(["normal-poisson", "wiener"]))
@@ -16,7 +16,7 @@ def test_lives_match_scipy(shape, power, model):
         if model == "normal-poisson"
         else stats.invgauss(shape**2, scale=crossing / shape**2)
     )
-    life = degradation_life(drift, shape * np.sqrt(drift * threshold), threshold, model)
+    life = Degradation(drift, shape * np.sqrt(drift * threshold), threshold, model)
     t = life.quantile(x)
     ours = (x, life.sf(t), life.pdf(t), life.hazard(t), life.mean())
     theirs = (peer.cdf(t), peer.sf(t), peer.pdf(t), peer.pdf(t) / peer.sf(t), peer.mean())
@@ -26,7 +26,7 @@ def test_lives_match_scipy(shape, power, model):
 @pytest.mark.parametrize("model", ["normal-poisson", "wiener"])
 @pytest.mark.parametrize("diffusion", [0, 1e-9])
 def test_little_scatter_gives_the_mean_path(model, diffusion):
-    life = degradation_life(0.5, diffusion, 10, model)
+    life = Degradation(0.5, diffusion, 10, model)
     assert life.quantile(0.01) == pytest.approx(20, rel=1e-7)
     assert (life.sf(19), life.sf(21), life.sf(1e200)) == (1, 0, 0)
 

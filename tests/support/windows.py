@@ -126,7 +126,7 @@ class Excel(vba.HostBridge):
     def __init__(self, modules, python_starts=True):
         self.python_starts, self.described = python_starts, []
         self.application = Thing(MacroOptions=lambda **options: self.described.append(options))
-        book = Thing(Name="it's.xlam", Saved=True, IsAddin=True)
+        book = Thing(Name="it's.xlam", Saved=True, IsAddin=True, Windows=lambda _: Thing())
         self.globals = {
             "application": self.application,
             "thisworkbook": book,
@@ -184,6 +184,7 @@ def run_formulas(modules, calls, python_starts=True):
 def wizard_entries(modules):
     excel = Excel(modules)
     excel.vba.run("Auto_Open")
+    del excel.globals["thisworkbook"].members["windows"]
     assert excel.globals["thisworkbook"].members == {
         "name": "it's.xlam",
         "saved": True,

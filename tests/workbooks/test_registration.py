@@ -104,7 +104,7 @@ def test_a_colleagues_workbook_is_repointed_and_keeps_their_macros(registered):
 
 def test_a_users_own_mttf_is_not_overridden(registered):
     edit_macros(registered, Theirs=lambda _: "Public Function mttf(x)\r\nEnd Function\r\n")
-    assert "its own mttf" in xlrel("register", registered, status=2).stderr
+    assert "its own MTTF" in xlrel("register", registered, status=2).stderr
 
 
 def test_register_does_not_replace_a_workbook_that_was_not_named(registered):
@@ -166,3 +166,23 @@ def test_self_test_passes_only_if_the_other_side_calculates(windows, monkeypatch
     xlrel("install")
     report = xlrel("doctor", "--excel", status=int(not calculates)).stdout
     assert report.count("equal the headless values" if calculates else '"not calculated"') >= 2
+
+
+def test_code_that_was_added_to_generated_modules_is_kept(registered):
+    mine = "' Mine\r\nPrivate Function Helper()\r\nEnd Function\r\n"
+    edit_macros(
+        registered,
+        xlwings=lambda source: source + "\r\nSub MyOwnMacro()\r\nEnd Sub\r\n",
+        xlwings_udfs=lambda source: source.replace("Auto_Open()", "Auto_Open()\r\n    Beep") + mine,
+    )
+    assert "xlwings_kept" in xlrel("register", registered).stderr
+    modules = vba_modules(registered)
+    assert "MyOwnMacro" in modules["xlwings_kept"]
+    assert [modules["xlwings_udfs"].count(text) for text in (mine, "Beep", "Auto_Open")] == [1] * 3
+
+
+def test_a_name_that_xlwings_would_make_ambiguous_is_refused(registered):
+    edit_macros(registered, One=lambda _: "Function FileExists(p)\r\nEnd Function\r\n")
+    xlrel("register", registered)
+    edit_macros(registered, Two=lambda _: "Sub Go()\r\n    FileExists 1\r\nEnd Sub\r\n")
+    assert "FILEEXISTS" in xlrel("register", registered, status=2).stderr

@@ -73,9 +73,10 @@ def test_a_new_median_scales_every_time_in_every_sheet(tmp_path):
         assert [new[at] for at in times] == pytest.approx([7 * old[at] for at in times])
 
 
-def test_an_error_upstream_never_shows_as_pass(tmp_path):
-    found = named_values(made(tmp_path, "redundancy", sigma_s=0.9, status=1))
-    assert (found["verdict_a"], found["answer"]) == ("#NUM!", "#NUM!")
+@pytest.mark.parametrize("inputs", [{"sigma_s": 0.9}, {"target_life": ""}, {"target_life": "abc"}])
+def test_an_error_upstream_never_shows_as_a_verdict(tmp_path, inputs):
+    found = named_values(made(tmp_path, "redundancy", status=1, **inputs))
+    assert (found["verdict_a"][0], found["answer"][0]) == ("#", "#")
 
 
 def test_acceleration_against_scipy(tmp_path):

@@ -10,7 +10,7 @@ from xlrel_udfs._naming import LONGEST_TEXT
 
 
 def estimate_table(
-    quantities: Mapping[str, Estimate | float], bounds: str, notes: Sequence[str]
+    quantities: Mapping[str, Estimate | float], bounds: str, roles: str, notes: Sequence[str]
 ) -> Grid:
     """Return the rows `quantity | estimate | lower | upper`. Long notes go on in further rows."""
     table: Grid = [["quantity", "estimate", "lower", "upper"]]
@@ -21,7 +21,8 @@ def estimate_table(
             table.append([label, quantity, "", ""])
     table.append(["bounds", bounds, "", ""])
     lines = textwrap.wrap(" ".join(notes), LONGEST_TEXT, max_lines=4, placeholder=" ...")
-    return table + [["note", line, "", ""] for line in lines or [""]]
+    table += [["note", line, "", ""] for line in lines or [""]]
+    return [*table, ["columns", textwrap.shorten(roles, LONGEST_TEXT, placeholder=" ..."), "", ""]]
 
 
 def _side(bound: float) -> Cell:

@@ -35,7 +35,8 @@ class Argument:
     def read_cell(self, kind: Single, cell: Cell) -> object:
         if not kind.takes_anything:
             if cell is None:
-                return self._when_blank()
+                default = self._when_blank()
+                return kind.read(self.name, default) if isinstance(default, str) else default
             if isinstance(cell, CellError):
                 raise passed_on(self.name, cell)
         return kind.read(self.name, cell)

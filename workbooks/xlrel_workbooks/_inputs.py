@@ -16,7 +16,9 @@ DATA_NAME = "data"
 def named_range(book: Book, name: str) -> Reference | None:
     """Find a name or a `Sheet!A1`. A name that would be a cell address ends in `_`, as `t50_`."""
     sheet_name, _, local = name.rpartition("!")
-    sheet = book.sheets.get(sheet_name.strip("'").casefold())
+    sheet = book.sheets.get(
+        sheet_name.removeprefix("'").removesuffix("'").replace("''", "'").casefold()
+    )
     if sheet_name and sheet is None:
         return None
     definition = book.definition(local, sheet) or book.definition(f"{local}_", sheet)
@@ -38,6 +40,13 @@ def set_input(book: Book, name: str, text: str) -> None:
         raise Refusal(
             f"{name} is calculated by the formula in {formula}; --set changes inputs only"
         )
+    for table in book.tables.values():
+        if (
+            table.sheet is target.sheet
+            and table.header_rows
+            and Area.at(table.area.corner, 1, table.area.width).overlap(target.area)
+        ):
+            raise Refusal(f"{name} is the header of an Excel table, which only Excel can rename")
     _store(target.sheet, target.area.corner, _typed(text))
 
 
@@ -46,7 +55,8 @@ def set_data(book: Book, grid: Grid) -> None:
     old = plain_range(book, book.definition(DATA_NAME) or "")
     if old is None:
         raise Refusal(
-            f"{book.package.name} has no range with the name {DATA_NAME} to take the file"
+            f"{book.package.name} needs a plain range (not an Excel table) with the name "
+            f"{DATA_NAME}"
         )
     sheet, needed = old.sheet, Area.at(old.area.corner, len(grid), len(grid[0]))
     if not needed.fits_sheet:

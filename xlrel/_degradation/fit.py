@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xlrel import _checks
 from xlrel._degradation import normal_poisson
-from xlrel._degradation.lives import degradation_life
+from xlrel._degradation.lives import Degradation
 from xlrel._degradation.paths import DegradationPath, Loss, losses
 from xlrel._errors import InputError
 from xlrel._estimate import Estimate
@@ -59,7 +59,7 @@ def fit_degradation(
     fit = normal_poisson.moments(units)
     if fit.drift <= 0:
         raise InputError("the readings do not drift on average, so they never reach the threshold")
-    life = degradation_life(fit.drift, fit.diffusion, threshold, model)
+    life = Degradation(fit.drift, fit.diffusion, threshold, model)
     ttf_bounds, mttf_bounds = normal_poisson.life_bounds(fit, threshold, x, confidence)
     notes = _notes(every_unit, life)
     if fit.lone_readings:

@@ -8,6 +8,7 @@ from scipy import special
 
 from xlrel import _checks
 from xlrel._errors import InputError
+from xlrel._lives.combined import Derived
 from xlrel._lives.distributions import Fixed, NormalScoreLife, normal_score
 from xlrel._lives.life import Life, log_cumulative_hazard_of
 from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, log1mexp
@@ -15,58 +16,64 @@ from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, log1mexp
 KNOWN_MODELS = ("normal-poisson", "wiener")
 
 
-def degradation_life(
-    drift: float, diffusion: float, threshold: float, model: str = "normal-poisson"
-) -> Life:
-    """Return the life to a loss of `threshold`.
+@dataclass(frozen=True)
+class Degradation(Derived):
+    """The life to a loss of `threshold`.
 
     "normal-poisson" asks where the path is at time t (Chao, Ma and Zhang, Acta Optica Sinica 30
     (2010) 3044). "wiener" asks when it first crosses, and so also counts paths that came back.
     """
-    _checks.one_of("model", model, KNOWN_MODELS)
-    for name, size in (("drift", drift), ("threshold", threshold)):
-        if _checks.finite(name, size) <= 0:
-            raise InputError(
-                f"{name} must be above 0, not {size:.15g}: give a size, also if readings fall"
-            )
-    crossing = _checks.positive("threshold / drift", threshold / drift)
-    shape = _checks.non_negative("diffusion", diffusion) / math.sqrt(drift) / math.sqrt(threshold)
-    if shape < 1e-18:
-        return Fixed(crossing)
-    return (NormalPoisson if model == "normal-poisson" else FirstPassage)(crossing, shape)
+
+    drift: float
+    diffusion: float
+    threshold: float
+    model: str = "normal-poisson"
+
+    def __post_init__(self) -> None:
+        _checks.one_of("model", self.model, KNOWN_MODELS)
+        for name, size in (("drift", self.drift), ("threshold", self.threshold)):
+            if _checks.finite(name, size) <= 0:
+                raise InputError(
+                    f"{name} must be above 0, not {size:.15g}: give a size, also if readings fall"
+                )
+        _checks.non_negative("diffusion", self.diffusion)
+        _checks.positive("threshold / drift", self.threshold / self.drift)
+
+    def _equivalent(self) -> tuple[Life, float]:
+        shape = self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold)
+        kind = NormalPoisson if self.model == "normal-poisson" else FirstPassage
+        return kind(shape) if shape > 1e-18 else Fixed(1.0), self.threshold / self.drift
 
 
 @dataclass(frozen=True)
 class NormalPoisson(NormalScoreLife):
-    """The Birnbaum-Saunders life. The mean path meets the threshold at `crossing`."""
+    """The Birnbaum-Saunders life. The mean path meets the threshold at time 1."""
 
-    crossing: float
     shape: float
 
     def mean(self) -> float:
-        return self.crossing * (1 + self.shape * self.shape / 2)
+        return 1 + self.shape * self.shape / 2
 
     def _score(self, y: Floats) -> Floats:
-        return 2 / self.shape * np.sinh((y - math.log(self.crossing)) / 2)
+        return 2 / self.shape * np.sinh(y / 2)
 
     def _log_score_slope(self, y: Floats) -> Floats:
-        return np.log(np.cosh((y - math.log(self.crossing)) / 2) / self.shape)
+        return np.log(np.cosh(y / 2) / self.shape)
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
-        return math.log(self.crossing) + 2 * np.arcsinh(self.shape * normal_score(log_hazard) / 2)
+        return 2 * np.arcsinh(self.shape * normal_score(log_hazard) / 2)
 
     _log_time = _log_time_near
 
 
 @dataclass(frozen=True)
 class FirstPassage(Life):
-    """The inverse Gaussian life, with mean `crossing` and coefficient of variation `shape`."""
+    """The inverse Gaussian life, with mean 1 and coefficient of variation `shape`."""
 
-    crossing: float
     shape: float
 
     def mean(self) -> float:
-        return self.crossing
+        return 1.0
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         score, mirrored = self._scores(y)
@@ -90,11 +97,11 @@ class FirstPassage(Life):
         return self._log_scaled_density(y) - 0.5 * self._scores(y)[0] ** 2
 
     def _scores(self, y: Floats) -> tuple[Floats, Floats]:
-        half = (y - math.log(self.crossing)) / 2
+        half = y / 2
         return 2 / self.shape * np.sinh(half), 2 / self.shape * np.cosh(half)
 
     def _log_scaled_density(self, y: Floats) -> Floats:
-        return (math.log(self.crossing) - y) / 2 - math.log(self.shape) - LOG_SQRT_2PI
+        return -y / 2 - math.log(self.shape) - LOG_SQRT_2PI
 
     @staticmethod
     def _log_scaled_sf(score: Floats, mirrored: Floats) -> Floats:

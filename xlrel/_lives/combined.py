@@ -8,15 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlrel import _checks
-from xlrel._errors import AccuracyError
+from xlrel._errors import InputError
 from xlrel._lives.convolution import average_of, spread_of
-from xlrel._lives.distributions import Fixed, Lognormal, lognormal_or_fixed
-from xlrel._lives.life import UNDERFLOW_DEPTH, Life
+from xlrel._lives.distributions import Fixed
+from xlrel._lives.life import UNDERFLOW_DEPTH, USUAL_DEPTH, Life
 from xlrel._lives.tabulated import MARGIN
-from xlrel._numerics.arrays import Floats, Indices
-from xlrel._numerics.quadrature import log_integrals
+from xlrel._numerics.arrays import Floats
 
-_USUAL_DEPTH = 70.0
 _FULL_DEPTH = UNDERFLOW_DEPTH + 2 * MARGIN
 
 
@@ -68,9 +66,11 @@ class Derived(Life):
         unit, own_factor = life._factored()
         return unit, factor * own_factor
 
-    def _by_lot(self, build: Callable[[Life], Life]) -> Life:
-        life, factor = self._equivalent()
-        return Scaled(life._by_lot(build), factor)
+    def _width(self) -> float:
+        return self._equivalent()[0]._width()
+
+    def _has_survivors(self) -> bool:
+        return self._equivalent()[0]._has_survivors()
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,20 @@ class Scaled(Derived):
     life: Life
     factor: float
 
+    def __post_init__(self) -> None:
+        if self.factor == math.inf:
+            raise InputError("the life is beyond the range of numbers")
+        _checks.positive("af", self.factor)
+
     def _equivalent(self) -> tuple[Life, float]:
         return self.life, self.factor
+
+    def _lots(self, step: float) -> list[tuple[float, Life]]:
+        return [(weight, Scaled(lot, self.factor)) for weight, lot in self.life._lots(step)]
+
+    def _by_lot(self, build: Callable[[Life], Life]) -> Life | None:
+        built = self.life._by_lot(build)
+        return built and Scaled(built, self.factor)
 
 
 class Convolved(Life):
@@ -94,14 +106,21 @@ class Convolved(Life):
         return self._read(y, lambda table, y: table._log_hazard(y), beyond=np.nan)
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
-        usual = self._to_depth(_USUAL_DEPTH)
+        usual = self._to_depth(USUAL_DEPTH)
         y = usual._log_time_near(log_hazard)
         if (far := _outside(usual, y)).any():
             y[far] = self._to_depth(_FULL_DEPTH)._log_time_near(log_hazard[far])
         return y
 
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        y, width = self._log_time_near(log_hazard), self._width()
+        return y - width, y + width
+
+    def _width(self) -> float:
+        return self._to_depth(USUAL_DEPTH)._width()
+
     def _read(self, y: Floats, read: Callable[[Life, Floats], Floats], beyond: float) -> Floats:
-        usual = self._to_depth(_USUAL_DEPTH)
+        usual = self._to_depth(USUAL_DEPTH)
         values = read(usual, y)
         if (far := _outside(usual, y)).any():
             deep = self._to_depth(_FULL_DEPTH)
@@ -133,20 +152,29 @@ class Average(Convolved):
 
 @dataclass(frozen=True)
 class Spread(Convolved):
-    """`life` times a lognormal factor of median 1 and shape `sigma`."""
+    """`life` times an independent `factor`."""
 
     life: Life
-    sigma: float
+    factor: Life
 
     def mean(self) -> float:
-        return self.life.mean() * math.exp(self.sigma**2 / 2)
+        return self.life.mean() * self.factor.mean()
 
     def _log_rate_at_zero(self) -> float:
-        return self.life._log_rate_at_zero() + self.sigma**2 / 2
+        return _rate_at_zero_by_limit(self, self.life)
 
     def _to_depth(self, depth: float) -> Life:
         with np.errstate(all="ignore"):
-            return spread_of(self.life, self.sigma, depth)
+            return spread_of(self.life, self.factor, depth)
+
+
+def _rate_at_zero_by_limit(life: Life, part: Life) -> float:
+    """Return a part's log hazard at 0 if that is infinite, and else the life's just after 0."""
+    if math.isinf(rate := part._log_rate_at_zero()):
+        return rate
+    with np.errstate(all="ignore"):
+        y = life._log_time_near(np.array([-35.0]))
+        return float((life._log_hazard(y) - y)[0])
 
 
 @dataclass(frozen=True)
@@ -156,23 +184,14 @@ class Weakest(Life):
     life: Life
     count: int
 
-    def mean(self) -> float:
-        quick = replace(self, life=self.life._to_depth(_USUAL_DEPTH))
-        try:
-            return quick._integrated_mean(_USUAL_DEPTH - MARGIN - math.log(self.count) / 2)
-        except AccuracyError:
-            return self._to_depth(300.0)._integrated_mean(300.0)
+    def _quick(self, depth: float) -> Life:
+        return replace(self, life=self.life._to_depth(depth))
 
-    def _integrated_mean(self, depth: float) -> float:
-        def integrand(_: Indices, y: Floats) -> Floats:
-            return y + self._log_density(y)
+    def _has_survivors(self) -> bool:
+        return self.life._has_survivors()
 
-        with np.errstate(all="ignore"):
-            ends = self._log_time_near(np.array([-depth, math.log(2 * depth)]))
-            log_mean = log_integrals(integrand, ends[:1], ends[1:], np.inf)[0]
-        if ends[1] - 2 * depth > log_mean - MARGIN:
-            raise AccuracyError("the mean cannot be computed: the life has too long a tail")
-        return math.exp(log_mean)
+    def _width(self) -> float:
+        return min(super()._width(), self.life._width())
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         return self.life._log_cumulative_hazard(y) + math.log(self.count)
@@ -202,29 +221,18 @@ class Weakest(Life):
         return replace(self, life=self.life._to_depth(depth + extra))
 
 
-@dataclass(frozen=True)
-class LotSpread(Derived):
-    """Parts from many lots: each lot multiplies `life` by its own exp(N(0, sigma_v))."""
-
-    life: Life
-    sigma_v: float
-
-    def __post_init__(self) -> None:
-        _checks.non_negative("sigma_v", self.sigma_v)
-
-    def _equivalent(self) -> tuple[Life, float]:
-        unit, factor = self.life._factored()
-        if isinstance(unit, Fixed | Lognormal):
-            own = unit.sigma if isinstance(unit, Lognormal) else 0.0
-            return lognormal_or_fixed(1.0, math.hypot(own, self.sigma_v)), factor
-        return (Spread(unit, self.sigma_v) if self.sigma_v > 1e-18 else unit), factor
-
-    def _by_lot(self, build: Callable[[Life], Life]) -> Life:
-        return LotSpread(self.life._by_lot(build), self.sigma_v)
+def check_all_fail(life: Life) -> None:
+    if life._has_survivors():
+        raise InputError(
+            "some units of this life never fail, so it cannot have spares or a spread: "
+            "put it in series with a wear-out life first"
+        )
 
 
 def in_turn(life: Life, count: int) -> Life:
     """Return the life of `count` independent parts that are used one after another."""
+    if count > 1:
+        check_all_fail(life)
     unit, factor = life._factored()
     alike = count == 1 or isinstance(unit, Fixed)
     return Scaled(unit if alike else Average(unit, count), factor * count)

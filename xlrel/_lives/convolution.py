@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlrel._lives.distributions import Lognormal
 from xlrel._lives.life import Life
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
 from xlrel._numerics.arrays import Floats, Indices
@@ -13,6 +12,8 @@ from xlrel._numerics.quadrature import log_integrals
 
 # _log_blend has poles at a distance pi from the real axis, which this spacing resolves to 1e-14.
 _KNEE_STEP = 0.6
+# In widths of a life: no peak can hide between nodes this far apart.
+_SAFE_STEP = 2.5
 
 
 @lru_cache(maxsize=512)
@@ -39,19 +40,21 @@ def average_of(life: Life, count: int, depth: float) -> Life:
 
         lower = np.maximum(-_log_ratio(q, y - first_rungs[0]), _log_ratio(p, y - second_rungs[-1]))
         upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - second_rungs[0]))
-        return log_integrals(integrand, lower, upper, _safe_step(second_rungs), _KNEE_STEP, rough)
+        return log_integrals(
+            integrand, lower, upper, _SAFE_STEP * second._width(), _KNEE_STEP, rough
+        )
 
     rungs = second_rungs + _log_blend(p, first_rungs - second_rungs)
-    return tabulate(log_density, rungs, depth, first.mean())
+    return tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))
 
 
 @lru_cache(maxsize=512)
-def spread_of(life: Life, sigma: float, depth: float) -> Life:
-    """Return `life` times exp(N(0, sigma)), accurate to tails of exp(-depth)."""
-    parts = [life._to_depth(depth + MARGIN), Lognormal(1.0, sigma)]
+def spread_of(life: Life, factor: Life, depth: float) -> Life:
+    """Return `life` times an independent `factor`, accurate to tails of exp(-depth)."""
+    parts = [life._to_depth(depth + MARGIN), factor]
     # Integrating over the narrower part resolves it, however narrow it is.
     (narrow_rungs, narrow), (wide_rungs, wide) = sorted(
-        ((_rungs(part, depth), part) for part in parts), key=lambda pair: _safe_step(pair[0])
+        ((_rungs(part, depth), part) for part in parts), key=lambda pair: pair[1]._width()
     )
 
     def log_density(y: Floats, rough: bool) -> Floats:
@@ -60,20 +63,13 @@ def spread_of(life: Life, sigma: float, depth: float) -> Life:
 
         lower = np.maximum(narrow_rungs[0], y - wide_rungs[-1])
         upper = np.minimum(narrow_rungs[-1], y - wide_rungs[0])
-        return log_integrals(integrand, lower, upper, _safe_step(narrow_rungs), rough=rough)
+        return log_integrals(integrand, lower, upper, _SAFE_STEP * narrow._width(), rough=rough)
 
-    mean = parts[0].mean() * math.exp(sigma**2 / 2)
-    return tabulate(log_density, narrow_rungs + wide_rungs, depth, mean)
+    return tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
 
 
 def _rungs(part: Life, depth: float) -> Floats:
     return part._log_time_near(ladder(depth + MARGIN))
-
-
-def _safe_step(rungs: Floats) -> float:
-    """Return about three standard deviations of the log life that has these rungs."""
-    middle = len(rungs) // 2
-    return float(2 * (rungs[middle + 1] - rungs[middle - 1]))
 
 
 def _log_blend(weight: float, d: Floats) -> Floats:

@@ -67,6 +67,9 @@ class Lognormal(NormalScoreLife):
 
     _log_time = _log_time_near
 
+    def _width(self) -> float:
+        return self.sigma
+
     def _factored(self) -> tuple[Life, float]:
         return Lognormal(1.0, self.sigma), self.t50
 

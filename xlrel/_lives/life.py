@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike
 
 from xlrel import _checks
 from xlrel._errors import AccuracyError, InputError
-from xlrel._numerics.arrays import Floats, log1mexp
+from xlrel._numerics.arrays import Floats, Indices, log1mexp
+from xlrel._numerics.quadrature import log_integrals
+from xlrel._numerics.roots import rising_roots
 
 UNDERFLOW_DEPTH = 750.0
 """exp(-750) is zero as a float."""
+USUAL_DEPTH = 70.0
+_FAR = 700.0
 
 
 def _result(values: float | Floats) -> float | Floats:
@@ -59,17 +63,23 @@ class Life(ABC):
             return _result(np.exp(log_rate))
 
     def quantile(self, x: ArrayLike) -> float | Floats:
-        """Return the time by which the fraction x has failed."""
+        """Return the time by which the fraction x has failed; infinity if it never does."""
         shares = np.asarray(x, dtype=float)
         for share in shares[~((shares > 0) & (shares < 1))]:
             _checks.fraction("x", share)
         with np.errstate(all="ignore"):
             y = self._log_time(np.log(-np.log1p(-shares.ravel())))
+            y = np.where(y > _FAR - 1, np.inf, y)
             return _result(np.exp(y).reshape(shares.shape))
 
-    @abstractmethod
     def mean(self) -> float:
         """Return the mean time to failure."""
+        if self._has_survivors():
+            raise InputError("the mean life is infinite, since some units never fail")
+        for depth in (USUAL_DEPTH, 300.0):
+            if (mean := self._quick(depth)._integrated_mean(depth / 2)) is not None:
+                return mean
+        raise AccuracyError("the mean cannot be computed: the life has too long a tail")
 
     @abstractmethod
     def _log_cumulative_hazard(self, y: Floats) -> Floats: ...
@@ -87,23 +97,48 @@ class Life(ABC):
         """Return the log hazard at t = 0, where log time cannot reach."""
         return -np.inf
 
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        """Return log times on either side of where ln H has the given values."""
+        return np.full_like(log_hazard, -_FAR), np.full_like(log_hazard, _FAR)
+
     def _log_time_near(self, log_hazard: Floats) -> Floats:
         """Return roughly the y at which the log cumulative hazard has the given values."""
-        y = np.zeros_like(log_hazard)
-        for step in 350 * 0.5 ** np.arange(60):
-            y += np.where(self._log_cumulative_hazard(y) < log_hazard, step, -step)
-        return y
+        return self._solve(log_hazard, 1e-3)
 
     def _log_time(self, log_hazard: Floats) -> Floats:
         """Return the y at which the log cumulative hazard has the given values."""
-        y = self._log_time_near(log_hazard)
-        for _ in range(20):
+        return self._solve(log_hazard, 1e-9)
+
+    def _solve(self, log_hazard: Floats, tolerance: float) -> Floats:
+        def miss_and_slope(y: Floats) -> tuple[Floats, Floats]:
             reached = self._log_cumulative_hazard(y)
-            step = (log_hazard - reached) * np.exp(reached - self._log_hazard(y))
-            y = y + step
-            if (np.abs(step) < 1e-11).all():
-                return y
-        raise AccuracyError("the time to that fraction failed lies beyond what can be computed")
+            return reached - log_hazard, np.exp(self._log_hazard(y) - reached)
+
+        return rising_roots(miss_and_slope, *self._bracket(log_hazard), tolerance)
+
+    def _width(self) -> float:
+        """Return the size in log time of the finest feature: sigma, for a lognormal."""
+        y = self._log_time_near(np.array([-1.756, -0.367, 0.610]))
+        return float(np.diff(y).min())
+
+    def _has_survivors(self) -> bool:
+        """Tell whether some units never fail."""
+        return False
+
+    def _integrated_mean(self, depth: float) -> float | None:
+        """Return the mean from between tails of exp(-depth), unless more lies beyond them."""
+
+        def integrand(_: Indices, y: Floats) -> Floats:
+            return y + self._log_density(y)
+
+        with np.errstate(all="ignore"):
+            ends = self._log_time_near(np.array([-depth, np.log(2 * depth)]))
+            log_mean = log_integrals(integrand, ends[:1], ends[1:], self._width())[0]
+        return float(np.exp(log_mean)) if ends[1] - 2 * depth < log_mean - 30 else None
+
+    def _quick(self, depth: float) -> "Life":
+        """Return this life as `_to_depth` does, but good only to about half that depth."""
+        return self._to_depth(depth)
 
     def _to_depth(self, depth: float) -> "Life":
         """Return this life with a density that is accurate out to tails of exp(-depth)."""
@@ -117,9 +152,16 @@ class Life(ABC):
         """Return a life of scale near 1 and its multiplier, so that equal shapes share work."""
         return self, 1.0
 
-    def _by_lot(self, build: Callable[["Life"], "Life"]) -> "Life":
-        """Return the life of what `build` makes from parts of a single lot, over all lots."""
-        return build(self)
+    def _lots(self, step: float) -> list[tuple[float, "Life"]]:
+        """Return the weight and the life of each lot; continuous lots at most `step` apart."""
+        return [(1.0, self)]
+
+    def _by_lot(self, build: Callable[["Life"], "Life"]) -> "Life | None":
+        """Return, over all lots, what `build` makes from a single lot's parts, or None.
+
+        None means that there is no short way, and that `_lots` must be gone through.
+        """
+        return None
 
 
 def log_cdf_of(log_cumulative_hazard: Floats) -> Floats:

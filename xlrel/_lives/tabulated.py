@@ -30,7 +30,7 @@ def ladder(depth: float) -> Floats:
 
 
 def tabulate(
-    log_density: Callable[[Floats, bool], Floats], rungs: Floats, depth: float, mean: float
+    log_density: Callable[[Floats, bool], Floats], rungs: Floats, depth: float, width: float
 ) -> "Tabulated":
     """Tabulate a density of log life out to where it has fallen by exp(-depth).
 
@@ -46,7 +46,7 @@ def tabulate(
     inner = rungs[2:-2][(rungs[1:-3] > lowest) & (rungs[3:-1] < highest)]
     edges = np.concatenate([[lowest], inner[2::4], [highest]])
     shape = approximate(lambda y: log_density(y, False) - peak, edges, _TOLERANCE)
-    return Tabulated(shape, peak, mean)
+    return Tabulated(shape, peak, width)
 
 
 def _where_fallen(
@@ -54,7 +54,7 @@ def _where_fallen(
 ) -> float:
     """Return where the fall reaches `depth`, along points that run outwards from the peak."""
     for _ in range(8):
-        outer = int(np.argmax(fall > depth)) or len(y) - 1
+        outer = min(int(np.flatnonzero(fall <= depth)[-1]) + 1, len(y) - 1)
         y, fall = y[outer - 1 : outer + 1], fall[outer - 1 : outer + 1]
         # Past the margin the parts have been cut off, and the fall is overstated.
         if fall[1] < depth + MARGIN - 5:
@@ -67,11 +67,15 @@ def _where_fallen(
 class Tabulated(Life):
     """A life from a table of its log density. Its hazards are integrated on first use."""
 
-    def __init__(self, shape: Piecewise, peak: float, mean: float) -> None:
-        self._shape, self._peak, self._mean = shape, peak, mean
+    def __init__(self, shape: Piecewise, peak: float, width: float) -> None:
+        self._shape, self._peak, self._finest = shape, peak, width
 
-    def mean(self) -> float:
-        return self._mean
+    def _width(self) -> float:
+        return self._finest
+
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        y = self._log_time_near(log_hazard)
+        return y - self._finest, y + self._finest
 
     def _log_density(self, y: Floats) -> Floats:
         edges = self._shape.edges
@@ -97,7 +101,8 @@ class Tabulated(Life):
     def _tails(self) -> tuple[Floats, Floats, Floats]:
         """Return log times close enough for one Gauss rule between neighbours, ln F and ln S."""
         edges = self._shape.edges
-        counts = np.abs(np.diff(self._shape(edges))) / 1.5 + 6
+        edges = np.interp(np.arange(0, len(edges) - 0.9, 0.25), np.arange(len(edges)), edges)
+        counts = np.abs(np.diff(self._shape(edges))) / 1.5 + 2
         reached = np.concatenate([[0], counts.cumsum()])
         grid = np.interp(np.linspace(0, reached[-1], int(reached[-1])), reached, edges)
         masses = self._log_mass(grid[:-1], grid[1:])
@@ -105,6 +110,8 @@ class Tabulated(Life):
         before, after = masses[[0, -1]] - np.log(np.expm1(masses[[1, -2]] - masses[[0, -1]]))
         log_cdf = np.logaddexp.accumulate(np.append(before, masses))
         log_sf = np.logaddexp.accumulate(np.append(after, masses[::-1]))[::-1]
+        if abs(log_cdf[-1]) > 1e-8:
+            raise AccuracyError("the life cannot be resolved: its parts lie too far apart")
         return grid, log_cdf, log_sf
 
     @cached_property

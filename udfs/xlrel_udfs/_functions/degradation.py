@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from xlrel import degradation_life
+from xlrel import Degradation
 from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel_udfs._arguments import NUMBER, one_of
 from xlrel_udfs._functions._shared import Fraction, Time
@@ -30,7 +30,7 @@ def DEGRADATION_RELIABILITY(
 
     Example: =DEGRADATION_RELIABILITY(8760,0.0007,0.03,8.54)
     """
-    return float(degradation_life(drift, diffusion, threshold, model).sf(t))
+    return float(Degradation(drift, diffusion, threshold, model).sf(t))
 
 
 @sheet_function
@@ -41,7 +41,7 @@ def DEGRADATION_MTTF(
 
     Example: =DEGRADATION_MTTF(0.0007,0.03,8.54)
     """
-    return degradation_life(drift, diffusion, threshold, model).mean()
+    return Degradation(drift, diffusion, threshold, model).mean()
 
 
 @sheet_function
@@ -56,4 +56,4 @@ def DEGRADATION_TTF(
 
     Example: =DEGRADATION_TTF(1%,0.0007,0.03,8.54,"wiener")
     """
-    return float(degradation_life(drift, diffusion, threshold, model).quantile(x))
+    return float(Degradation(drift, diffusion, threshold, model).quantile(x))

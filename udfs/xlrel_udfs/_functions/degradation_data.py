@@ -55,7 +55,7 @@ def ESTIMATE_DEGRADATION(
         "units": fit.units,
         "failures": fit.failures,
     }
-    return estimate_table(rows, fit.bounds, [*data.notes(), *fit.notes])
+    return estimate_table(rows, fit.bounds, data.roles, [*data.notes([]), *fit.notes])
 
 
 @sheet_function

@@ -1,125 +1,226 @@
-"""Tables of degradation readings, long or wide."""
+"""Tables of degradation readings: long, wide, or with a row for each unit."""
 
+import re
+import statistics
 from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlrel import DegradationPath
 from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column, read_columns
+from xlrel_udfs._tables.timestamps import in_hours
 
 _OVEN_SWING = 2.0
 _FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
+_TIME_IN_HEADER = re.compile(r"(?:t ?=? ?)?([\d.]+) ?(?:h|hrs?|hours?|d|days?)?", re.IGNORECASE)
+
+_Unit = tuple[str, Column, Column, list[int]]
+"""A unit's label, its columns of times and of readings, and its rows in them."""
 
 
 @dataclass(frozen=True)
 class DegradationTable:
-    """The units' paths, and the columns that say how they were tested."""
+    """The units' paths with their rows, and other columns that may say how they were tested."""
 
     paths: list[DegradationPath]
-    conditions: list[Column]
-    unread: list[str]
+    rows: list[list[int]]
+    others: list[Column]
+    roles: str
+    remarks: list[str]
 
-    def notes(self) -> list[str]:
-        notes = [
-            f'WARNING: {count} levels of "{column.header}" are pooled as one; fit one at a time.'
-            for column in self.conditions
-            if (count := len(_levels(column))) > 1 and not _is_one_oven(column)
+    def notes(self, modelled: list[Column]) -> list[str]:
+        """Return what to beware of, given the columns whose stresses are in the model."""
+        pooled = [
+            f'WARNING: {count} levels of "{column.header}" are pooled as one; name it in stresses.'
+            for column in self.others
+            if column not in modelled and (count := self._level_count(column)) > 1
         ]
-        if self.unread:
-            notes.append(f"Left out, with no readings: unit {', '.join(self.unread)}.")
-        return notes
+        return pooled + self.remarks
 
     def temperature(self) -> float | None:
         """Return the one test temperature in C, if the table has a column for it."""
-        columns = list(filter(headers.is_temperature, self.conditions))
+        columns = list(filter(headers.is_temperature, self.others))
         if not columns:
             return None
         column = headers.called(columns, "temperature") or headers.the_only(columns, "temperature")
         levels = sorted({level for level in column.temperatures() if level is not None})
-        if _are_several(levels):
+        if levels and levels[-1] - levels[0] > _OVEN_SWING:
             raise wrong_value(
                 f'column "{column.header}" of {column.table} holds {len(levels)} temperatures, '
-                f"from {levels[0]:g} to {levels[-1]:g} C: take one test condition at a time"
+                f"from {levels[0]:g} to {levels[-1]:g} C: fit them with stresses, or one at a time"
             )
         return (levels[0] + levels[-1]) / 2 if levels else None
 
+    def _level_count(self, column: Column) -> int:
+        levels = _levels(column)
+        numbers = [level for level in levels if isinstance(level, float)]
+        if (
+            headers.is_temperature(column)
+            and numbers
+            and max(numbers) - min(numbers) <= _OVEN_SWING
+        ):
+            return 1
+        groups = _is_steady(column, self.rows) and len(levels) < len(self.rows)
+        is_stress = headers.is_condition(column) or (groups and bool(numbers))
+        return len(levels) if is_stress and not headers.is_lot(column) else 1
+
 
 def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
-    columns = [
-        column
-        for column in read_columns(name, grid)
-        if not (headers.is_remark(column) or headers.is_lot(column))
-    ]
+    columns = read_columns(name, grid, first_header="time")
     if len(columns) < 2:
         raise wrong_value(f"{name} has too few columns: {_FORMS}")
-    named_units = list(filter(headers.names_units, columns))
-    unit = headers.called(columns, "unit") or (
-        headers.the_only(named_units, "unit") if named_units else None
-    )
-    time = headers.called(columns, "time") or headers.time_column(columns)
-    if time is None:
-        if unit is not None:
-            raise wrong_value(f'{name} has no time column: put "time" or "hours" in its header')
-        time = columns[0]
+    named = list(filter(headers.names_units, columns))
+    unit = headers.called(columns, "unit") or (headers.the_only(named, "unit") if named else None)
+    time = headers.time_column(columns)
     others = [column for column in columns if column not in (unit, time)]
-    return _read_wide(time, others) if unit is None else _read_long(unit, time, others)
+    if unit and not time:
+        return _read_rows(unit, others)
+    if not time:
+        time, others = _first_as_time(columns), columns[1:]
+    hours = in_hours(time)
+    table = _read_long(unit, hours or time, others) if unit else _read_wide(hours or time, others)
+    if not hours:
+        return table
+    paths = [
+        replace(p, times=tuple(round(t - p.times[0], 6) for t in p.times)) for p in table.paths
+    ]
+    return replace(
+        table,
+        paths=paths,
+        remarks=[*table.remarks, "Times are hours from each unit's first timestamp."],
+    )
+
+
+def _first_as_time(columns: list[Column]) -> Column:
+    first = columns[0]
+    times = [cell for cell in first.cells if isinstance(cell, float)]
+    starts_with_zero = number_in(columns[1].header) == 0
+    if (
+        first.counts_rows
+        or times != sorted(times)
+        or starts_with_zero
+        or headers.is_numbered(first)
+    ):
+        raise wrong_value(
+            f'{first.table} has no time column: call it "time", '
+            'or call the first column "unit" if each row is a unit'
+        )
+    return first
 
 
 def _read_long(unit: Column, time: Column, others: list[Column]) -> DegradationTable:
+    labels = [as_text(cell).strip() for cell in unit.cells]
+    given = [label for label in labels if label]
+    # Merged cells leave a label on the first row of its block only.
+    in_blocks = bool(labels[0]) and len(set(given)) == len(given)
     rows_of: dict[str, list[int]] = defaultdict(list)
     spellings: dict[str, str] = {}
-    for index, cell in enumerate(unit.cells):
-        if cell is None:
+    label = ""
+    for index, own in enumerate(labels):
+        if not (own or in_blocks):
             raise unit.fault(index, "every row needs its unit")
-        label = as_text(cell).strip()
+        label = own or label
         rows_of[spellings.setdefault(label.casefold(), label)].append(index)
     reading = headers.called(others, "reading") or _reading_column(
         others, list(rows_of.values()), time
     )
-    conditions = [
-        column
-        for column in others
-        if column is not reading
-        and (headers.is_condition(column) or _groups_units(column, list(rows_of.values())))
-    ]
-    return _table([(label, reading, rows) for label, rows in rows_of.items()], time, conditions)
+    units = [(label, time, reading, rows) for label, rows in rows_of.items()]
+    roles = headers.roles(unit=unit, time=time, reading=reading)
+    return _table(units, [column for column in others if column is not reading], roles, [])
 
 
 def _reading_column(others: list[Column], units: list[list[int]], time: Column) -> Column:
-    candidates = [
-        column
-        for column in others
-        if not headers.is_condition(column) and any(isinstance(c, float) for c in column.cells)
-    ] or [column for column in others if not headers.is_condition(column)]
+    candidates = [column for column in others if not _is_no_reading(column)]
     if not candidates:
         raise wrong_value(f'{time.table} has no column of readings: call it "reading"')
-    moving = [column for column in candidates if not _is_steady(column, units)]
-    return headers.the_only(moving or candidates, "reading")
+    for is_better in (
+        Column.has_numbers,
+        lambda c: not _is_steady(c, units),
+        lambda c: not c.counts_rows,
+    ):
+        candidates = list(filter(is_better, candidates)) or candidates
+    return headers.the_only(candidates, "reading")
+
+
+def _is_no_reading(column: Column) -> bool:
+    kinds = (headers.is_condition, headers.is_time, headers.is_lot, headers.is_remark)
+    return any(is_kind(column) for is_kind in kinds)
 
 
 def _read_wide(time: Column, others: list[Column]) -> DegradationTable:
-    rows = list(range(len(time.cells)))
     times = [cell for cell in time.cells if cell is not None]
     if len(set(times)) <= len(times) / 2:
         raise wrong_value(
             f'the times in column "{time.header}" of {time.table} repeat, but no column is '
             f'called "unit": {_FORMS}'
         )
-    conditions = list(filter(headers.is_condition, others))
-    units = [column for column in others if column not in conditions]
-    for column in units:
-        if [other.header for other in units].count(column.header) > 1:
+    units = [
+        column for column in others if not (_is_no_reading(column) or headers.is_summary(column))
+    ]
+    _check_alike(units, time)
+    rest = [column for column in others if column not in units]
+    unused = [f'"{column.header}"' for column in rest if not headers.is_condition(column)]
+    remarks = [f"Not taken as units: {', '.join(unused)}."] if unused else []
+    rows = list(range(len(time.cells)))
+    roles = f"{headers.roles(time=time)}; units: {', '.join(column.header for column in units)}"
+    return _table([(column.header, time, column, rows) for column in units], rest, roles, remarks)
+
+
+def _check_alike(units: list[Column], time: Column) -> None:
+    """Refuse a column that is plainly something else than the units beside it."""
+    names = [column.header for column in units]
+    numbers = {column: [c for c in column.cells if isinstance(c, float)] for column in units}
+    firsts = [own[0] for own in numbers.values() if own]
+    spans = [max(own) - min(own) for own in numbers.values() if own]
+    for column, own in numbers.items():
+        if names.count(column.header) > 1:
             raise wrong_value(f'two columns of {time.table} are called "{column.header}"')
-    return _table([(column.header, column, rows) for column in units], time, conditions)
+        if len(firsts) < 3 or not own:
+            continue
+        usual = statistics.median(firsts)
+        scatter = statistics.median(abs(first - usual) for first in firsts)
+        far = abs(own[0] - usual) > max(abs(usual) * 0.75, 10 * scatter, statistics.median(spans))
+        unnamed = not headers.is_numbered(column) and len(column.header) > 2
+        still = len(own) > 2 and max(own) == min(own) and statistics.median(spans) > 0
+        if (far and (unnamed or abs(own[0] - usual) > 5 * abs(usual))) or (still and unnamed):
+            raise wrong_value(
+                f'column "{column.header}" of {time.table} is unlike the units beside it: '
+                "leave it out, or give the readings as unit, time and reading columns"
+            )
+
+
+def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
+    """Read a table with a row for each unit, and the times as its headers."""
+    found = {column: _TIME_IN_HEADER.fullmatch(column.header) for column in others}
+    times = {column: number_in(match[1]) for column, match in found.items() if match}
+    if len(times) < 2:
+        raise wrong_value(f'{unit.table} has no time column: put "time" or "hours" in its header')
+    labels = [as_text(cell).strip() for cell in unit.cells]
+    paths, rows, unread = [], [], []
+    for index, label in enumerate(labels):
+        if not label or label in labels[:index]:
+            raise unit.fault(index, "every row needs a unit of its own")
+        read = [
+            (when or 0.0, c.number(index)) for c, when in times.items() if not c.is_missing(index)
+        ]
+        if read:
+            paths.append(DegradationPath(label, *zip(*read, strict=True)))
+            rows.append([index])
+        else:
+            unread.append(label)
+    rest = [column for column in others if column not in times]
+    return DegradationTable(
+        paths, rows, rest, f"{headers.roles(unit=unit)}; time: the header", _unread(unread)
+    )
 
 
 def _table(
-    units: list[tuple[str, Column, list[int]]], time: Column, conditions: list[Column]
+    units: list[_Unit], others: list[Column], roles: str, remarks: list[str]
 ) -> DegradationTable:
-    paths, unread = [], []
-    for label, reading, rows in units:
+    paths, kept_rows, unread = [], [], []
+    for label, time, reading, rows in units:
         points: dict[float, float] = {}
         for index in rows:
             if reading.is_missing(index):
@@ -133,11 +234,16 @@ def _table(
             points[when] = reading.number(index)
         if points:
             paths.append(DegradationPath(label, tuple(points), tuple(points.values())))
+            kept_rows.append(rows)
         else:
             unread.append(label)
     if not paths:
-        raise wrong_value(f"{time.table} holds no readings: {_FORMS}")
-    return DegradationTable(paths, conditions, unread)
+        raise wrong_value(f"the table holds no readings: {_FORMS}")
+    return DegradationTable(paths, kept_rows, others, roles, remarks + _unread(unread))
+
+
+def _unread(labels: list[str]) -> list[str]:
+    return [f"Left out, with no readings: unit {', '.join(labels)}."] if labels else []
 
 
 def _levels(column: Column, rows: list[int] | None = None) -> set[object]:
@@ -147,20 +253,3 @@ def _levels(column: Column, rows: list[int] | None = None) -> set[object]:
 
 def _is_steady(column: Column, units: list[list[int]]) -> bool:
     return all(len(_levels(column, rows)) <= 1 for rows in units)
-
-
-def _groups_units(column: Column, units: list[list[int]]) -> bool:
-    """Tell whether a column holds one value for each group of units, as a stress does."""
-    return _is_steady(column, units) and len(_levels(column)) < len(units)
-
-
-def _are_several(temperatures: Collection[float]) -> bool:
-    return bool(temperatures) and max(temperatures) - min(temperatures) > _OVEN_SWING
-
-
-def _is_one_oven(column: Column) -> bool:
-    levels = _levels(column)
-    numbers = [level for level in levels if isinstance(level, float)]
-    return (
-        headers.is_temperature(column) and len(numbers) == len(levels) and not _are_several(numbers)
-    )

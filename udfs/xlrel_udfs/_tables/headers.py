@@ -4,67 +4,106 @@ from xlrel_udfs._arguments import temperature_unit
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column
 
-_UNIT = {
-    *("unit", "device", "dut", "serial", "sn", "sample", "specimen", "laser", "led", "diode"),
-    *("part", "chip", "item", "id", "name", "编号", "样品", "器件"),
-}
-_UNIT_FILLERS = {"no", "nr", "num", "number", "#", "label", "test"}
-_TIME = {"time", "times", "age", "elapsed", "duration", "zeit", "时间"}
-_TIME_UNITS = {
-    *("h", "hr", "hrs", "hour", "hours", "kh", "day", "days", "weeks", "months", "years"),
-    *("minutes", "seconds", "cycle", "cycles", "kilocycles", "小时"),
-}
-_TEMPERATURE = {"temp", "temperature", "temperatur", "tj", "celsius", "kelvin", "温度"}
-_CONDITION = {"humidity", "rh", "stress", "ambient"}
-_LOT = {"lot", "wafer", "batch"}
-_REMARK = {
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "operator",
-    "date",
-    "status",
-}
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_UNIT = _words(
+    "unit device dut serial sn sample specimen laser vcsel led diode part chip die item id name "
+    "module channel socket 编号 样品 器件"
+)
+_NUMBERING = _words("no nr num number # label test")
+_TIME = _words("time times age elapsed duration zeit 时间")
+_TIME_UNITS = _words(
+    "h hr hrs hour hours kh day days weeks months years minutes seconds cycle cycles kilocycles "
+    "stunden heures horas 小时"
+)
+_TIMESTAMP = _words("date timestamp datetime datum 日期")
+_TEMPERATURE = _words(
+    "temp temperature temperatur tj tc ta tcase tamb ths oven celsius kelvin 温度"
+)
+_CONDITION = _words("humidity rh stress ambient")
+_PLACES = _words(
+    "oven case test junction chamber heatsink sink stress ambient relative aging ageing"
+)
+_LOT = _words("lot wafer batch")
+_REMARK = _words("note notes comment comments remark remarks operator status")
+_SUMMARY = _words(
+    "mean average avg median stdev std sd sigma min max minimum maximum sum total count limit spec "
+    "threshold criterion target index step readpoint row"
+)
+
+
+def is_numbered(column: Column) -> bool:
+    """`H1`, `Lot2-c` and `laser 3` are names of units, whatever their letters may suggest."""
+    return any(map(str.isdigit, column.words))
 
 
 def names_units(column: Column) -> bool:
-    """`Unit`, `device id` and `S/N` do; `unit 1` and `laser power` do not."""
-    words = set(column.words) - _UNIT_FILLERS
-    return bool(words) and (words <= _UNIT or words == {"s", "n"})
+    """`Unit`, `device id` and `Laser S/N` do; `unit 1` and `laser power` do not."""
+    words = set(" ".join(column.words).replace("s n", "sn").split()) - _NUMBERING
+    return bool(words) and words <= _UNIT
+
+
+def _is_about(column: Column, subjects: frozenset[str]) -> bool:
+    """`Oven temp` is about temperature, and `power at room temp` is not."""
+    for word in column.words:
+        if word in subjects or word not in _PLACES:
+            return word in subjects
+    return False
 
 
 def is_temperature(column: Column) -> bool:
     words = column.words
-    abbreviated = words[:1] == ["t"] and len(words) > 1 and temperature_unit(words[-1]) is not None
-    return abbreviated or column.mentions(_TEMPERATURE)
+    with_unit = len(words) > 1 and temperature_unit(words[-1]) is not None
+    short = with_unit and set(words[:-1]) <= _PLACES | {"t", "j", "deg"}
+    return short or _is_about(column, _TEMPERATURE)
 
 
 def is_condition(column: Column) -> bool:
     """Tell whether a column says how units were tested, and is surely not a reading."""
-    return is_temperature(column) or column.mentions(_CONDITION)
+    return is_temperature(column) or (_is_about(column, _CONDITION) and not is_numbered(column))
 
 
 def is_lot(column: Column) -> bool:
-    return column.mentions(_LOT)
+    return column.mentions(_LOT) and set(column.words) <= _LOT | _NUMBERING | {"id", "name", "code"}
 
 
 def is_remark(column: Column) -> bool:
-    return column.mentions(_REMARK)
+    return _is_about(column, _REMARK)
+
+
+def is_summary(column: Column) -> bool:
+    """Tell whether a column counts rows, or holds a statistic or a limit."""
+    return not is_numbered(column) and (
+        column.mentions(_SUMMARY) or set(column.words) <= _NUMBERING
+    )
+
+
+def is_timestamp(column: Column) -> bool:
+    return column.mentions(_TIMESTAMP)
+
+
+def is_time(column: Column) -> bool:
+    if is_temperature(column) or is_numbered(column) or len(column.header) == 1:
+        return column.header == "t"
+    return column.mentions(_TIME | _TIME_UNITS) or is_timestamp(column)
 
 
 def time_column(columns: list[Column]) -> Column | None:
     """Return the column that the headers name as the time, if any."""
-    candidates = [column for column in columns if not is_temperature(column)]
-    named = [c for c in candidates if c.mentions(_TIME) or c.words == ["t"]]
-    with_unit = [c for c in named or candidates if c.mentions(_TIME_UNITS)]
-    # In a wide table a lone "H" may as well be a unit's name.
-    found = [c for c in with_unit if c.words != ["h"] or c is columns[0]] or named
-    if len(found) > 1:
-        found = [column for column in found if column.words != ["t"]] or found
-    return the_only(found, "time") if found else None
+    found = called(columns, "time") or (columns[0] if columns[0].header in ("h", "T") else None)
+    if found:
+        return found
+    candidates = list(filter(is_time, columns))
+    for is_better in (
+        lambda c: not is_timestamp(c),
+        lambda c: c.mentions(_TIME),
+        lambda c: c.mentions(_TIME_UNITS),
+    ):
+        candidates = list(filter(is_better, candidates)) or candidates
+    return the_only(candidates, "time") if candidates else None
 
 
 def the_only(columns: list[Column], role: str) -> Column:
@@ -82,3 +121,8 @@ def called(columns: list[Column], *names: str) -> Column | None:
     """Return the column whose whole header is one of the names; this overrules any guess."""
     found = [column for column in columns if column.header.lower() in names]
     return the_only(found, names[0]) if found else None
+
+
+def roles(**columns: Column | None) -> str:
+    """Say which column was taken as what."""
+    return "; ".join(f"{role}: {column.header}" for role, column in columns.items() if column)

@@ -4,7 +4,7 @@ import re
 import statistics
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from xlrel_udfs._arguments import read_temperature, refuse_likely_kelvin, temperature_unit
@@ -40,6 +40,14 @@ class Column:
         unit = units.pop() if len(units) == 1 else ""
         bare = any(isinstance(cell, float) and cell for cell in self.cells)
         return unit if unit.lower() in self.words or not (bare or unit in "kKM") else ""
+
+    @property
+    def counts_rows(self) -> bool:
+        """Tell whether this is a row index, such as pandas and R write."""
+        return any(self.cells == tuple(range(n, n + len(self.cells))) for n in (0, 1))
+
+    def has_numbers(self) -> bool:
+        return any(isinstance(cell, float) for cell in self.cells)
 
     def mentions(self, words: Collection[str]) -> bool:
         return any(word in words for word in self.words)
@@ -80,8 +88,11 @@ class Column:
         return list(degrees.values())
 
 
-def read_columns(name: str, grid: Grid) -> list[Column]:
-    """Return the columns under the header. Titles, blank rows and blank columns are passed."""
+def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
+    """Return the columns under the header. Titles, blank rows and blank columns are passed.
+
+    `first_header` stands in for a blank one at the top left.
+    """
     rows = [(number, row) for number, row in enumerate(with_numbers(grid), 1) if _filled(row)]
     start = _header_index([row for _, row in rows])
     (header_number, header), body = rows[start], rows[start + 1 :]
@@ -99,9 +110,12 @@ def read_columns(name: str, grid: Grid) -> list[Column]:
     columns = []
     for index, cells in enumerate(zip(*(row for _, row in body), strict=True)):
         filled = [number for number, cell in zip(numbers, cells, strict=True) if cell is not None]
+        column = Column(name, titles[index], cells, numbers)
         if titles[index]:
-            columns.append(Column(name, titles[index], cells, numbers))
-        elif filled and not _counts_rows(cells):
+            columns.append(column)
+        elif filled and not column.counts_rows and first_header and not columns:
+            columns.append(replace(column, header=first_header))
+        elif filled and not column.counts_rows:
             raise wrong_value(
                 f"row {filled[0]}, column {index + 1} of {name} has a value, "
                 f"but the column has no header in row {header_number}"
@@ -145,8 +159,3 @@ def _header_index(rows: list[list[Cell]]) -> int:
 
 def _is_unit_of_measure(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_UNIT_OF_MEASURE.fullmatch(cell.strip()))
-
-
-def _counts_rows(cells: tuple[Cell, ...]) -> bool:
-    """Tell whether a column is the row index that pandas and R write."""
-    return any(cells == tuple(range(start, start + len(cells))) for start in (0, 1))

@@ -75,6 +75,12 @@ def _python() -> Iterator[Finding]:
             "This is the Microsoft Store's Python, whose folder Excel cannot load a DLL from",
             "install xlrel in a virtual environment, or in a Python from python.org",
         )
+    if sys.platform == "win32" and b"?" in sys.executable.encode("mbcs", "replace"):
+        yield Finding(
+            "This Python's path has letters outside Windows' code page, which xlwings cannot load "
+            "from",
+            "make a virtual environment in a folder such as C:\\xlrel, and install xlrel there",
+        )
     # Excel starts Python from another folder and without this shell's variables.
     command = [sys.executable, "-E", "-P", "-c", f"import {wrappers.PYTHON_MODULE}"]
     started = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)

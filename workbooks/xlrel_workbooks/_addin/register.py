@@ -6,6 +6,7 @@ from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._addin import wrappers
 from xlrel_workbooks._addin.project import read_modules, write_modules
 from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS, point_at_this_python
+from xlrel_workbooks._addin.vba_text import procedures, public_names
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child
@@ -13,10 +14,7 @@ from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child
 XLWINGS_MODULE = "xlwings"
 
 _MACRO_WORKBOOK_TYPE = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
-_PROCEDURE_NAME = re.compile(
-    r"^[ \t]*(Public |Private |Friend )?(?:Static )?(?:Function|Sub) (\w+)",
-    re.MULTILINE | re.IGNORECASE,
-)
+_KEPT_MODULE = "xlwings_kept"
 
 
 def register(book: Book) -> tuple[bytes, list[str]]:
@@ -28,16 +26,27 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     previous = present.get(wrappers.WRAPPER_MODULE, "")
     foreign = "".join(wrappers.foreign_procedures(previous))
     _check_helper_name_is_free(name, present)
-    on_open = "AUTO_OPEN" not in _own_procedures(
-        name, {**present, wrappers.WRAPPER_MODULE: foreign}
-    )
+    stock = wrappers.xlwings_source("xlwings.bas")
+    theirs = {
+        m: source
+        for m, source in present.items()
+        if m not in (XLWINGS_MODULE, wrappers.HELPER_MODULE)
+    }
+    theirs[wrappers.WRAPPER_MODULE] = foreign
+    if added := _added_to_xlwings(present.get(XLWINGS_MODULE, ""), stock):
+        theirs[_KEPT_MODULE] = theirs.get(_KEPT_MODULE, "") + added
+    _check_names(name, theirs, public_names(stock))
+    opening = [
+        text for source in theirs.values() for own, text in procedures(source) if own == "AUTO_OPEN"
+    ]
+    on_open = not opening
 
     _mark_as_macro_workbook(book)
     book = point_at_this_python(
         book, WORKBOOK_SETTINGS, wrappers.called_modules(foreign), needs_own_folder=bool(present)
     )
     wanted = {
-        XLWINGS_MODULE: wrappers.xlwings_source("xlwings.bas"),
+        XLWINGS_MODULE: stock,
         wrappers.HELPER_MODULE: wrappers.helper_source(),
         wrappers.WRAPPER_MODULE: wrappers.wrapper_source("book.xlsm", on_open, previous),
     }
@@ -47,11 +56,21 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     if not present:
         # xlwings' VBA needs this class to compile on a Mac. It could hide a user's own.
         changes["Dictionary"] = wrappers.xlwings_source("addin/Dictionary.cls")
+    hints = []
+    if added:
+        changes[_KEPT_MODULE] = theirs[_KEPT_MODULE]
+        hints.append(f"Macros that were added to the module xlwings are now in {_KEPT_MODULE}")
+    if opening and wrappers.DESCRIBE_MACRO not in "".join(opening):
+        hints.append(
+            f"{name} has its own Auto_Open: call {wrappers.DESCRIBE_MACRO} there for the help texts"
+        )
     content = write_modules(book.to_bytes(), name, changes) if changes else book.to_bytes()
-    hint = (
-        f"{name} has its own Auto_Open: call {wrappers.DESCRIBE_MACRO} there to get the help texts"
-    )
-    return content, [] if on_open else [hint]
+    return content, hints
+
+
+def _added_to_xlwings(present: str, stock: str) -> str:
+    known = dict(procedures(stock))
+    return "\n".join(text for name, text in procedures(present) if name not in known)
 
 
 def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
@@ -60,22 +79,17 @@ def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
         raise Refusal(f"{name} has its own VBA module called {wrappers.HELPER_MODULE}: rename it")
 
 
-def _own_procedures(name: str, modules: dict[str, str]) -> set[str]:
-    """Return the names of the user's procedures, after checking that none takes one of ours."""
-    names = set()
+def _check_names(name: str, modules: dict[str, str], xlwings_names: set[str]) -> None:
+    """Refuse where our VBA would make one of the user's names ambiguous."""
     for module, source in modules.items():
-        is_standard = "Attribute VB_PredeclaredId" not in source
-        if module.upper() in FUNCTIONS:
+        elsewhere = " ".join(text for other, text in modules.items() if other != module).upper()
+        offered = public_names(source)
+        shared = offered & xlwings_names & set(re.findall(r"\w+", elsewhere))
+        if clashes := sorted(({module.upper()} | offered) & FUNCTIONS.keys() | shared):
             raise Refusal(
-                f"{name} has a VBA module called {module.upper()}, like our function: rename it"
+                f"{name} has its own {clashes[0]} in the VBA module {module}, "
+                "a name that xlrel or xlwings needs: rename it"
             )
-        for access, procedure in _PROCEDURE_NAME.findall(source) if is_standard else ():
-            names.add(procedure.upper())
-            if procedure.upper() in FUNCTIONS and access.lower() != "private ":
-                raise Refusal(
-                    f"{name} has its own {procedure} in the VBA module {module}: rename it"
-                )
-    return names
 
 
 def _mark_as_macro_workbook(book: Book) -> None:

@@ -13,6 +13,7 @@ from xlrel_workbooks._formulas.addressing import ADDRESSING
 from xlrel_workbooks._formulas.control import CONTROL
 from xlrel_workbooks._formulas.corrections import corrected_call
 from xlrel_workbooks._formulas.library import Argument, Library
+from xlrel_workbooks._formulas.lookups import LOOKUPS
 from xlrel_workbooks._formulas.scope import Scope
 from xlrel_workbooks._formulas.syntax import Call, Constant, Node
 from xlrel_workbooks._formulas.values import (
@@ -29,7 +30,7 @@ from xlrel_workbooks._formulas.values import (
     to_text,
 )
 
-_OWN_FORMS = CONTROL | ADDRESSING
+_OWN_FORMS = CONTROL | ADDRESSING | LOOKUPS
 _FUNCTION_NAME = re.compile(r"[A-Z][A-Z0-9.]*")
 
 Results = dict[object, Data]

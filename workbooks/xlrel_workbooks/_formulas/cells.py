@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
 
 from xlrel_udfs._cells import Cell, CellError
 from xlrel_workbooks._formulas.values import Data, Reference, check_size
@@ -11,6 +12,9 @@ from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 Place = tuple[Sheet, Position]
+
+_Made = TypeVar("_Made")
+_MOST_REMEMBERED = 16
 
 
 class NotYet(Exception):
@@ -62,6 +66,7 @@ class Cells:
         self.doubt: Place | None = None
         """A cell without a fresh value that has been read since this was last cleared."""
         self._areas = areas
+        self._made: dict[Reference, Any] = {}
         self._waiting = PlaceSet()
         self._owners: dict[Place, Place] = {}
         for sheet in book.sheets.values():
@@ -96,6 +101,14 @@ class Cells:
         check_size(area.height, area.width)
         columns = range(left, right + 1)
         return [[values.get((row, column)) for column in columns] for row in range(top, bottom + 1)]
+
+    def remembered(self, reference: Reference, make: Callable[[], _Made]) -> _Made:
+        """Return what was last made from a finished range, such as an index, or make it."""
+        if reference not in self._made:
+            if len(self._made) >= _MOST_REMEMBERED:
+                del self._made[next(iter(self._made))]
+            self._made[reference] = make()
+        return self._made[reference]
 
     def used_part(self, area: Area) -> Area:
         """Cut whole rows and columns short, alike on all sheets so that their sizes match."""

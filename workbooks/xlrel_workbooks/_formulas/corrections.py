@@ -9,14 +9,12 @@ from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._formulas.cells import Cells
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.number_formats import format_number, is_date_format
-from xlrel_workbooks._formulas.operators import sort_key
 from xlrel_workbooks._formulas.values import (
     Data,
     Omitted,
     Reference,
     Unsupported,
     as_rows,
-    to_integer,
     to_text,
 )
 from xlrel_workbooks._xlsx.address import Area
@@ -27,14 +25,7 @@ def corrected_call(
 ) -> Data:
     if (mend := _MENDS.get(name)) and (result := mend(library, cells, name, arguments)) is not None:
         return result
-    result = library.call(name, arguments)
-    if (
-        isinstance(result, CellError)
-        and result.code == "#N/A"
-        and _is_sorted_lookup(name, arguments)
-    ):
-        return _sorted_lookup(cells, name, arguments) or result
-    return result
+    return library.call(name, arguments)
 
 
 def _single(argument: Argument) -> Cell:
@@ -138,35 +129,3 @@ _MENDS: dict[str, Callable[[Library, Cells, str, Sequence[Argument]], Data]] = {
     **dict.fromkeys(_MATRIX_FUNCTIONS, _matrix),
 }
 """Each gives the result, or None to let the engine answer."""
-
-
-def _is_sorted_lookup(name: str, arguments: Sequence[Argument]) -> bool:
-    if name == "MATCH":
-        return len(arguments) == 2 or (len(arguments) == 3 and arguments[2] == 1)
-    by_table = name in ("VLOOKUP", "HLOOKUP")
-    return by_table and (len(arguments) == 3 or (len(arguments) == 4 and arguments[3] == 1))
-
-
-def _sorted_lookup(cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
-    """Find the last key not above the wanted one. The engine gives up on keys of mixed kinds."""
-    wanted, source = _single(arguments[0]), arguments[1]
-    if wanted is None or isinstance(wanted, CellError):
-        return None
-    rows = _rows(cells, source)
-    if name == "HLOOKUP" or (name == "MATCH" and len(rows) == 1):
-        rows = [list(column) for column in zip(*rows, strict=True)]
-    alike = {
-        index: sort_key(key)
-        for index, (key, *_) in enumerate(rows)
-        if isinstance(key, float | str | bool) and type(key) is type(wanted)
-    }
-    keys = list(alike.values())
-    below = [index for index, key in alike.items() if key <= sort_key(wanted)]
-    if not below or (name == "MATCH" and len(rows[0]) > 1):
-        return None
-    if len(below) < len(keys) and keys != sorted(keys):
-        raise Unsupported(f"{name} searches unsorted values as if they were sorted")
-    if name == "MATCH":
-        return below[-1] + 1.0
-    column = to_integer(_single(arguments[2]))
-    return [[rows[below[-1]][column - 1]]] if 1 <= column <= len(rows[0]) else None

@@ -195,7 +195,7 @@ def _test_results(page: Page) -> None:
 
 
 def _results(page: Page) -> None:
-    device = '1,1,"A",t50_use,sigma,0'
+    device = '1,1,"A",t50_use,sigma_checked,0'
     # Both are -ln R; the first keeps its digits where R rounds to 1.
     cumulative = (
         "IF(failed_use<1/2,2*ATANH(failed_use/(2-failed_use)),"
@@ -230,7 +230,7 @@ def _results(page: Page) -> None:
         (
             "Random failure rate, at most",
             "fit_upper",
-            "FIT_BOUND(failures,device_hours,factor_total,confidence)",
+            "FIT_BOUND(failures,device_hours,factor_total,confidence_checked)",
             FIGURE,
             "FIT: chi-square bound",
         ),
@@ -248,10 +248,12 @@ def _sweep(page: Page) -> list[Series]:
             Input(None, temperature, CELSIUS),
             Result(factor, FIGURE),
             Result(f"=t50_test*B{page.row}", FIGURE),
-            Result(f'=TTF_X(x,1,1,"A",C{page.row},sigma,0)', FIGURE),
+            Result(f'=TTF_X(x,1,1,"A",C{page.row},sigma_checked,0)', FIGURE),
         )
     last = page.row - 1
     page.section("Constants")
+    page.required("Lognormal shape", "sigma")
+    page.required("Confidence", "confidence")
     page.line("Device-hours per FIT", Result(f"={FIT_HOURS:.0f}", "0E+00", "fit_hours"))
     temperatures = page.cells(first, 1, last)
     return [

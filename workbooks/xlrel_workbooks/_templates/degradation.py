@@ -75,7 +75,8 @@ def build() -> bytes:
         "use?"
     )
     answer = (
-        f'="In use at "&temp_use&" C, "&{as_percent("x")}&" of units reach the threshold after "'
+        f'="From a test at "&temp_fitted&" C and Ea = "&ea&" eV: at "&temp_use&" C, "'
+        f'&{as_percent("x")}&" of units reach the threshold after "'
         f'&{in_words("ttf_use")}&" (lower bound "&{in_words("ttf_use_lower")}&"), and the mean '
         'life is "'
         f'&{in_words("mttf_use")}&", in the time unit of the data."'

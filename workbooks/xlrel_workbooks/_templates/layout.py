@@ -197,6 +197,11 @@ class Page:
             label, entry, Remark(f"{meaning}  [{(entry.name or '').removesuffix('_')}]")
         )
 
+    def required(self, label: str, name: str) -> None:
+        """Name an input `name_checked` as a number, and as an error where it is blank or a word."""
+        checked = f"{name.removesuffix('_')}_checked"
+        self.line(f"{label}, checked", Result(f'=IF({name}="",NA(),{name}+0)', name=checked))
+
     def spill(self, formula: str, column: int = 1, style: str = "value") -> None:
         row, look = self.row - 1, self.template.format(style)
         self.sheet.write_dynamic_array_formula(row, column - 1, row, column - 1, formula, look)

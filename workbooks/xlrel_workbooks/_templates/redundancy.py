@@ -151,11 +151,11 @@ def _results(page: Page) -> None:
         "failed",
     )
     row = _per_scheme(
-        page, "Target met", '=IF(ttf_{s}>=target_life,"PASS","FAIL")', "General", "verdict"
+        page, "Target met", '=IF(ttf_{s}>=target_life_checked,"PASS","FAIL")', "General", "verdict"
     )
     page.colour_verdicts(row, 2, 4)
     smallest = (
-        f"=IF(TTF_X(x,most_m,n,{{S}},{_LASER})>=target_life,"
+        f"=IF(TTF_X(x,most_m,n,{{S}},{_LASER})>=target_life_checked,"
         f'MIN_REDUNDANCY(target_life,x,n,{{S}},{_LASER}),"none up to "&most_m)'
     )
     _per_scheme(page, "Smallest m that meets the target", smallest, "0", "min_m")
@@ -264,6 +264,7 @@ def _approximation(page: Page) -> None:
     for formula in ('MTTF(4,100,"C")', 'TTF_X(1%,4,100,"A")'):
         page.line(formula, Result(f"={formula}", "0.000000"))
     page.section("Constants")
+    page.required("Target life", "target_life")
     page.line(
         "Relative gap that ranks as a tie",
         Input("tie", 1e-8, POSITIVE, "0E+00"),

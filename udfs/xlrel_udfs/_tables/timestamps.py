@@ -1,0 +1,59 @@
+"""Dates and times of day in place of hours on test."""
+
+import datetime
+import re
+from dataclasses import replace
+
+from xlrel_udfs._cells import as_cell
+from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.table import Column
+
+_DATE = re.compile(
+    r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? "
+    r"?([AP]M)?Z?)?",
+    re.IGNORECASE,
+)
+# As Excel's serial numbers: the years 1968 to 2119.
+_PLAUSIBLE_DAYS = (25_000, 80_000)
+
+
+def in_hours(column: Column) -> Column | None:
+    """Return a column of timestamps as hours from any one moment, and None for other columns."""
+    found = {
+        i: _DATE.fullmatch(c.strip()) for i, c in enumerate(column.cells) if isinstance(c, str)
+    }
+    dates = {index: match for index, match in found.items() if match}
+    numbers = [cell for cell in column.cells if isinstance(cell, float)]
+    first, last = _PLAUSIBLE_DAYS
+    serial = all(first < number < last for number in numbers)
+    if not serial or not (dates or (numbers and headers.is_timestamp(column))):
+        return None
+    day_first = _is_day_first(column, dates)
+    cells = list(column.cells)
+    for index, match in dates.items():
+        try:
+            cells[index] = as_cell(_moment(match, day_first))
+        except ValueError:
+            raise column.fault(index, "there is no such date") from None
+    # Whole seconds undo the rounding of a serial number.
+    hours = (round(c * 86_400) / 3600 if isinstance(c, float) else c for c in cells)
+    return replace(column, cells=tuple(hours))
+
+
+def _is_day_first(column: Column, dates: dict[int, re.Match[str]]) -> bool:
+    unclear = {index: match for index, match in dates.items() if len(match[1]) < 4}
+    if any(int(match[1]) > 12 or match[2] == "." for match in unclear.values()):
+        return True
+    if unclear and not any(int(match[3]) > 12 for match in unclear.values()):
+        raise column.fault(min(unclear), "day and month could be swapped; write it as 2024-01-31")
+    return False
+
+
+def _moment(match: re.Match[str], day_first: bool) -> datetime.datetime:
+    a, b, c = int(match[1]), int(match[3]), int(match[4])
+    year, month, day = (a, b, c) if len(match[1]) == 4 else (c, b, a) if day_first else (c, a, b)
+    hour = int(match[5] or 0)
+    if match[8]:
+        hour = hour % 12 + 12 * (match[8].upper() == "PM")
+    start = datetime.datetime(year + 2000 * (year < 100), month, day, hour, int(match[6] or 0))
+    return start + datetime.timedelta(seconds=float(match[7] or 0))

@@ -1,0 +1,34 @@
+"""Roots of rising functions, many at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xlrel._errors import AccuracyError
+from xlrel._numerics.arrays import Floats
+
+
+def rising_roots(
+    function: Callable[[Floats], tuple[Floats, Floats]],
+    lower: Floats,
+    upper: Floats,
+    tolerance: float,
+) -> Floats:
+    """Solve by Newton's steps, or by halving where they stray, until values are within tolerance.
+
+    The function gives its values and slopes. Where there is no root, the nearer limit results.
+    """
+    x = (lower + upper) / 2
+    last_step = upper - lower
+    for _ in range(200):
+        value, slope = function(x)
+        lower, upper = np.where(value < 0, x, lower), np.where(value < 0, upper, x)
+        step = -value / slope
+        inside = (x + step >= lower) & (x + step <= upper)
+        close = np.abs(value) < tolerance
+        if (close | (upper - lower <= 4e-16 * np.abs(x) + 1e-300)).all():
+            return np.where(inside & close, x + step, x)
+        brisk = inside & (np.abs(step) <= np.abs(last_step) / 2)
+        last_step = np.where(close, 0, np.where(brisk, step, (lower + upper) / 2 - x))
+        x = x + last_step
+    raise AccuracyError("the time to that fraction failed lies beyond what can be computed")
