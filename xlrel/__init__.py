@@ -15,11 +15,26 @@ from xlrel._acceleration import (
     fit_bound,
     junction_temp,
 )
+from xlrel._degradation.compare import ModelScore, compare_degradation
 from xlrel._degradation.fit import DegradationFit, fit_degradation
-from xlrel._degradation.lives import Degradation
+from xlrel._degradation.forecasts import forecast_readings
+from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
 from xlrel._degradation.paths import DegradationPath
-from xlrel._errors import AccuracyError, InputError, XlrelError
+from xlrel._errors import AccuracyError, InputError, NoEstimateError, XlrelError
 from xlrel._estimate import Estimate
+from xlrel._estimation.checks import (
+    LikelihoodRatio,
+    chance_of_at_most,
+    check_distribution,
+    check_equal_shape,
+    check_same_model,
+    check_stress_law,
+)
+from xlrel._estimation.data import LifeData
+from xlrel._estimation.fit import fit_life, fit_mechanisms
+from xlrel._estimation.mechanisms import Mechanism
+from xlrel._estimation.positions import plotting_positions
+from xlrel._estimation.results import LifeFit
 from xlrel._life_text import life_text, parse_life
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled
@@ -28,6 +43,7 @@ from xlrel._lives.life import Life
 from xlrel._lives.lots import Lots, LotSpread
 from xlrel._lives.series import BurnIn, Defective, Series
 from xlrel._redundancy import Module, lognormal_module, min_redundancy
+from xlrel._stress import Stress
 
 __version__ = "0.1.0"
 
@@ -40,14 +56,24 @@ __all__ = [
     "DegradationFit",
     "DegradationPath",
     "Estimate",
+    "GammaProcess",
     "InputError",
     "Life",
+    "LifeData",
+    "LifeFit",
+    "LikelihoodRatio",
     "Lognormal",
     "LotSpread",
     "Lots",
+    "Mechanism",
+    "ModelScore",
     "Module",
+    "NoEstimateError",
+    "RandomDrift",
     "Scaled",
     "Series",
+    "Stress",
+    "TimePower",
     "Weibull",
     "XlrelError",
     "af_aperture",
@@ -57,11 +83,21 @@ __all__ = [
     "af_laser",
     "af_peck",
     "af_power",
+    "chance_of_at_most",
+    "check_distribution",
+    "check_equal_shape",
+    "check_same_model",
+    "check_stress_law",
+    "compare_degradation",
     "fit_bound",
     "fit_degradation",
+    "fit_life",
+    "fit_mechanisms",
+    "forecast_readings",
     "junction_temp",
     "life_text",
     "lognormal_module",
     "min_redundancy",
     "parse_life",
+    "plotting_positions",
 ]

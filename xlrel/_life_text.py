@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from xlrel import _checks
-from xlrel._degradation.lives import Degradation
+from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled
 from xlrel._lives.distributions import Lognormal, Weibull
@@ -39,6 +39,9 @@ _FORMS = {
     ),
     "weibull": _form(Weibull, "eta beta"),
     "degradation": _form(Degradation, "drift diffusion threshold model", optional=1),
+    "random_drift": _form(RandomDrift, "drift drift_sd diffusion threshold"),
+    "gamma_process": _form(GammaProcess, "drift diffusion threshold"),
+    "time_power": _form(TimePower, "life power"),
     "scale": _form(Scaled, "life af"),
     "series": _form(Series, "lives"),
     "lots": _form(Lots, "lives weights"),

@@ -26,4 +26,8 @@ def timed(job, repeats=15):
 
 def print_table(header, rows):
     for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in row) + " |")
+        print(
+            "| "
+            + " | ".join(f"{float(f'{c:.3g}'):g}" if isinstance(c, float) else str(c) for c in row)
+            + " |"
+        )

@@ -176,7 +176,7 @@ def test_eval():
 def test_every_function_is_listed_and_its_example_runs(function):
     assert function.usage in xlrel("functions").stdout
     assert f"{function.name}(" in function.example
-    assert xlrel("eval", function.example).stdout.strip()
+    assert xlrel("eval", function.full_example).stdout.strip()
 
 
 def test_the_reference_is_up_to_date():

@@ -40,7 +40,7 @@ def modules(request, tmp_path_factory):
 
 def example_arguments(function):
     """Return the arguments of a function's example, as ranges."""
-    text = function.example[len(function.name) + 2 : -1]
+    text = function.full_example[len(function.name) + 2 : -1]
     pieces, start = [], 0
     for comma in [*re.finditer(",", text), None]:
         piece = text[start : comma and comma.start()]
@@ -51,7 +51,7 @@ def example_arguments(function):
         ):
             pieces.append(evaluate(piece, None) if piece else [[None]])
             start = comma and comma.end()
-    assert len(pieces) == len(parse(function.example[1:]).arguments)
+    assert len(pieces) == len(parse(function.full_example[1:]).arguments)
     return pieces
 
 

@@ -5,7 +5,8 @@ import math
 import numbers
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import SupportsFloat
+from itertools import chain
+from typing import Any, SupportsFloat, cast
 
 from xlrel import XlrelError
 
@@ -61,6 +62,8 @@ def as_grid(value: object) -> Grid:
     value = _plain(value)
     if not isinstance(value, list | tuple):
         return [[as_cell(value)]]
+    if _is_clean(value):
+        return cast(Grid, value)
     rows = [_plain(row) for row in value]
     if not any(isinstance(row, list | tuple) for row in rows):
         rows = [rows]
@@ -117,6 +120,23 @@ def broadcast(grids: Sequence[Grid]) -> list[list[list[Cell]]]:
         return CellError("#N/A", "the arrays differ in size")
 
     return [[[pick(grid, r, c) for grid in grids] for c in range(width)] for r in range(height)]
+
+
+def _is_clean(rows: Sequence[Any]) -> bool:
+    """Tell quickly whether a long range is a rectangle of cells that need no change."""
+    if (
+        type(rows) is not list
+        or len(rows) < 20
+        or set(map(type, rows)) != {list}
+        or len(set(map(len, rows))) > 1
+    ):
+        return False
+    cells = list(chain.from_iterable(rows))
+    if not cells or not set(map(type, cells)) <= {float, str, type(None)}:
+        return False
+    texts = {cell for cell in cells if type(cell) is str}
+    total = sum(cell for cell in cells if type(cell) is float)
+    return math.isfinite(total) and all(_from_text(text) is text for text in texts)
 
 
 def _plain(value: object) -> object:

@@ -1,29 +1,62 @@
 """The table that every estimate is shown as."""
 
 import math
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from xlrel import Estimate
-from xlrel_udfs._cells import Cell, Grid
+from xlrel import Estimate, Life, life_text
+from xlrel_udfs._cells import Cell, CellError, Grid
 from xlrel_udfs._naming import LONGEST_TEXT
+
+_LONG_NUMBER = re.compile(r"\d+\.\d{6,}(?:e[+-]\d+)?")
 
 
 def estimate_table(
-    quantities: Mapping[str, Estimate | float], bounds: str, roles: str, notes: Sequence[str]
+    quantities: Mapping[str, Estimate | float],
+    bounds: str,
+    notes: Sequence[str],
+    life: Life | None,
+    roles: str,
 ) -> Grid:
-    """Return the rows `quantity | estimate | lower | upper`. Long notes go on in further rows."""
+    """Return the rows `quantity | estimate | lower | upper`."""
     table: Grid = [["quantity", "estimate", "lower", "upper"]]
     for label, quantity in quantities.items():
-        if isinstance(quantity, Estimate):
-            table.append([label, quantity.value, _side(quantity.lower), _side(quantity.upper)])
-        else:
-            table.append([label, quantity, "", ""])
-    table.append(["bounds", bounds, "", ""])
-    lines = textwrap.wrap(" ".join(notes), LONGEST_TEXT, max_lines=4, placeholder=" ...")
-    table += [["note", line, "", ""] for line in lines or [""]]
-    return [*table, ["columns", textwrap.shorten(roles, LONGEST_TEXT, placeholder=" ..."), "", ""]]
+        cells = with_bounds(quantity) if isinstance(quantity, Estimate) else [quantity, "", ""]
+        table.append([label, *cells])
+    texts: Grid = [["bounds", bounds], *note_rows(notes)]
+    if life is not None:
+        texts.append(["life", life_in_array(life)])
+    texts.append(["columns", textwrap.shorten(roles, LONGEST_TEXT, placeholder=" ...")])
+    return table + [[*row, "", ""] for row in texts]
 
 
-def _side(bound: float) -> Cell:
-    return "unbounded" if math.isinf(bound) else bound
+def note_rows(notes: Sequence[str]) -> Grid:
+    """Return the row `note`; a long one goes on in further rows."""
+    lines = textwrap.wrap(" ".join(notes), LONGEST_TEXT, max_lines=3, placeholder=" ...")
+    return [["note", line] for line in lines or [""]]
+
+
+def with_bounds(estimate: Estimate) -> list[Cell]:
+    missing = CellError("#N/A", "no unit failed, so there is a lower bound but no estimate")
+    return [
+        missing if math.isnan(number) else "unbounded" if math.isinf(number) else number
+        for number in (estimate.value, estimate.lower, estimate.upper)
+    ]
+
+
+def life_in_array(life: Life) -> Cell:
+    """Return a life's text, with fewer digits where Excel would refuse it inside an array."""
+    full = life_text(life)
+    for text in (
+        full,
+        *(_LONG_NUMBER.sub(partial(_rounded, digits), full) for digits in (12, 9, 7)),
+    ):
+        if len(text) <= LONGEST_TEXT:
+            return text
+    return CellError("#VALUE!", "this life is too long for an array: build it with LIFE_SERIES")
+
+
+def _rounded(digits: int, number: re.Match[str]) -> str:
+    return f"{float(number[0]):.{digits}g}"

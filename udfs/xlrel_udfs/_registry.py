@@ -2,13 +2,16 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, TypeVar, get_args, get_origin
 
 from xlrel import XlrelError
 from xlrel_udfs._arguments import Kind, Single, Whole, refuse_likely_kelvin
 from xlrel_udfs._cells import Cell, CellError, Grid, as_grid, broadcast, shown, wrong_value
+from xlrel_udfs._examples import EXAMPLE_TABLES
 from xlrel_udfs._naming import check_declaration
 
 _REQUIRED = inspect.Parameter.empty
@@ -42,11 +45,14 @@ class Argument:
         return kind.read(self.name, cell)
 
     def read_range(self, kind: Whole, grid: Grid) -> object:
-        for number, row in enumerate(grid, 1):
+        kinds = set(map(type, chain.from_iterable(grid)))
+        for number, row in enumerate(
+            grid if any(issubclass(k, CellError) for k in kinds) else (), 1
+        ):
             for column, cell in enumerate(row, 1):
                 if isinstance(cell, CellError):
                     raise passed_on(f"row {number}, column {column} of {self.name}", cell)
-        if all(cell is None for row in grid for cell in row):
+        if kinds == {type(None)}:
             return self._when_blank()
         return kind.read(self.name, grid)
 
@@ -78,6 +84,14 @@ class SheetFunction:
     @property
     def usage(self) -> str:
         return f"{self.name}({', '.join(argument.usage for argument in self.arguments)})"
+
+    @property
+    def full_example(self) -> str:
+        """Return the example with its tables written out, so that it runs by itself."""
+        names = "|".join(EXAMPLE_TABLES)
+        return re.sub(
+            rf"(?<=[(,])({names})(?=[,)])", lambda found: EXAMPLE_TABLES[found[0]], self.example
+        )
 
     def __call__(self, *values: object) -> Cell | Grid:
         """Return one value or a list of rows; raise CellError if the one value is an error."""

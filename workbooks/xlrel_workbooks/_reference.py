@@ -1,9 +1,11 @@
 """The function list and the function reference, both from the registry."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from xlrel_udfs._cells import Cell, as_text
+from xlrel_udfs._cells import Cell, Grid, as_text
+from xlrel_udfs._examples import EXAMPLE_TABLES
 from xlrel_udfs._registry import FUNCTIONS, SheetFunction
 from xlrel_workbooks._eval import evaluate
 
@@ -30,6 +32,9 @@ def function_reference() -> str:
     blocks = [_INTRODUCTION + "\n" + "\n".join(contents)]
     for family, members in families:
         blocks += [f"## {family}", *(block for function in members for block in _entry(function))]
+    blocks.append("## Tables in the examples\n\nThey are made up. Each stands for a range.")
+    for name, table in EXAMPLE_TABLES.items():
+        blocks += [f"`{name}`:", _as_block(evaluate(table, None))]
     return "\n\n".join(blocks)
 
 
@@ -43,12 +48,16 @@ def _entry(function: SheetFunction) -> Iterator[str]:
     if function.details:
         yield function.details
     yield _table([["Argument", "Meaning"], *([f"`{a.name}`", a.help] for a in function.arguments)])
-    rows = [list(map(_rounded, row)) for row in evaluate(function.example, None)]
+    rows = evaluate(function.full_example, None)
     if len(rows) == len(rows[0]) == 1:
-        yield f"`{function.example}` gives `{rows[0][0]}`."
+        yield f"`{function.example}` gives `{_rounded(rows[0][0])}`."
     else:
-        yield f"`{function.example}` gives:"
-        yield "```text\n" + "\n".join(" | ".join(row).rstrip(" |") for row in rows) + "\n```"
+        yield from (f"`{function.example}` gives:", _as_block(rows))
+
+
+def _as_block(rows: Grid) -> str:
+    lines = (" | ".join(map(_rounded, row)).rstrip(" |") for row in rows)
+    return "\n".join(["```text", *lines, "```"])
 
 
 def _table(rows: list[list[str]]) -> str:
@@ -57,4 +66,6 @@ def _table(rows: list[list[str]]) -> str:
 
 
 def _rounded(cell: Cell) -> str:
-    return f"{cell:.5g}" if isinstance(cell, float) else as_text(cell)
+    if isinstance(cell, float):
+        return f"{float(f'{cell:.4g}'):.10g}"
+    return re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.4g}...", as_text(cell))

@@ -1,4 +1,4 @@
-"""Lives of a loss that at time t is normal, with mean drift t and variance diffusion^2 t."""
+"""Lives of a loss that at time t has mean drift t and variance diffusion^2 t."""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +9,9 @@ from scipy import special
 from xlrel import _checks
 from xlrel._errors import InputError
 from xlrel._lives.combined import Derived
-from xlrel._lives.distributions import Fixed, NormalScoreLife, normal_score
-from xlrel._lives.life import Life, log_cumulative_hazard_of
+from xlrel._lives.distributions import Fixed, NormalScoreLife, Weibull, normal_score
+from xlrel._lives.life import Life, log_cdf_of, log_cumulative_hazard_of
+from xlrel._lives.series import Series
 from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, log1mexp
 
 KNOWN_MODELS = ("normal-poisson", "wiener")
@@ -68,12 +69,34 @@ class NormalPoisson(NormalScoreLife):
 
 @dataclass(frozen=True)
 class FirstPassage(Life):
-    """The inverse Gaussian life, with mean 1 and coefficient of variation `shape`."""
+    """When a Wiener path first reaches 1, if its drift is N(1, spread) and its diffusion `shape`.
+
+    Without a spread this is the inverse Gaussian life.
+    """
 
     shape: float
+    spread: float = 0.0
 
     def mean(self) -> float:
-        return 1.0
+        return math.inf if self.spread else 1.0
+
+    def _has_survivors(self) -> bool:
+        return self.spread > 0
+
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        """The share failed lies between Phi(score) and twice that."""
+        z = np.array(
+            [special.ndtri_exp(log_cdf_of(log_hazard) - 0.7), normal_score(log_hazard) + 0.01]
+        )
+        a, b = (z * self.spread) ** 2, (z * self.shape) ** 2
+        larger = 1 + b / 2 + np.sqrt(a + b + b * b / 4)
+        lower, upper = np.where(
+            z < 0, -np.log(larger), np.where(a < 1, np.log(larger / (1 - a)), 700)
+        )
+        return lower, upper
+
+    def _width(self) -> float:
+        return min(math.hypot(self.shape, self.spread) / 2, 0.5)
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         score, mirrored = self._scores(y)
@@ -97,13 +120,124 @@ class FirstPassage(Life):
         return self._log_scaled_density(y) - 0.5 * self._scores(y)[0] ** 2
 
     def _scores(self, y: Floats) -> tuple[Floats, Floats]:
-        half = y / 2
-        return 2 / self.shape * np.sinh(half), 2 / self.shape * np.cosh(half)
+        scatter = self._scatter(y)
+        lift = 2 * (self.spread / self.shape) ** 2 * np.exp(y / 2)
+        return 2 * np.sinh(y / 2) / scatter, (2 * np.cosh(y / 2) + lift) / scatter
+
+    def _scatter(self, y: Floats) -> Floats:
+        """Return the standard deviation of the path at t, over the root of t."""
+        return np.hypot(self.shape, self.spread * np.exp(y / 2))
 
     def _log_scaled_density(self, y: Floats) -> Floats:
-        return -y / 2 - math.log(self.shape) - LOG_SQRT_2PI
+        return -y / 2 - np.log(self._scatter(y)) - LOG_SQRT_2PI
 
     @staticmethod
     def _log_scaled_sf(score: Floats, mirrored: Floats) -> Floats:
         gap = special.erfcx(score / np.sqrt(2)) - special.erfcx(mirrored / np.sqrt(2))
         return np.log(np.maximum(gap, 0) / 2)
+
+
+class _CutOff(Series):
+    def mean(self) -> float:
+        """Integrate on a grid that is finest near 1, since bounds need many such means."""
+        width = self.parts[0]._width()
+        u, step = np.linspace(*np.arcsinh(np.array([-40, 3.5]) / width), 900, retstep=True)
+        y = width * np.sinh(u)
+        with np.errstate(all="ignore"):
+            return float((np.exp(y + self._log_density(y)) * width * np.cosh(u)).sum() * step)
+
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        passage, end = self.parts
+        lower = np.minimum(passage._bracket(log_hazard - 0.7)[0], end._log_time(log_hazard - 0.7))
+        return lower, np.minimum(passage._bracket(log_hazard)[1], end._log_time(log_hazard + 0.01))
+
+
+@dataclass(frozen=True)
+class RandomDrift(Derived):
+    """The first passage of a Wiener path whose drift is normal across units.
+
+    A few such units would drift the wrong way for ever, and the mean would be infinite. So lives
+    are cut off at about 20 times threshold / drift, which changes nothing up to 4 times that.
+    """
+
+    drift: float
+    drift_sd: float
+    diffusion: float
+    threshold: float
+
+    def __post_init__(self) -> None:
+        Degradation(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
+        _checks.non_negative("drift_sd", self.drift_sd)
+
+    def _equivalent(self) -> tuple[Life, float]:
+        shape = self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold)
+        passage = FirstPassage(shape, self.drift_sd / self.drift)
+        life = _CutOff((passage, Weibull(20.0, 12.0))) if self.drift_sd else passage
+        return life, self.threshold / self.drift
+
+
+@dataclass(frozen=True)
+class GammaProcess(Life):
+    """The life of a loss that only grows, with mean drift t and variance diffusion^2 t."""
+
+    drift: float
+    diffusion: float
+    threshold: float
+
+    def __post_init__(self) -> None:
+        Degradation(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
+
+    def _log_cumulative_hazard(self, y: Floats) -> Floats:
+        rate = self.drift / self.diffusion / self.diffusion
+        shape, limit = rate * self.drift * np.exp(y), rate * self.threshold
+        tails = special.gammaincc(shape, limit), special.gammainc(shape, limit)
+        return log_cumulative_hazard_of(*np.log(tails))
+
+    def _log_hazard(self, y: Floats) -> Floats:
+        """The slope in the gamma function's first argument has no closed form."""
+        step = self._width() / 50
+        around = self._log_cumulative_hazard(y[..., None] + step * np.arange(-3, 4))
+        slope = around @ np.array([-1, 9, -45, 0, 45, -9, 1]) / (60 * step)
+        return np.where(around[..., 0] == -np.inf, -np.inf, around[..., 3] + np.log(slope))
+
+    def _width(self) -> float:
+        return min(self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold), 0.5)
+
+    def _is_composite(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class TimePower(Life):
+    """The life t for which t^power has the distribution `life`."""
+
+    life: Life
+    power: float
+
+    def __post_init__(self) -> None:
+        _checks.positive("power", self.power)
+
+    def _log_cumulative_hazard(self, y: Floats) -> Floats:
+        return self.life._log_cumulative_hazard(self.power * y)
+
+    def _log_hazard(self, y: Floats) -> Floats:
+        return self.life._log_hazard(self.power * y) + math.log(self.power)
+
+    def _log_time_near(self, log_hazard: Floats) -> Floats:
+        return self.life._log_time_near(log_hazard) / self.power
+
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        return self.life._log_time(log_hazard) / self.power
+
+    def _width(self) -> float:
+        return self.life._width() / self.power
+
+    def _has_survivors(self) -> bool:
+        return self.life._has_survivors()
+
+    def _to_depth(self, depth: float) -> Life:
+        return TimePower(self.life._to_depth(depth), self.power)
+
+    def _lots(self, step: float) -> list[tuple[float, Life]]:
+        lots = self.life._lots(step * self.power)
+        return [(weight, TimePower(lot, self.power)) for weight, lot in lots]

@@ -1,21 +1,27 @@
 """Readings of units on test, and their changes since each unit's first reading."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from xlrel._errors import InputError
+from xlrel._estimation.data import LifeData
 from xlrel._numerics.arrays import Floats
+from xlrel._stress import Stress
 
 
 @dataclass(frozen=True)
 class DegradationPath:
-    """The readings of one unit, in any order."""
+    """The readings of one unit, in any order, and the levels of its stresses.
+
+    Units with equal levels form a test cell.
+    """
 
     unit: str
     times: tuple[float, ...]
     readings: tuple[float, ...]
+    levels: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         times, readings = np.asarray(self.times, float), np.asarray(self.readings, float)
@@ -37,22 +43,56 @@ class DegradationPath:
 class Loss:
     """A unit's change since its first reading, positive in the direction that the data move."""
 
-    unit: str
-    start: float
-    elapsed: Floats
+    path: DegradationPath
+    times: Floats
     change: Floats
+    per_change: float
+    """How far the reading moves for a change of 1."""
+
+    @property
+    def unit(self) -> str:
+        return self.path.unit
+
+    @property
+    def elapsed(self) -> Floats:
+        return self.times - self.times[0]
+
+    def first(self, count: int) -> "Loss":
+        return replace(self, times=self.times[:count], change=self.change[:count])
 
 
 def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
-    """Return each unit's loss; the first entry of each is 0 at 0."""
+    """Return each unit's loss, which starts at 0."""
     changes = [_change(path, relative) for path in paths]
     direction = -1 if sum(change.sum() for change in changes) < 0 else 1
     return [
         Loss(
-            path.unit, path.times[0], np.subtract(path.times, path.times[0]), direction * change + 0
+            path,
+            np.array(path.times),
+            direction * change + 0,
+            direction * (abs(path.readings[0]) if relative else 1),
         )
         for path, change in zip(paths, changes, strict=True)
     ]
+
+
+def by_cell(units: Sequence[Loss]) -> list[list[Loss]]:
+    cells: dict[object, list[Loss]] = {}
+    for unit in units:
+        cells.setdefault(tuple(sorted(unit.path.levels.items())), []).append(unit)
+    return list(cells.values())
+
+
+def unit_shifts(units: Sequence[Loss], stresses: Sequence[Stress]) -> Floats:
+    """Return `Stress.log_life_shift` with a row for each stress and a column for each unit."""
+    return LifeData(np.ones(len(units)), np.inf, levels=levels_of(units, stresses)).shifts(stresses)
+
+
+def levels_of(units: Sequence[Loss], stresses: Sequence[Stress]) -> dict[str, list[float]]:
+    for stress in stresses:
+        if lacking := [unit.unit for unit in units if stress.name not in unit.path.levels]:
+            raise InputError(f"unit {lacking[0]} has no level of the stress {stress.name}")
+    return {s.name: [unit.path.levels[s.name] for unit in units] for s in stresses}
 
 
 def _change(path: DegradationPath, relative: bool) -> Floats:

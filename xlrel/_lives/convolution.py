@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlrel._lives.life import Life
+from xlrel._lives.life import Life, log_cdf_of
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
 from xlrel._numerics.arrays import Floats, Indices
 from xlrel._numerics.quadrature import log_integrals
@@ -14,6 +14,8 @@ from xlrel._numerics.quadrature import log_integrals
 _KNEE_STEP = 0.6
 # In widths of a life: no peak can hide between nodes this far apart.
 _SAFE_STEP = 2.5
+_NEGLIGIBLE_DEPTH = 38.0
+_SHORT_RANGE = 50
 
 
 @lru_cache(maxsize=512)
@@ -23,11 +25,12 @@ def average_of(life: Life, count: int, depth: float) -> Life:
     The average, unlike the sum, stays near ln t = 0, where floats resolve the narrowest life.
     """
     if count == 1:
-        return life._to_depth(depth)
+        return _quick_to_evaluate(life, depth)
     half = count // 2
     first, second = (average_of(life, part, depth + MARGIN) for part in (half, count - half))
     p, q = half / count, 1 - half / count
     first_rungs, second_rungs = _rungs(first, depth), _rungs(second, depth)
+    levels = log_cdf_of(ladder(depth + MARGIN))
 
     def log_density(y: Floats, rough: bool) -> Floats:
         # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
@@ -38,8 +41,12 @@ def average_of(life: Life, count: int, depth: float) -> Life:
                 return of_second + of_second[:, ::-1]
             return of_second + first._log_density(log_second + d)
 
-        lower = np.maximum(-_log_ratio(q, y - first_rungs[0]), _log_ratio(p, y - second_rungs[-1]))
-        upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - second_rungs[0]))
+        least_first = _shortest_that_matters(y, levels, first_rungs, second, second_rungs, q)
+        least_second = least_first
+        if p != q:
+            least_second = _shortest_that_matters(y, levels, second_rungs, first, first_rungs, p)
+        lower = np.maximum(-_log_ratio(q, y - least_first), _log_ratio(p, y - second_rungs[-1]))
+        upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - least_second))
         return log_integrals(
             integrand, lower, upper, _SAFE_STEP * second._width(), _KNEE_STEP, rough
         )
@@ -51,7 +58,7 @@ def average_of(life: Life, count: int, depth: float) -> Life:
 @lru_cache(maxsize=512)
 def spread_of(life: Life, factor: Life, depth: float) -> Life:
     """Return `life` times an independent `factor`, accurate to tails of exp(-depth)."""
-    parts = [life._to_depth(depth + MARGIN), factor]
+    parts = [_quick_to_evaluate(life, depth + MARGIN), factor]
     # Integrating over the narrower part resolves it, however narrow it is.
     (narrow_rungs, narrow), (wide_rungs, wide) = sorted(
         ((_rungs(part, depth), part) for part in parts), key=lambda pair: pair[1]._width()
@@ -66,6 +73,36 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
         return log_integrals(integrand, lower, upper, _SAFE_STEP * narrow._width(), rough=rough)
 
     return tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
+
+
+def _quick_to_evaluate(life: Life, depth: float) -> Life:
+    """Return a table in place of a life that is made of several others."""
+    if not life._is_composite():
+        return life._to_depth(depth)
+    resolved = life._to_depth(depth + MARGIN)
+    rungs = _rungs(resolved, depth)
+    return tabulate(lambda y, _: resolved._log_density(y), rungs, depth, resolved._width())
+
+
+def _shortest_that_matters(
+    y: Floats, levels: Floats, rungs: Floats, other: Life, other_rungs: Floats, share: float
+) -> Floats:
+    """Return the log life below which one part adds nothing to an average of exp(y).
+
+    `levels` are ln F at the parts' rungs, and `share` is the other part's weight. This cuts short
+    the long left tail of a Weibull life; a lognormal's needs no cutting.
+    """
+    if rungs[-1] - rungs[0] < _SHORT_RANGE * other._width():
+        return rungs[:1]
+    # When one part is tiny, the other has to be longer, and may be likelier so.
+    both = np.array([y, y - math.log(share)])
+    rise = np.fmax(
+        *(
+            np.diff(logs, axis=0)[0]
+            for logs in (np.interp(both, other_rungs, levels), other._log_density(both))
+        )
+    )
+    return np.interp(np.interp(y, rungs, levels) - rise - _NEGLIGIBLE_DEPTH, levels, rungs)
 
 
 def _rungs(part: Life, depth: float) -> Floats:

@@ -121,6 +121,10 @@ class Life(ABC):
         y = self._log_time_near(np.array([-1.756, -0.367, 0.610]))
         return float(np.diff(y).min())
 
+    def _is_composite(self) -> bool:
+        """Tell whether a table of the density would be quicker to read than this life is."""
+        return False
+
     def _has_survivors(self) -> bool:
         """Tell whether some units never fail."""
         return False

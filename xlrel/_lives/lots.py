@@ -77,6 +77,9 @@ class Lots(Convolved):
         rates = [math.log(weight) + life._log_rate_at_zero() for weight, life in self._present]
         return float(np.logaddexp.reduce(rates))
 
+    def _is_composite(self) -> bool:
+        return True
+
     def _has_survivors(self) -> bool:
         return any(life._has_survivors() for _, life in self._present)
 

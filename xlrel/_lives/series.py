@@ -47,6 +47,9 @@ class Series(Life):
         widths = [p._width() for p in self.parts if p._log_cumulative_hazard(end)[0] > -MARGIN]
         return min(widths)
 
+    def _is_composite(self) -> bool:
+        return True
+
     def _has_survivors(self) -> bool:
         return all(part._has_survivors() for part in self.parts)
 
@@ -97,6 +100,9 @@ class BurnIn(Life):
 
     def _width(self) -> float:
         return min(self.life._width(), 1.0)
+
+    def _is_composite(self) -> bool:
+        return True
 
     def _has_survivors(self) -> bool:
         return self.life._has_survivors()

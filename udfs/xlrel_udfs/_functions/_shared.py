@@ -2,8 +2,30 @@
 
 from typing import Annotated
 
-from xlrel_udfs._arguments import NUMBER
+from xlrel._estimation.families import DISTRIBUTIONS
+from xlrel._redundancy import SCHEMES
+from xlrel_udfs._arguments import NUMBER, Whole, one_of
+from xlrel_udfs._tables.life import LifeTable, read_life_table
+from xlrel_udfs._tables.stresses import StressRow, read_stresses
 
 Time = Annotated[float, NUMBER, "Time in service, in the unit of the lives."]
 Fraction = Annotated[float, NUMBER, "Fraction failed, such as 1% or 0.01."]
 Confidence = Annotated[float, NUMBER, "Confidence of the two-sided bounds, such as 95%."]
+Lasers = Annotated[int, NUMBER, "Lasers per channel in all, used one after another; 1 is no spare."]
+Channels = Annotated[int, NUMBER, "Channels in the module, which fails with the first of them."]
+Scheme = Annotated[
+    str, one_of(*SCHEMES), '"A": a chip per laser. "B": a chip per channel. "C": one chip in all.'
+]
+Distribution = Annotated[str, one_of(*DISTRIBUTIONS), '"lognormal", "weibull" or "exponential".']
+Stresses = Annotated[
+    list[StressRow] | None,
+    Whole(read_stresses),
+    "A row per stress: column, law, level in use, and a coefficient to fix, if any. The laws are "
+    '"arrhenius", "power" and "exponential".',
+]
+LifeRange = Annotated[
+    LifeTable,
+    Whole(read_life_table),
+    "Results with a header: time (or lower and upper), and status, count, mode, lot and stresses "
+    "as needed.",
+]

@@ -1,65 +1,235 @@
 """Estimates from degradation data."""
 
+import textwrap
+from dataclasses import astuple, fields
+from functools import lru_cache
 from typing import Annotated
 
-from xlrel import Estimate, fit_degradation
+import xlrel
+from xlrel import Estimate, ModelScore
 from xlrel._acceleration import kelvin
-from xlrel._degradation.fit import FITTED_MODELS
-from xlrel._degradation.paths import losses
-from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEMPERATURE, Whole, one_of
-from xlrel_udfs._cells import Grid, wrong_value
+from xlrel._degradation.curves import CURVES
+from xlrel._degradation.fit import usable_units
+from xlrel._degradation.forecasts import MODELS, check_curve, unit_lives
+from xlrel._degradation.mogp import FORMS, fit_mogp
+from xlrel._degradation.paths import by_cell, losses
+from xlrel._estimation.families import DISTRIBUTIONS
+from xlrel_udfs._arguments import (
+    FLAG,
+    NUMBER,
+    RANGE,
+    TEMPERATURE,
+    TEXT,
+    Single,
+    Whole,
+    one_of,
+    read_number,
+)
+from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table
-from xlrel_udfs._functions._shared import Confidence, Fraction
+from xlrel_udfs._functions._shared import Confidence, Fraction, Stresses
+from xlrel_udfs._naming import LONGEST_TEXT
+from xlrel_udfs._numerals import number_in
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.degradation import DegradationTable, read_degradation_table
+from xlrel_udfs._tables.degradation import read_degradation_table
+from xlrel_udfs._tables.degradation_table import DegradationTable
+
+
+def _read_curve(name: str, cell: Cell) -> object:
+    power = number_in(cell) if isinstance(cell, str) else cell
+    word = (
+        one_of("auto", *CURVES, *FORMS).read(name, cell) if not isinstance(power, float) else power
+    )
+    return None if word == "auto" else word
+
 
 Data = Annotated[
     DegradationTable,
     Whole(read_degradation_table),
-    "Readings with a header: long (unit, time, reading) or wide (time, then a column per unit).",
+    "Readings with a header: long (unit, time, reading, stresses) or wide (time, then a column per "
+    "unit).",
 ]
 Threshold = Annotated[
     float, NUMBER, "Size of the change from a unit's first reading at which it has failed."
 ]
 Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
+Model = Annotated[
+    str, one_of(*MODELS), '"normal-poisson", "wiener", "random-drift", "gamma", "paths" or "mogp".'
+]
+Curve = Annotated[
+    str | float | None,
+    Single(_read_curve),
+    'A power of time, "line", "root" or "power" (fitted). "paths" also takes "proportional", '
+    '"exponential" and "saturating"; "mogp" takes "shared" or "free".',
+]
+
+_fit, _compare = (
+    lru_cache(maxsize=32)(xlrel.fit_degradation),
+    lru_cache(maxsize=8)(xlrel.compare_degradation),
+)
 
 
 @sheet_function
 def ESTIMATE_DEGRADATION(
     data: Data,
     threshold: Threshold,
-    model: Annotated[str, one_of(*FITTED_MODELS), 'Give "normal-poisson".'] = "random-drift",
+    model: Model = "random-drift",
     relative: Relative = False,
-    stresses: Annotated[
-        Grid | None, RANGE, "Leave blank: fit one test condition at a time."
-    ] = None,
+    stresses: Stresses = None,
     confidence: Confidence = 0.95,
     x: Fraction = 0.01,
+    curve: Curve = None,
+    distribution: Annotated[
+        str | None,
+        one_of(*DISTRIBUTIONS),
+        'Distribution of the lives of "paths" and "mogp"; blank chooses by AIC.',
+    ] = None,
 ) -> Grid:
     """Table of a degradation model's parameters and lives, with bounds, from readings on test.
 
-    Only the model "normal-poisson" is available, without stresses.
+    With stresses, parameters and lives are at the use condition. Left blank, `curve` is a line for
+    the process models, and is chosen from the data for "paths" and "mogp".
 
-    Example: =ESTIMATE_DEGRADATION({"time","a","b","c";0,0,0,0;500,1.1,0.8,1.3;
-        1000,2.3,1.7,2.2;1500,3.1,2.6,3.6},10,"normal-poisson")
+    Example: =ESTIMATE_DEGRADATION(readings,10)
     """
-    if stresses is not None:
-        raise wrong_value("stresses must be blank: fit one test condition at a time")
-    fit = fit_degradation(
-        data.paths, threshold, model, relative=relative, confidence=confidence, x=x
+    paths, bound, notes = data.with_stresses(stresses)
+    fit = _fit(
+        paths,
+        threshold,
+        model,
+        relative=relative,
+        stresses=bound,
+        confidence=confidence,
+        x=x,
+        curve=curve,
+        distribution=distribution,
     )
-    rows: dict[str, Estimate | float] = {
-        **fit.parameters,
+    figures = {
+        "correlation": fit.correlation,
         "ttf_x": fit.ttf_x,
         "mttf": fit.mttf,
+        "loglik": fit.loglik,
+        "aic": fit.aic,
         "units": fit.units,
         "failures": fit.failures,
     }
-    return estimate_table(rows, fit.bounds, data.roles, [*data.notes([]), *fit.notes])
+    rows: dict[str, Estimate | float] = dict(fit.parameters)
+    rows |= {
+        label: figure
+        for label, figure in figures.items()
+        if isinstance(figure, Estimate | float | int)
+    }
+    return estimate_table(rows, fit.bounds, [*notes, *fit.notes], fit.life, data.roles)
 
 
 @sheet_function
-def DEGRADATION_PATHS(data: Data, relative: Relative = False) -> Grid:
+def DEGRADATION_FORECAST(
+    data: Data,
+    unit: Annotated[str, TEXT, "The unit's label in the data."],
+    times: Annotated[Grid, RANGE, "Times at which to forecast."],
+    model: Model = "mogp",
+    confidence: Confidence = 0.95,
+    curve: Curve = None,
+) -> Grid:
+    """A row for each time: a unit's expected reading, and the lower and upper end of its band.
+
+    The model is fitted to the units that were tested under the same conditions.
+
+    Example: =DEGRADATION_FORECAST(readings,"a",{3000;4000})
+    """
+    wanted = [read_number("each of times", cell) for row in times for cell in row]
+    paths, _, _ = data.with_stresses(None)
+    return xlrel.forecast_readings(
+        paths, unit, wanted, model, confidence=confidence, curve=curve
+    ).tolist()
+
+
+@sheet_function
+def DEGRADATION_LIVES(
+    data: Data,
+    threshold: Threshold,
+    model: Annotated[str, one_of("paths", "mogp"), '"paths" or "mogp".'] = "paths",
+    relative: Relative = False,
+    curve: Curve = None,
+) -> Grid:
+    """Each unit's forecast life, as a life table that ESTIMATE_LIFE reads.
+
+    A unit that never reaches the threshold is censored. Columns of stresses and lots are kept.
+
+    Example: =DEGRADATION_LIVES(readings,10)
+    """
+    check_curve(model, curve)
+    paths, _, _ = data.with_stresses(None)
+    lives = unit_lives(usable_units(paths, threshold, relative)[0], threshold, model, curve)
+    found = {
+        unit.unit: (time, failed)
+        for unit, time, failed in zip(lives.units, lives.times[0], lives.failed[0], strict=True)
+    }
+    columns = data.unit_columns()
+    table: Grid = [["unit", "time", "status", *(column.header for column in columns)]]
+    for path, rows in zip(paths, data.rows, strict=True):
+        time, failed = found.get(path.unit, (path.times[-1], False))
+        own = (data.value_of(column, rows) for column in columns)
+        table.append([path.unit, time, "failed" if failed else "censored", *own])
+    return table
+
+
+@sheet_function
+def COMPARE_DEGRADATION(
+    data: Data,
+    threshold: Threshold,
+    relative: Relative = False,
+    stresses: Stresses = None,
+    x: Fraction = 0.01,
+    curve: Annotated[
+        str | float | None,
+        Single(_read_curve),
+        'For the process models: a power of time, "line", "root" or "power".',
+    ] = None,
+) -> Grid:
+    """The models side by side: AIC, back-test error, and predicted against observed failures.
+
+    Only the process models' AICs compare with one another. The back-test forecasts the second half
+    of each unit's readings. The shares failed are by each unit's last reading.
+
+    Example: =COMPARE_DEGRADATION(readings,5)
+    """
+    check_curve("wiener", curve)
+    paths, bound, _ = data.with_stresses(stresses)
+    table: Grid = [[field.name for field in fields(ModelScore)]]
+    for score in _compare(paths, threshold, relative=relative, stresses=bound, x=x, curve=curve):
+        *figures, note = ("" if cell is None else cell for cell in astuple(score))
+        table.append([*figures, textwrap.shorten(note, LONGEST_TEXT, placeholder=" ...")])
+    return table
+
+
+@sheet_function
+def DEGRADATION_CORRELATION(
+    data: Data,
+    form: Annotated[str | None, one_of(*FORMS), '"shared" or "free"; blank chooses by BIC.'] = None,
+) -> Grid:
+    """The correlation between every two units, as the model "mogp" fits it.
+
+    Units that were tested under different conditions are taken as independent.
+
+    Example: =DEGRADATION_CORRELATION(readings)
+    """
+    units, _ = usable_units(data.with_stresses(None)[0], 1.0, relative=False)
+    found = {
+        (one.unit, other.unit): value
+        for cell in by_cell(units)
+        for one, row in zip(cell, fit_mogp(cell, form).correlations(), strict=True)
+        for other, value in zip(cell, row, strict=True)
+    }
+    labels = [unit.unit for unit in units]
+    return [["unit", *labels], *([a, *(found.get((a, b), 0.0) for b in labels)] for a in labels)]
+
+
+@sheet_function
+def DEGRADATION_PATHS(
+    data: Data,
+    relative: Relative = False,
+) -> Grid:
     """Points that draw every unit's change since its first reading as one line of an XY chart.
 
     The columns are time and change, without a header. The line runs out along each unit's path
@@ -75,14 +245,32 @@ def DEGRADATION_PATHS(data: Data, relative: Relative = False) -> Grid:
 
 
 @sheet_function
+def DEGRADATION_READINGS(
+    data: Data,
+    unit: Annotated[
+        str | None, TEXT, "The unit's label; blank takes the one that has changed most."
+    ] = None,
+) -> Grid:
+    """One unit's readings, whatever the form of the table: a row each of unit, time and reading.
+
+    Example: =DEGRADATION_READINGS(readings)
+    """
+    units = losses(data.paths, relative=False)
+    named = [own for own in units if unit is None or own.unit.casefold() == unit.casefold()]
+    if not named:
+        raise wrong_value(f'there is no unit "{unit}" in data')
+    path = max(named, key=lambda own: own.change.max()).path
+    return [[path.unit, *point] for point in zip(path.times, path.readings, strict=True)]
+
+
+@sheet_function
 def DEGRADATION_TEMPERATURE(
     data: Data,
     otherwise: Annotated[float | None, TEMPERATURE, "Temperature if the table names none."] = None,
 ) -> float:
     """The test temperature in C that a table of readings names; an error if it names several.
 
-    Example: =DEGRADATION_TEMPERATURE({"unit","temp_K","time","loss";"a",353.15,0,0;
-        "a",353.15,500,1.1})
+    Example: =DEGRADATION_TEMPERATURE(readings,"353.15 K")
     """
     temperature = data.temperature()
     if temperature is None:

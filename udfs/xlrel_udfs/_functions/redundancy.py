@@ -4,16 +4,11 @@ from typing import Annotated
 
 from xlrel import lognormal_module, min_redundancy
 from xlrel._acceleration import FIT_HOURS
-from xlrel._redundancy import METHODS, SCHEMES
+from xlrel._redundancy import METHODS
 from xlrel_udfs._arguments import NUMBER, one_of
-from xlrel_udfs._functions._shared import Fraction, Time
+from xlrel_udfs._functions._shared import Channels, Fraction, Lasers, Scheme, Time
 from xlrel_udfs._registry import sheet_function
 
-Lasers = Annotated[int, NUMBER, "Lasers per channel in all, used one after another; 1 is no spare."]
-Channels = Annotated[int, NUMBER, "Channels in the module, which fails with the first of them."]
-Scheme = Annotated[
-    str, one_of(*SCHEMES), '"A": a chip per laser. "B": a chip per channel. "C": one chip in all.'
-]
 Median = Annotated[float, NUMBER, "Median life of one laser. Results are in its unit."]
 WholeShape = Annotated[float, NUMBER, "Lognormal shape of the whole population of lasers."]
 ChipShape = Annotated[float, NUMBER, "Lognormal shape within one chip or lot, from 0 to sigma_e."]

@@ -3,68 +3,21 @@
 import re
 import statistics
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlrel import DegradationPath
 from xlrel_udfs._cells import Grid, as_text, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.degradation_table import DegradationTable
 from xlrel_udfs._tables.table import Column, read_columns
 from xlrel_udfs._tables.timestamps import in_hours
 
-_OVEN_SWING = 2.0
 _FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
 _TIME_IN_HEADER = re.compile(r"(?:t ?=? ?)?([\d.]+) ?(?:h|hrs?|hours?|d|days?)?", re.IGNORECASE)
 
 _Unit = tuple[str, Column, Column, list[int]]
 """A unit's label, its columns of times and of readings, and its rows in them."""
-
-
-@dataclass(frozen=True)
-class DegradationTable:
-    """The units' paths with their rows, and other columns that may say how they were tested."""
-
-    paths: list[DegradationPath]
-    rows: list[list[int]]
-    others: list[Column]
-    roles: str
-    remarks: list[str]
-
-    def notes(self, modelled: list[Column]) -> list[str]:
-        """Return what to beware of, given the columns whose stresses are in the model."""
-        pooled = [
-            f'WARNING: {count} levels of "{column.header}" are pooled as one; name it in stresses.'
-            for column in self.others
-            if column not in modelled and (count := self._level_count(column)) > 1
-        ]
-        return pooled + self.remarks
-
-    def temperature(self) -> float | None:
-        """Return the one test temperature in C, if the table has a column for it."""
-        columns = list(filter(headers.is_temperature, self.others))
-        if not columns:
-            return None
-        column = headers.called(columns, "temperature") or headers.the_only(columns, "temperature")
-        levels = sorted({level for level in column.temperatures() if level is not None})
-        if levels and levels[-1] - levels[0] > _OVEN_SWING:
-            raise wrong_value(
-                f'column "{column.header}" of {column.table} holds {len(levels)} temperatures, '
-                f"from {levels[0]:g} to {levels[-1]:g} C: fit them with stresses, or one at a time"
-            )
-        return (levels[0] + levels[-1]) / 2 if levels else None
-
-    def _level_count(self, column: Column) -> int:
-        levels = _levels(column)
-        numbers = [level for level in levels if isinstance(level, float)]
-        if (
-            headers.is_temperature(column)
-            and numbers
-            and max(numbers) - min(numbers) <= _OVEN_SWING
-        ):
-            return 1
-        groups = _is_steady(column, self.rows) and len(levels) < len(self.rows)
-        is_stress = headers.is_condition(column) or (groups and bool(numbers))
-        return len(levels) if is_stress and not headers.is_lot(column) else 1
 
 
 def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
@@ -137,7 +90,7 @@ def _reading_column(others: list[Column], units: list[list[int]], time: Column) 
         raise wrong_value(f'{time.table} has no column of readings: call it "reading"')
     for is_better in (
         Column.has_numbers,
-        lambda c: not _is_steady(c, units),
+        lambda c: not c.is_steady(units),
         lambda c: not c.counts_rows,
     ):
         candidates = list(filter(is_better, candidates)) or candidates
@@ -206,7 +159,8 @@ def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
             (when or 0.0, c.number(index)) for c, when in times.items() if not c.is_missing(index)
         ]
         if read:
-            paths.append(DegradationPath(label, *zip(*read, strict=True)))
+            whens, readings = zip(*read, strict=True)
+            paths.append(DegradationPath(label, whens, readings))
             rows.append([index])
         else:
             unread.append(label)
@@ -244,12 +198,3 @@ def _table(
 
 def _unread(labels: list[str]) -> list[str]:
     return [f"Left out, with no readings: unit {', '.join(labels)}."] if labels else []
-
-
-def _levels(column: Column, rows: list[int] | None = None) -> set[object]:
-    indices = range(len(column.cells)) if rows is None else rows
-    return {column.cells[index] for index in indices if not column.is_missing(index)}
-
-
-def _is_steady(column: Column, units: list[list[int]]) -> bool:
-    return all(len(_levels(column, rows)) <= 1 for rows in units)

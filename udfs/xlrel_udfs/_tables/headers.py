@@ -5,31 +5,31 @@ from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_UNIT = _words(
+_UNIT = word_set(
     "unit device dut serial sn sample specimen laser vcsel led diode part chip die item id name "
     "module channel socket 编号 样品 器件"
 )
-_NUMBERING = _words("no nr num number # label test")
-_TIME = _words("time times age elapsed duration zeit 时间")
-_TIME_UNITS = _words(
+_NUMBERING = word_set("no nr num number # label test")
+_TIME = word_set("time times age elapsed duration zeit 时间")
+_TIME_UNITS = word_set(
     "h hr hrs hour hours kh day days weeks months years minutes seconds cycle cycles kilocycles "
     "stunden heures horas 小时"
 )
-_TIMESTAMP = _words("date timestamp datetime datum 日期")
-_TEMPERATURE = _words(
+_TIMESTAMP = word_set("date timestamp datetime datum 日期")
+_TEMPERATURE = word_set(
     "temp temperature temperatur tj tc ta tcase tamb ths oven celsius kelvin 温度"
 )
-_CONDITION = _words("humidity rh stress ambient")
-_PLACES = _words(
+_CONDITION = word_set("humidity rh stress ambient")
+_PLACES = word_set(
     "oven case test junction chamber heatsink sink stress ambient relative aging ageing"
 )
-_LOT = _words("lot wafer batch")
-_REMARK = _words("note notes comment comments remark remarks operator status")
-_SUMMARY = _words(
+_LOT = word_set("lot wafer batch")
+_REMARK = word_set("note notes comment comments remark remarks operator status")
+_SUMMARY = word_set(
     "mean average avg median stdev std sd sigma min max minimum maximum sum total count limit spec "
     "threshold criterion target index step readpoint row"
 )

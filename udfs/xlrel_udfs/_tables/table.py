@@ -3,15 +3,21 @@
 import re
 import statistics
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 
+import numpy as np
+
+from xlrel._numerics.arrays import Floats
 from xlrel_udfs._arguments import read_temperature, refuse_likely_kelvin, temperature_unit
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
 
 _MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
+_INFINITY = {"inf", "infinity", "\u221e"}
+_HEADER_SEARCH = 200
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
@@ -46,6 +52,12 @@ class Column:
         """Tell whether this is a row index, such as pandas and R write."""
         return any(self.cells == tuple(range(n, n + len(self.cells))) for n in (0, 1))
 
+    def is_steady(self, groups: list[list[int]]) -> bool:
+        """Tell whether the column holds one value within each group of rows."""
+        return all(
+            len({self.cells[i] for i in rows if not self.is_missing(i)}) <= 1 for rows in groups
+        )
+
     def has_numbers(self) -> bool:
         return any(isinstance(cell, float) for cell in self.cells)
 
@@ -75,17 +87,38 @@ class Column:
             raise self.fault(index, "it must be a number")
         return number
 
+    def numbers(self, blank: float | None = None) -> Floats:
+        """Return the whole column. A missing value is an error, unless `blank` stands for it."""
+        if set(map(type, self.cells)) == {float}:
+            return np.array(self.cells)
+        return np.array(
+            [
+                blank
+                if blank is not None and (self.is_missing(i) or self._spells(i, blank))
+                else self.number(i)
+                for i in range(len(self.cells))
+            ]
+        )
+
+    def _spells(self, index: int, blank: float) -> bool:
+        return blank == np.inf and as_text(self.cells[index]).strip().lower() in _INFINITY
+
+    @cached_property
+    def temperature_unit(self) -> str | None:
+        return next(filter(None, map(temperature_unit, reversed(self.words))), None)
+
     def temperatures(self) -> list[float | None]:
         """Return degrees Celsius, from the unit that each cell or else the header names."""
-        unit = next(filter(None, map(temperature_unit, reversed(self.words))), None)
+        some_index = dict(zip(self.cells, count()))
         degrees = {
-            self.place(index): None
-            if self.is_missing(index)
-            else read_temperature(self.place(index), cell, unit)
-            for index, cell in enumerate(self.cells)
+            cell: read_temperature(self.place(index), cell, self.temperature_unit)
+            for cell, index in some_index.items()
+            if not self.is_missing(index)
         }
-        refuse_likely_kelvin(degrees)
-        return list(degrees.values())
+        refuse_likely_kelvin(
+            {self.place(some_index[cell]): value for cell, value in degrees.items()}
+        )
+        return list(map(degrees.get, self.cells))
 
 
 def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
@@ -93,31 +126,39 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
 
     `first_header` stands in for a blank one at the top left.
     """
-    rows = [(number, row) for number, row in enumerate(with_numbers(grid), 1) if _filled(row)]
-    start = _header_index([row for _, row in rows])
-    (header_number, header), body = rows[start], rows[start + 1 :]
+    width = len(grid[0])
+    filled = [width - row.count(None) for row in grid]
+    numbers = [number for number, size in enumerate(filled, 1) if size]
+    typed = _typed_columns([grid[number - 1] for number in numbers])
+    top = [list(row) for row in zip(*(column[:_HEADER_SEARCH] for column in typed), strict=True)]
+    start = _header_index(
+        top, statistics.median_high(filled[n - 1] for n in numbers[:_HEADER_SEARCH])
+    )
+    header_number, header = numbers[start], top[start]
     if not any(isinstance(cell, str) for cell in header):
         raise wrong_value(f"{name} needs a header row, but row {header_number} holds only numbers")
     titles = [as_text(cell).strip() for cell in header]
-    if body and all(cell is None or _is_unit_of_measure(cell) for cell in body[0][1]):
+    start += 1
+    if start < len(top) and all(cell is None or _is_unit_of_measure(cell) for cell in top[start]):
         titles = [
             f"{title} {as_text(unit)}".strip()
-            for title, unit in zip(titles, body.pop(0)[1], strict=True)
+            for title, unit in zip(titles, top[start], strict=True)
         ]
-    if not body:
+        start += 1
+    if not (rows := tuple(numbers[start:])):
         raise wrong_value(f"{name} has no rows under its header, row {header_number}")
-    numbers = tuple(number for number, _ in body)
     columns = []
-    for index, cells in enumerate(zip(*(row for _, row in body), strict=True)):
-        filled = [number for number, cell in zip(numbers, cells, strict=True) if cell is not None]
-        column = Column(name, titles[index], cells, numbers)
+    for index, whole in enumerate(typed):
+        cells = tuple(whole[start:])
+        first = next((row for row, cell in zip(rows, cells, strict=True) if cell is not None), None)
+        column = Column(name, titles[index], cells, rows)
         if titles[index]:
             columns.append(column)
-        elif filled and not column.counts_rows and first_header and not columns:
+        elif first and not column.counts_rows and first_header and not columns:
             columns.append(replace(column, header=first_header))
-        elif filled and not column.counts_rows:
+        elif first and not column.counts_rows:
             raise wrong_value(
-                f"row {filled[0]}, column {index + 1} of {name} has a value, "
+                f"row {first}, column {index + 1} of {name} has a value, "
                 f"but the column has no header in row {header_number}"
             )
     return columns
@@ -125,28 +166,34 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
 
 def with_numbers(grid: Grid) -> Grid:
     """Turn texts into numbers wherever their column, or else the table, proves the decimal mark."""
-    columns = [list(column) for column in zip(*grid, strict=True)]
-    marks = [decimal_marks_shown(c for c in column if isinstance(c, str)) for column in columns]
+    return [list(row) for row in zip(*_typed_columns(grid), strict=True)]
+
+
+def _typed_columns(grid: Grid) -> list[Sequence[Cell]]:
+    columns: list[Sequence[Cell]] = list(zip(*grid, strict=True))
+    texts = [{cell for cell in column if type(cell) is str} for column in columns]
+    marks = list(map(decimal_marks_shown, texts))
     table_marks = set().union(*marks)
-    for column, own in zip(columns, marks, strict=True):
-        proved = own or table_marks
+    for index, (own_texts, own_marks) in enumerate(zip(texts, marks, strict=True)):
+        proved = own_marks or table_marks
         mark = next(iter(proved)) if len(proved) == 1 else None
-        for index, cell in enumerate(column):
-            if isinstance(cell, str) and not _LABEL_OF_DIGITS.fullmatch(cell):
-                number = (
-                    None if mark is None and reads_two_ways(cell) else number_in(cell, mark or ".")
-                )
-                column[index] = cell if number is None else number
-    return [list(row) for row in zip(*columns, strict=True)]
+        found: dict[Cell, Cell] = {
+            text: number
+            for text in own_texts
+            if (number := number_in(text, mark or ".")) is not None
+            and not (_LABEL_OF_DIGITS.fullmatch(text) or (mark is None and reads_two_ways(text)))
+        }
+        if found:
+            columns[index] = [found.get(cell, cell) for cell in columns[index]]
+    return columns
 
 
 def _filled(row: list[Cell]) -> int:
     return len(row) - row.count(None)
 
 
-def _header_index(rows: list[list[Cell]]) -> int:
+def _header_index(rows: list[list[Cell]], usual: int) -> int:
     """Pass over titles: rows that start with text and are narrower than the table's own."""
-    usual = statistics.median_high(map(_filled, rows))
     for index, row in enumerate(rows):
         first = next(cell for cell in row if cell is not None)
         if _filled(row) >= usual or not isinstance(first, str):

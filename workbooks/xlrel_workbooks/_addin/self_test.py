@@ -45,7 +45,7 @@ def self_test_book() -> tuple[Book, dict[Position, Cell]]:
         page.write_row("A1", [4, None, 100])
         page.write_formula("A2", "=1/0")
         row = 2
-        for formula in (*_RULES, *(function.example for function in FUNCTIONS.values())):
+        for formula in (*_RULES, *(function.full_example for function in FUNCTIONS.values())):
             page.write_dynamic_array_formula(row, 0, row, 0, formula)
             row += len(evaluate(formula, None))
     book = Book(Package(content.getvalue(), "the self-test"))

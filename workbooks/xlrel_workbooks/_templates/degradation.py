@@ -3,7 +3,7 @@
 import math
 import random
 
-from xlrel._degradation.fit import FITTED_MODELS
+from xlrel._degradation.forecasts import MODELS
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
 from xlrel_workbooks._templates.data_sheet import DATA_ORIGIN, data_sheet, used_block
 from xlrel_workbooks._templates.estimates import bounded_line, estimate_page, notes_paragraph
@@ -132,9 +132,7 @@ def _inputs(page: Page) -> None:
         Input("relative", "no", choice("no", "yes")),
         "yes: a fraction of the first reading",
     )
-    page.setting(
-        "Model", Input("model", "normal-poisson", choice(*FITTED_MODELS)), "see the assumptions"
-    )
+    page.setting("Model", Input("model", "normal-poisson", choice(*MODELS)), "see the assumptions")
     page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all units")
     page.setting("Confidence", Input("confidence", 0.95, FRACTION, SHARE), "two-sided")
     page.setting(

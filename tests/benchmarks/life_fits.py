@@ -1,0 +1,73 @@
+"""Censored fits beside SurPyval, on the same data. The last column compares log likelihoods."""
+
+import numpy as np
+import surpyval
+
+import xlrel
+from tests.benchmarks._timing import print_table, timed
+from xlrel_udfs import ESTIMATE_LIFE
+
+
+def row(name, times, end, temperatures):
+    failed, times = times < end, np.minimum(times, end)
+    table = [["hours", "status", "temp_C"]]
+    table += map(
+        list,
+        zip(
+            times.tolist(), np.where(failed, "F", "S").tolist(), temperatures.tolist(), strict=True
+        ),
+    )
+    accelerated = name != "Weibull"
+    distribution = "lognormal" if accelerated else "weibull"
+    stresses = [xlrel.Stress("T", "arrhenius", 55)] * accelerated
+    inverse = 1 / (8.617333262e-5 * (temperatures + 273.15))
+
+    def ours():
+        data = xlrel.LifeData.right_censored(times, failed, levels={"T": temperatures})
+        return xlrel.fit_life(data, distribution, stresses).loglik
+
+    def theirs():
+        if accelerated:
+            return surpyval.LogNormalAFT.fit(
+                times, Z=(inverse - inverse.mean())[:, None], c=1 - failed
+            )
+        return surpyval.Weibull.fit(times, 1 - failed)
+
+    (bare, loglik), (peer, model) = timed(ours, 41), timed(theirs, 9)
+    whole, _ = timed(
+        lambda: ESTIMATE_LIFE(
+            table, distribution, [["temp_C", "arrhenius", 55]] if accelerated else None
+        )
+    )
+    return [
+        name,
+        len(times),
+        bare,
+        peer,
+        peer / bare,
+        whole,
+        peer / whole,
+        float(loglik + model.neg_ll()),
+    ]
+
+
+def run():
+    random, rows = np.random.default_rng(0), []
+    for size in (100, 10_000):
+        temperatures = random.choice([85.0, 105, 125], size)
+        factor = np.array([xlrel.af_arrhenius(0.7, t, 105) for t in temperatures])
+        rows.append(row("Weibull", 1000 * random.weibull(2, size), 1000, np.full(size, 85.0)))
+        rows.append(
+            row("Arrhenius-lognormal", factor * random.lognormal(7, 0.6, size), 2000, temperatures)
+        )
+    header = [
+        "Fit",
+        "Units",
+        "xlrel, ms",
+        "SurPyval, ms",
+        "Ratio",
+        "Whole table, ms",
+        "Ratio",
+        "Gain",
+    ]
+    print_table(header, rows)

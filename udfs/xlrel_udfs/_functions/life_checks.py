@@ -1,0 +1,206 @@
+"""Checks and plots of life data."""
+
+import math
+from typing import Annotated
+
+import xlrel
+from xlrel import LifeData, LikelihoodRatio, NoEstimateError, Scaled, _checks
+from xlrel._estimation.data import cell_label
+from xlrel._estimation.families import DISTRIBUTIONS
+from xlrel._estimation.fit import regression
+from xlrel_udfs._arguments import NUMBER, Whole
+from xlrel_udfs._cells import Cell, Grid
+from xlrel_udfs._estimates import life_in_array, note_rows
+from xlrel_udfs._functions._shared import Distribution, LifeRange, Stresses
+from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.life import LifeTable, read_life_table
+
+_LEVEL = 0.05
+
+
+@sheet_function
+def COMPARE_DISTRIBUTIONS(data: LifeRange, stresses: Stresses = None) -> Grid:
+    """The distributions from best to worst by AIC, each with the p-value of a goodness-of-fit test.
+
+    A gap in AIC below 2 is no real difference. A p-value below 0.05 speaks against a
+    distribution. Lots and modes are pooled.
+
+    Example: =COMPARE_DISTRIBUTIONS(lives,{"temp_C","arrhenius",55})
+    """
+    rows, bound, _ = data.with_stresses(stresses)
+    fits = {name: regression(rows, name, bound) for name in DISTRIBUTIONS}
+    aics = {name: 2 * (len(fit.theta) - fit.loglik) for name, fit in fits.items()}
+    table: Grid = [["distribution", "aic", "delta_aic", "loglik", "p_value"]]
+    for name in sorted(aics, key=aics.__getitem__):
+        p_value = xlrel.check_distribution(rows, name, bound).p_value
+        table.append(
+            [name, aics[name], aics[name] - min(aics.values()), fits[name].loglik, p_value]
+        )
+    return table
+
+
+@sheet_function
+def CHECK_EQUAL_SHAPE(
+    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+) -> Grid:
+    """Likelihood-ratio test of one shape in all test cells.
+
+    Example: =CHECK_EQUAL_SHAPE(lives,{"temp_C","arrhenius",55})
+    """
+    rows, bound, notes = data.with_stresses(stresses)
+    verdicts = (
+        "One shape fits the cells.",
+        "The shapes differ: the cells may fail by different mechanisms.",
+    )
+    return _table(xlrel.check_equal_shape(rows, distribution, bound), verdicts, notes)
+
+
+@sheet_function
+def CHECK_STRESS_LAW(
+    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+) -> Grid:
+    """Likelihood-ratio test for lack of fit of the stress laws, such as an Ea that changes.
+
+    Example: =CHECK_STRESS_LAW(lives,{"temp_C","arrhenius",55})
+    """
+    rows, bound, notes = data.with_stresses(stresses)
+    verdicts = (
+        "The laws fit the cells.",
+        "The laws do not fit the cells: suspect a second mechanism.",
+    )
+    return _table(xlrel.check_stress_law(rows, distribution, bound), verdicts, notes)
+
+
+@sheet_function
+def CHECK_SAME_MODEL(
+    data: LifeRange,
+    other_data: Annotated[
+        LifeTable,
+        Whole(read_life_table),
+        "A second table, such as field results, with the same stress columns.",
+    ],
+    distribution: Distribution = "lognormal",
+    stresses: Stresses = None,
+) -> Grid:
+    """Likelihood-ratio test of whether two data sets share one model.
+
+    Example: =CHECK_SAME_MODEL(lives,field,"lognormal",{"temp_C","arrhenius",55})
+    """
+    (first, bound, notes), (second, others, more) = (
+        t.with_stresses(stresses) for t in (data, other_data)
+    )
+    levels = {own.name: second.levels[other.name] for own, other in zip(bound, others, strict=True)}
+    second = LifeData(second.lower, second.upper, second.count, levels=levels)
+    verdicts = "One model fits both sets.", "The two sets do not share one model."
+    return _table(
+        xlrel.check_same_model(first, second, distribution, bound), verdicts, notes + more
+    )
+
+
+@sheet_function
+def CHANCE_AT_MOST(
+    failures: Annotated[int, NUMBER, "Number of failures."],
+    units: Annotated[int, NUMBER, "Number of units in the trial."],
+    unreliability: Annotated[float, NUMBER, "Chance that one unit fails during the trial."],
+) -> float:
+    """Chance of at most so many failures in a trial (binomial).
+
+    Example: =CHANCE_AT_MOST(1,200,2%)
+    """
+    return xlrel.chance_of_at_most(failures, units, unreliability)
+
+
+@sheet_function
+def PROBABILITY_POINTS(
+    data: LifeRange,
+    stresses: Stresses = None,
+    cell: Annotated[int, NUMBER, "Number of the test cell, as ESTIMATE_CELLS lists them."] = 1,
+) -> Grid:
+    """Points for a probability plot of censored data: a row each of time and share failed.
+
+    Exact failures lie at the middle of their Kaplan-Meier step, and failures found at inspections
+    on Turnbull's estimate. A cell without failures gives one point with a share of 0.
+
+    Example: =PROBABILITY_POINTS(lives,{"temp_C","arrhenius",55},2)
+    """
+    rows, bound, _ = data.with_stresses(stresses)
+    cells = rows.cells(bound)
+    _, chosen = cells[_checks.whole("cell", cell, 1, len(cells)) - 1]
+    points: Grid = [list(point) for point in zip(*xlrel.plotting_positions(chosen), strict=True)]
+    return points or [
+        [float(max(chosen.lower.max(), chosen.upper.min() if chosen.failures else 0)), 0.0]
+    ]
+
+
+@sheet_function
+def ESTIMATE_CELLS(
+    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+) -> Grid:
+    """A row for each test cell: its own median and shape, beside those of the fit of all cells.
+
+    `level` is that of the first stress. `af` is the factor from the cell to use, and `af_others`
+    the part of it that the other stresses cause. Lots and modes are pooled.
+
+    Example: =ESTIMATE_CELLS(lives,{"temp_C","arrhenius",55})
+    """
+    rows, bound, _ = data.with_stresses(stresses)
+    model = xlrel.fit_life(
+        LifeData(rows.lower, rows.upper, rows.count, levels=rows.levels), distribution, bound
+    )
+    assert model.life is not None
+    table: Grid = [
+        [
+            "cell",
+            "level",
+            "units",
+            "failures",
+            "own_median",
+            "own_shape",
+            "median",
+            "af",
+            "af_others",
+            "life",
+        ]
+    ]
+    for levels, cell in rows.cells(bound):
+        shifts = [model.values[s.label] * float(s.log_life_shift(levels[s.name])) for s in bound]
+        life = Scaled(model.life, math.exp(sum(shifts)))
+        factors = math.exp(-sum(shifts)), math.exp(-sum(shifts[1:]))
+        counts: list[Cell] = [
+            cell_label(levels),
+            next(iter(levels.values()), ""),
+            cell.units,
+            cell.failures,
+        ]
+        table.append(
+            [
+                *counts,
+                *_own_fit(cell, distribution),
+                float(life.quantile(0.5)),
+                *factors,
+                life_in_array(life),
+            ]
+        )
+    return table
+
+
+def _own_fit(cell: LifeData, distribution: str) -> list[Cell]:
+    try:
+        own = regression(cell, distribution, ())
+    except NoEstimateError:
+        return ["", ""]
+    return [
+        float(own.family.life(own.location, own.scale).quantile(0.5)),
+        own.family.shape(own.scale),
+    ]
+
+
+def _table(test: LikelihoodRatio, verdicts: tuple[str, str], notes: list[str]) -> Grid:
+    return [
+        ["quantity", "estimate"],
+        ["statistic", test.statistic],
+        ["df", test.df],
+        ["p_value", test.p_value],
+        ["conclusion", f"{verdicts[test.p_value < _LEVEL]} (At the {_LEVEL:.0%} level.)"],
+        *note_rows([*notes, *test.notes]),
+    ]

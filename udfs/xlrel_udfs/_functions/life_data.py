@@ -1,0 +1,225 @@
+"""Estimates from life data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+from typing import Annotated
+
+from xlrel import Estimate, LifeData, LifeFit, Mechanism, Module, fit_life, fit_mechanisms
+from xlrel._estimation.families import DISTRIBUTIONS
+from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEXT, Whole, one_of, read_number
+from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._estimates import estimate_table, with_bounds
+from xlrel_udfs._functions._shared import (
+    Channels,
+    Confidence,
+    Distribution,
+    Fraction,
+    Lasers,
+    LifeRange,
+    Scheme,
+    Stresses,
+)
+from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.life import LifeTable
+from xlrel_udfs._tables.stresses import StressRow, filled_rows, stress_row
+
+Shape = Annotated[float | None, NUMBER, "A sigma or beta to take as known."]
+Defective = Annotated[bool, FLAG, "TRUE if only a fraction of the units can fail."]
+Mode = Annotated[
+    str | None, TEXT, "The one failure mode to fit; other failures count as survivors."
+]
+Moment = Annotated[float | None, NUMBER, "A time at which to give the reliability too."]
+
+_fit_life, _fit_mechanisms = lru_cache(maxsize=32)(fit_life), lru_cache(maxsize=8)(fit_mechanisms)
+
+
+@sheet_function
+def ESTIMATE_LIFE(
+    data: LifeRange,
+    distribution: Distribution = "lognormal",
+    stresses: Stresses = None,
+    confidence: Confidence = 0.95,
+    x: Fraction = 0.01,
+    t: Moment = None,
+    shape: Shape = None,
+    defective: Defective = False,
+    mode: Mode = None,
+) -> Grid:
+    """Table of a life distribution fitted to test results, with likelihood-ratio bounds.
+
+    With stresses, lives are at the use condition. With several lots, the spread between them is
+    estimated too. A test without failures gives lower bounds, if the shape and the coefficients
+    are fixed.
+
+    Example: =ESTIMATE_LIFE(lives,"lognormal",{"temp_C","arrhenius",55})
+    """
+    fit, notes = _fitted(data, distribution, stresses, shape, defective, mode)
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+
+
+@sheet_function
+def ESTIMATE_TTF(
+    data: LifeRange,
+    fractions: Annotated[Grid, RANGE, "Fractions failed, such as {0.001;0.01;0.1}."],
+    distribution: Distribution = "lognormal",
+    stresses: Stresses = None,
+    confidence: Confidence = 0.95,
+    shape: Shape = None,
+    defective: Defective = False,
+    mode: Mode = None,
+) -> Grid:
+    """A row for each fraction failed: its time, lower and upper bound, as ESTIMATE_LIFE fits.
+
+    Example: =ESTIMATE_TTF(lives,{0.01;0.1},"weibull",{"temp_C","arrhenius",55})
+    """
+    fit, _ = _fitted(data, distribution, stresses, shape, defective, mode)
+    shares = [read_number("each fraction", cell) for row in fractions for cell in row]
+    return list(map(with_bounds, fit.ttfs(shares, confidence)))
+
+
+@sheet_function
+def ESTIMATE_MODULE(
+    data: LifeRange,
+    m: Lasers,
+    n: Channels,
+    scheme: Scheme,
+    stresses: Stresses = None,
+    confidence: Confidence = 0.95,
+    x: Fraction = 0.01,
+    distribution: Distribution = "lognormal",
+) -> Grid:
+    """Table of an m x n module's lives, with bounds, from test results of single lasers by lot.
+
+    The parameters are the lasers'; `ttf_x`, `mttf` and `life` are the module's.
+
+    Example: =ESTIMATE_MODULE(lots,2,12,"A")
+    """
+    fit, notes = _fitted(data, distribution, stresses, None, False, None)
+    assert fit.life is not None
+    module = Module(fit.life, m, n, scheme)
+    lives = {
+        "ttf_x": fit.module_ttf(x, m, n, scheme, confidence),
+        "mttf": fit.module_mttf(m, n, scheme, confidence),
+    }
+    if "sigma_v" not in fit.values:
+        notes.insert(0, "Without several lots sigma_v is taken as 0, so all schemes agree.")
+    return _table(replace(fit, life=module), lives, confidence, notes, data.roles)
+
+
+@sheet_function
+def ESTIMATE_MODES(
+    data: LifeRange,
+    distribution: Distribution = "lognormal",
+    stresses: Stresses = None,
+    confidence: Confidence = 0.95,
+    x: Fraction = 0.01,
+    t: Moment = None,
+) -> Grid:
+    """Table with a fit for each failure mode in the data, and the life of all modes together.
+
+    Example: =ESTIMATE_MODES(modes,"weibull")
+    """
+    rows, bound, notes = data.with_stresses(stresses)
+    if not (modes := rows.mode_names()):
+        raise wrong_value(
+            'no failure in data has a mode: add a column "mode", or use ESTIMATE_MECHANISMS'
+        )
+    fit = _fit_mechanisms(rows, tuple(Mechanism(mode, distribution, bound) for mode in modes))
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+
+
+_MechanismRows = dict[str, tuple[str, list[StressRow]]]
+
+
+def _read_mechanisms(name: str, grid: Grid) -> _MechanismRows:
+    mechanisms: _MechanismRows = {}
+    for place, row in filled_rows(name, grid, "distribution"):
+        label, word, *stress = (*row, None)
+        if label is None:
+            raise wrong_value(f"{place} needs the name of its mechanism")
+        distribution = str(one_of(*DISTRIBUTIONS).read(f"the distribution in {place}", word))
+        known, stresses = mechanisms.setdefault(as_text(label).strip(), (distribution, []))
+        if known != distribution:
+            raise wrong_value(f"{place} gives {label} a second distribution")
+        if any(cell is not None for cell in stress):
+            stresses.append(stress_row(place, stress))
+    return mechanisms
+
+
+@sheet_function
+def ESTIMATE_MECHANISMS(
+    data: LifeRange,
+    mechanisms: Annotated[
+        _MechanismRows,
+        Whole(_read_mechanisms),
+        "A row per mechanism and stress: name, distribution, column, law, level in use, and a "
+        "coefficient to fix, if any.",
+    ],
+    confidence: Confidence = 0.95,
+    x: Fraction = 0.01,
+    t: Moment = None,
+) -> Grid:
+    """Table of a global fit of several mechanisms to all test cells, with or without known causes.
+
+    A failure whose mode is a mechanism's name belongs to it; a blank mode may be any one's.
+
+    Example: =ESTIMATE_MECHANISMS(modes,{"early","exponential";"wear","lognormal"})
+    """
+    rows, bound, notes = data.with_stresses([row for _, own in mechanisms.values() for row in own])
+    stresses = iter(bound)
+    models = (
+        Mechanism(name, kind, tuple(islice(stresses, len(own))))
+        for name, (kind, own) in mechanisms.items()
+    )
+    fit = _fit_mechanisms(rows, tuple(models))
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+
+
+def _of_mode(data: LifeData, mode: str | None) -> LifeData:
+    if mode is None:
+        return data
+    for name in data.mode_names():
+        if name.casefold() == mode.casefold():
+            return data.of_mode(name)
+    raise wrong_value(
+        f'no failure has the mode "{mode}"; the modes are: {", ".join(data.mode_names()) or "none"}'
+    )
+
+
+def _fitted(
+    table: LifeTable,
+    distribution: str,
+    stresses: list[StressRow] | None,
+    shape: float | None,
+    defective: bool,
+    mode: str | None,
+) -> tuple[LifeFit, list[str]]:
+    data, bound, notes = table.with_stresses(stresses)
+    if mode and any(
+        failed and not own for failed, own in zip(data.failed, data.modes or (), strict=False)
+    ):
+        notes.append(
+            "Failures of unknown mode count as survivors here; ESTIMATE_MODES shares them out."
+        )
+    return _fit_life(
+        _of_mode(data, mode), distribution, bound, shape=shape, defective=defective
+    ), notes
+
+
+def _lives(fit: LifeFit, confidence: float, x: float, t: float | None) -> dict[str, Estimate]:
+    lives = {"ttf_x": fit.ttf(x, confidence), "mttf": fit.mttf(confidence)}
+    if t is not None:
+        lives["reliability"] = fit.reliability(t, confidence)
+    return {label: estimate for label, estimate in lives.items() if estimate}
+
+
+def _table(
+    fit: LifeFit, lives: Mapping[str, Estimate], confidence: float, notes: Sequence[str], roles: str
+) -> Grid:
+    rows: dict[str, Estimate | float] = {**fit.parameters(confidence), **lives}
+    if fit.failures:
+        rows |= {"loglik": fit.loglik, "aic": fit.aic}
+    rows |= {"units": fit.units, "failures": fit.failures}
+    return estimate_table(rows, fit.method(confidence), [*notes, *fit.notes], fit.life, roles)

@@ -1,0 +1,108 @@
+"""Degradation readings once they are read, with the conditions under which each unit was tested."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlrel import DegradationPath, Stress
+from xlrel._numerics.arrays import Floats
+from xlrel_udfs._cells import Cell, wrong_value
+from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.stresses import StressRow, bind, pooled_warning
+from xlrel_udfs._tables.table import Column
+
+_OVEN_SWING = 2.0
+_OTHER_SWING = 0.02
+
+
+@dataclass(frozen=True)
+class DegradationTable:
+    """The units' paths with their rows, and other columns that may say how they were tested."""
+
+    paths: list[DegradationPath]
+    rows: list[list[int]]
+    others: list[Column]
+    roles: str
+    remarks: list[str]
+
+    def with_stresses(
+        self, rows: list[StressRow] | None
+    ) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...], list[str]]:
+        """Return the paths with their levels, the stresses, and what to beware of.
+
+        A condition that is not among the stresses still splits the units into cells.
+        """
+        stresses, by_row, used = bind(rows or [], self.others)
+        levels = {column.header: self._by_unit(column, by_row[column.header]) for column in used}
+        warnings = []
+        for column in self.unit_columns():
+            values = [self.value_of(column, own) for own in self.rows]
+            if (
+                column not in used
+                and not headers.is_lot(column)
+                and all(isinstance(v, float) for v in values)
+            ):
+                settled = _set_points(np.array(values), column)
+                count = len(set(settled))
+                if count > 1 and (count < len(self.rows) or headers.is_condition(column)):
+                    levels[column.header] = settled
+                    warnings.append(pooled_warning(column, count))
+        paths = (
+            replace(path, levels={name: float(values[index]) for name, values in levels.items()})
+            for index, path in enumerate(self.paths)
+        )
+        return tuple(paths), stresses, warnings + self.remarks
+
+    def unit_columns(self) -> list[Column]:
+        """Return the columns that describe a unit as a whole."""
+        return [
+            column
+            for column in self.others
+            if (headers.is_condition(column) or column.is_steady(self.rows))
+            and not (
+                headers.is_remark(column) or headers.is_time(column) or headers.is_summary(column)
+            )
+        ]
+
+    def value_of(self, column: Column, rows: list[int]) -> Cell:
+        cells = [column.cells[index] for index in rows if not column.is_missing(index)]
+        numbers = [cell for cell in cells if isinstance(cell, float)]
+        return float(np.median(numbers)) if numbers else cells[0] if cells else ""
+
+    def temperature(self) -> float | None:
+        """Return the one test temperature in C, if the table has a column for it."""
+        columns = list(filter(headers.is_temperature, self.others))
+        if not columns:
+            return None
+        column = headers.called(columns, "temperature") or headers.the_only(columns, "temperature")
+        levels = sorted({level for level in column.temperatures() if level is not None})
+        if levels and levels[-1] - levels[0] > _OVEN_SWING:
+            raise wrong_value(
+                f'column "{column.header}" of {column.table} holds {len(levels)} temperatures, '
+                f"from {levels[0]:g} to {levels[-1]:g} C: fit them with stresses, or one at a time"
+            )
+        return (levels[0] + levels[-1]) / 2 if levels else None
+
+    def _by_unit(self, column: Column, by_row: Floats) -> Floats:
+        for path, rows in zip(self.paths, self.rows, strict=True):
+            if np.ptp(by_row[rows]) > 2 * _swing(column, by_row[rows]):
+                raise wrong_value(
+                    f'"{column.header}" of unit {path.unit} changes from {by_row[rows].min():g} to '
+                    f"{by_row[rows].max():g}: a unit must stay at one level of each stress"
+                )
+        return np.array([np.median(by_row[rows]) for rows in self.rows])
+
+
+def _swing(column: Column, values: Floats) -> float:
+    return (
+        _OVEN_SWING
+        if headers.is_temperature(column)
+        else _OTHER_SWING * float(np.abs(values).max())
+    )
+
+
+def _set_points(values: Floats, column: Column) -> Floats:
+    """Take logged levels that lie close together as one."""
+    ordered = np.unique(values)
+    starts = ordered[np.append(True, np.diff(ordered) > _swing(column, values) / 2)]
+    return starts[starts.searchsorted(values, "right") - 1]

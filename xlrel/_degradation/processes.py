@@ -1,0 +1,284 @@
+"""Wiener, random-drift and gamma processes, by maximum likelihood on the steps between readings."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
+from xlrel._degradation.paths import Loss, unit_shifts
+from xlrel._errors import InputError, NoEstimateError
+from xlrel._estimate import Estimate
+from xlrel._estimation.general import GeneralModel
+from xlrel._estimation.plain import with_fixed
+from xlrel._estimation.region import Region, with_differences
+from xlrel._estimation.results import exp, fixed
+from xlrel._lives.life import Life
+from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats
+from xlrel._stress import Stress
+
+PROCESSES = ("wiener", "random-drift", "gamma")
+
+
+class _Parts(NamedTuple):
+    """Theta by its parts, each with a last axis. Time is in lengths of the test."""
+
+    log_drift: Floats
+    log_variance: Floats
+    spread_squared: Floats
+    power: Floats
+    coefficients: Floats
+    variance_slopes: Floats
+
+
+class ProcessModel(GeneralModel):
+    """A loss with mean drift t^power and variance diffusion^2 t^power. `power` None is fitted.
+
+    A stress speeds up the drift. The diffusion has a law of its own, so that noise in the readings
+    cannot bend the coefficients; the life at the middle of the stresses is then scaled to use.
+    """
+
+    def __init__(
+        self,
+        units: Sequence[Loss],
+        model: str,
+        power: float | None,
+        stresses: Sequence[Stress] = (),
+        threshold: float = 1.0,
+    ) -> None:
+        self._model, self._power, self._stresses, self._threshold = (
+            model,
+            power,
+            stresses,
+            threshold,
+        )
+        self._length = max(unit.times[-1] for unit in units)
+        self._from = np.concatenate([unit.times[:-1] for unit in units]) / self._length
+        self._to = np.concatenate([unit.times[1:] for unit in units]) / self._length
+        self._steps = np.concatenate([np.diff(unit.change) for unit in units])
+        sizes = [len(unit.times) - 1 for unit in units]
+        self._owner, self._firsts = (
+            np.repeat(np.arange(len(units)), sizes),
+            np.cumsum([0, *sizes[:-1]]),
+        )
+        shifts = unit_shifts(units, stresses)
+        self._middle = shifts.mean(axis=1)
+        self._x = shifts - self._middle[:, None]
+        self._free = np.array([stress.coefficient is None for stress in stresses], bool)
+        self._varied = np.ptp(shifts, axis=1) > 0
+        self._check(units)
+        start, scales, least, most = self._start()
+        self.region = Region(
+            with_differences(self._values, 1e-5 * scales), start, scales, least, most
+        ).climbed()
+        if not self.region.is_peak():
+            self.region = self.region.climbed()
+        if not self.region.is_peak():
+            raise NoEstimateError(
+                f'the readings do not settle the model "{model}": they need more units or times, '
+                "or a clearer drift"
+            )
+
+    def rows(self, bound: Callable[..., Estimate]) -> dict[str, Estimate]:
+        def log_of(drifts: float, variances: float) -> Estimate:
+            return bound(lambda theta: self._in_use(theta) @ np.array([drifts, variances]), exp)
+
+        rows = {"drift": log_of(1, 0), "diffusion": log_of(0, 0.5)}
+        if self._model == "random-drift":
+            rows["drift_sd"] = bound(self._relative_drift_variance, self._drift_sd)
+        if self._model == "gamma":
+            rows |= {"shape": log_of(2, -1), "scale": log_of(-1, 1)}
+        if self._power != 1:
+            rows["power"] = (
+                fixed(self._power)
+                if self._power
+                else bound(lambda t: self._parts(t).power[0], float)
+            )
+        first = len(self.region.theta) - self._varied.sum() - self._free.sum()
+        estimated = [bound(itemgetter(first + index), float) for index in range(self._free.sum())]
+        return rows | with_fixed(self._stresses, estimated)
+
+    def life(self) -> Life:
+        log_drift, log_variance = self._in_use(self.region.theta)
+        return self._life(self.region.theta, log_drift, log_variance, self._threshold)
+
+    def unit_life(self, theta: Floats) -> tuple[Life, float]:
+        parts, log_threshold = self._parts(theta), math.log(self._threshold)
+        log_variance = np.clip(parts.log_variance[0] - parts.log_drift[0] - log_threshold, -60, 60)
+        log_crossing = log_threshold - self._in_use(theta)[0]
+        return self._life(theta, 0, log_variance, 1), log_crossing / float(parts.power[0])
+
+    def forecast(self, unit: Loss, times: Floats, tails: Floats) -> Floats:
+        """Return rows of the mean and two quantiles of a unit's loss; the fit has no stresses."""
+        parts = self._parts(self.region.theta)
+        drift, variance = math.exp(parts.log_drift[0]), math.exp(parts.log_variance[0])
+        known, wanted = ((t / self._length) ** parts.power for t in (unit.times, times))
+        doubt = (drift * self.region.units[0]) ** 2
+        if between := float(parts.spread_squared[0]) * drift**2:
+            # The unit's own steps say how its drift differs from the others'.
+            weight = between / (between + variance / (known[-1] - known[0]))
+            drift += weight * (unit.change[-1] / (known[-1] - known[0]) - drift)
+            doubt = between * (1 - weight) + doubt * (1 - weight) ** 2
+        return steps_forecast(
+            known, unit.change, wanted, (drift, variance, doubt), tails, self._model == "gamma"
+        )
+
+    def _life(self, theta: Floats, log_drift: float, log_variance: float, threshold: float) -> Life:
+        parts = self._parts(theta)
+        drift, diffusion, power = (
+            math.exp(log_drift),
+            math.exp(log_variance / 2),
+            float(parts.power[0]),
+        )
+        life: Life = Degradation(drift, diffusion, threshold, "wiener")
+        if self._model == "gamma":
+            life = GammaProcess(drift, diffusion, threshold)
+        elif self._model == "random-drift":
+            life = RandomDrift(
+                drift, drift * math.sqrt(parts.spread_squared[0]), diffusion, threshold
+            )
+        return life if power == 1 else TimePower(life, power)
+
+    def _in_use(self, theta: Floats) -> Floats:
+        """Return ln(drift) and ln(diffusion^2) in use, in the unit of the data's time."""
+        parts = self._parts(theta)
+        log_pace = parts.power * (parts.coefficients @ self._middle - math.log(self._length))
+        return np.concatenate([parts.log_drift, parts.log_variance]) + log_pace
+
+    def _relative_drift_variance(self, theta: Floats) -> float:
+        moved = self._in_use(theta)[0] - self._in_use(self.region.theta)[0]
+        return float(self._parts(theta).spread_squared[0] * exp(2 * moved))
+
+    def _drift_sd(self, relative_variance: float) -> float:
+        return math.sqrt(max(relative_variance, 0)) * math.exp(self._in_use(self.region.theta)[0])
+
+    def _parts(self, theta: Floats) -> _Parts:
+        sizes = [1, 1, self._model == "random-drift", self._power is None, self._free.sum()]
+        log_drift, log_variance, spread, power, free, slopes = np.split(theta, np.cumsum(sizes), -1)
+        ones = np.ones_like(log_drift)
+        coefficients = ones * np.array([stress.coefficient or 0.0 for stress in self._stresses])
+        coefficients[..., self._free] = free
+        return _Parts(
+            log_drift,
+            log_variance,
+            spread if spread.size else 0 * ones,
+            power if power.size else ones * (self._power or 1),
+            coefficients,
+            slopes,
+        )
+
+    def _values(self, theta: Floats) -> Floats:
+        parts = self._parts(theta)
+        span = self._to**parts.power - self._from**parts.power
+        drifts = np.exp(parts.log_drift - parts.power * (parts.coefficients @ self._x))
+        variances = np.exp(parts.log_variance + parts.variance_slopes @ self._x[self._varied])
+        mean, variance = drifts[:, self._owner] * span, variances[:, self._owner] * span
+        if self._model == "gamma":
+            shape, scaled = mean * mean / variance, self._steps * mean / variance
+            return (
+                shape * np.log(scaled) - scaled - special.gammaln(shape) - np.log(self._steps)
+            ).sum(1)
+        miss = self._steps - mean
+        value = -(miss * miss / variance / 2 + np.log(variance) / 2 + LOG_SQRT_2PI).sum(1)
+        # What a drift of its own gains each unit; nothing where the drifts do not differ.
+        total_miss, total_span = (np.add.reduceat(part, self._firsts, 1) for part in (miss, span))
+        ratio = parts.spread_squared * drifts**2 / variances
+        widening = 1 + ratio * total_span
+        return value + (ratio * total_miss**2 / variances / widening - np.log(widening)).sum(1) / 2
+
+    def _start(self) -> tuple[Floats, Floats, Floats, Floats]:
+        power, count = self._power or 1.0, len(self._firsts)
+        span = self._to**power - self._from**power
+        rates = np.add.reduceat(self._steps, self._firsts) / np.add.reduceat(span, self._firsts)
+        logs = np.log(np.maximum(rates, np.abs(rates).mean() / 100))
+        known = np.array([stress.coefficient or 0.0 for stress in self._stresses]) @ self._x
+        design = np.vstack([np.ones(count), -power * self._x[self._free]]).T
+        line = np.linalg.lstsq(design, logs + power * known, rcond=None)[0]
+        drifts = np.exp(design @ line - power * known)
+        variance = ((self._steps - drifts[self._owner] * span) ** 2 / span).mean()
+        spread = min(float(np.var(rates / drifts)), 4) + 1e-4
+        error = math.sqrt(spread / count)
+        widths = self._x.std(axis=1)
+        columns = [
+            (line[0], error, -np.inf, np.inf),
+            (math.log(variance), (2 / len(span)) ** 0.5, -np.inf, np.inf),
+        ]
+        columns += [(spread / 2, spread / count**0.5, 0, np.inf)] * (self._model == "random-drift")
+        columns += [(1.0, 0.03, 0.05, 10)] * (self._power is None)
+        columns += [
+            (b, error / w, -np.inf, np.inf)
+            for b, w in zip(line[1:], widths[self._free], strict=True)
+        ]
+        columns += [(0, (2 / len(span)) ** 0.5 / w, -np.inf, np.inf) for w in widths[self._varied]]
+        start, scales, least, most = np.array(columns).T
+        return start, scales, least, most
+
+    def _check(self, units: Sequence[Loss]) -> None:
+        if self._model == "gamma" and (self._steps <= 0).any():
+            step = int((self._steps <= 0).argmax())
+            raise InputError(
+                f"unit {units[self._owner[step]].unit} does not move towards the threshold between "
+                f"times {self._from[step] * self._length:g} and {self._to[step] * self._length:g}, "
+                'and "gamma" needs readings that always do: choose "random-drift"'
+            )
+        if self._steps.sum() <= 0:
+            raise InputError(NO_DRIFT)
+        if self._model == "random-drift" and (len(units) < 2 or len(self._steps) == len(units)):
+            raise InputError(
+                '"random-drift" needs 2 units, and 3 readings of some unit: choose "wiener"'
+            )
+        span = self._to ** (self._power or 1) - self._from ** (self._power or 1)
+        own = np.add.reduceat(self._steps, self._firsts) / np.add.reduceat(span, self._firsts)
+        lines = (
+            own[self._owner] if self._model == "random-drift" else self._steps.sum() / span.sum()
+        )
+        if np.abs(self._steps - lines * span).max() < 1e-9 * np.abs(self._steps).max():
+            raise NoEstimateError(
+                "the readings lie exactly on their lines, with no diffusion to estimate: choose "
+                '"paths"'
+            )
+        free = self._x[self._free]
+        if not self._varied[self._free].all() or (
+            len(free) > 1 and np.linalg.eigvalsh(np.corrcoef(free))[0] < 1e-12
+        ):
+            raise NoEstimateError(
+                "the stresses do not vary on their own in these data: fix a coefficient in the "
+                "fourth column of stresses"
+            )
+
+
+NO_DRIFT = "the readings do not drift on average, so they never approach the threshold"
+
+
+def steps_forecast(
+    known: Floats,
+    change: Floats,
+    wanted: Floats,
+    process: tuple[float, float, float],
+    tails: Floats,
+    only_grows: bool = False,
+) -> Floats:
+    """Return rows of the mean and two quantiles: on from the last reading, or between two.
+
+    `process` is the drift, the variance per unit of time, and the variance of that drift.
+    """
+    drift, variance, doubt = process
+    ahead = np.maximum(wanted - known[-1], 0)
+    after = np.clip(known.searchsorted(wanted), 1, len(known) - 1)
+    bridge = (
+        (known[after] - wanted) * (wanted - known[after - 1]) / (known[after] - known[after - 1])
+    )
+    spread = np.sqrt(
+        np.where(ahead > 0, variance * ahead + doubt * ahead**2, variance * np.maximum(bridge, 0))
+    )
+    mean = np.interp(wanted, known, change) + drift * ahead
+    bands = mean + special.ndtri(tails)[:, None] * spread
+    if only_grows and (later := ahead > 0).any():
+        shape = (drift * ahead[later] / spread[later]) ** 2
+        bands[:, later] = (
+            change[-1] + special.gammaincinv(shape, tails[:, None]) * drift * ahead[later] / shape
+        )
+    return np.vstack([mean, bands])

@@ -1,0 +1,1 @@
+"""Estimates of lives from test data, by maximum likelihood."""

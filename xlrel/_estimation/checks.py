@@ -1,0 +1,174 @@
+"""Questions that a reviewer asks of a fit, each answered by a likelihood-ratio test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from xlrel import _checks
+from xlrel._errors import InputError, NoEstimateError
+from xlrel._estimation.data import LifeData, cell_label
+from xlrel._estimation.families import family_and_scale
+from xlrel._estimation.fit import regression
+from xlrel._estimation.general import Block
+from xlrel._estimation.region import Region, with_differences
+from xlrel._estimation.regression import Regression
+from xlrel._estimation.sample import make_sample, stress_sample
+from xlrel._numerics.arrays import Floats
+from xlrel._stress import Stress
+
+
+@dataclass(frozen=True)
+class LikelihoodRatio:
+    """Twice the gain in log likelihood from a wider model with `df` more parameters."""
+
+    statistic: float
+    df: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def p_value(self) -> float:
+        return float(special.chdtrc(self.df, self.statistic))
+
+
+def check_distribution(
+    data: LifeData, distribution: str, stresses: Sequence[Stress] = ()
+) -> LikelihoodRatio:
+    """Test a distribution against bending its z for skew and for the weight of its tails.
+
+    The bend is the sinh-arcsinh of Jones and Pewsey (2009), which serves any censoring.
+    """
+    narrow = regression(data, distribution, stresses)
+    first = regression(data, "weibull", stresses) if narrow.fixed_scale else narrow
+    sample, block = first.sample, Block(first, stresses)
+
+    def values(theta: Floats) -> Floats:
+        location, scale = block.locations(theta, sample.x), block.scale(theta)
+        skew, weight = theta[:, -2:-1], np.exp(theta[:, -1:])
+        z, z_upper = (
+            (sample.y - location) / scale,
+            (sample.y_upper - location[:, sample.between]) / scale,
+        )
+        bent, bent_upper = (weight * np.arcsinh(part) - skew for part in (z, z_upper))
+        terms = sample.terms(block.family, np.sinh(bent), np.sinh(bent_upper))[0]
+        exact = sample.exact
+        terms[:, exact] += np.log(
+            weight / scale * np.cosh(bent[:, exact]) / np.hypot(1, z[:, exact])
+        )
+        return np.einsum("kn,n->k", terms, sample.weight) + sample.log_jacobian
+
+    units = np.append(block.units, [data.failures**-0.5] * 2)
+    limits = np.append(block.least, [-1.5, -1]), np.append(block.most, [1.5, 1])
+    start = np.append(block.start, [0, 0])
+    wide = Region(with_differences(values, 1e-5 * units), start, units, *limits).climbed(
+        polish=False
+    )
+    return _ratio(wide.loglik, narrow.loglik, len(start) - len(narrow.theta))
+
+
+def check_equal_shape(
+    data: LifeData, distribution: str, stresses: Sequence[Stress]
+) -> LikelihoodRatio:
+    """Test one shape for all cells against a shape for each. No stress law is assumed."""
+    if distribution == "exponential":
+        raise InputError('an exponential life has no shape to compare: choose "weibull"')
+    cells, own, left_out = [], 0.0, []
+    for levels, cell in data.cells(stresses):
+        try:
+            own += regression(cell, distribution, ()).loglik
+            cells.append(cell)
+        except NoEstimateError:
+            left_out.append(cell_label(levels))
+    if len(cells) < 2:
+        raise NoEstimateError(
+            "shapes can be compared only between cells that each have several failures"
+        )
+    notes = [f"Left out, with too few failures for a shape: {'; '.join(left_out)}."] * bool(
+        left_out
+    )
+    return _ratio(own, _own_locations(cells, distribution).loglik, len(cells) - 1, notes)
+
+
+def check_stress_law(
+    data: LifeData, distribution: str, stresses: Sequence[Stress]
+) -> LikelihoodRatio:
+    """Test the stress laws against a location of its own for each cell."""
+    law = regression(data, distribution, stresses)
+    mixed, extreme = [], 0
+    for _, cell in data.cells(stresses):
+        if cell.failures and cell.lower.any():
+            mixed.append(cell)
+        else:
+            # A cell where none or all failed is a test of the law only if the law disagrees.
+            sample = stress_sample(cell, stresses)
+            z = (sample.y - law.location - law.coefficients @ sample.x) / law.scale
+            extreme += bool(sample.terms(law.family, z, z[:0])[0] @ sample.weight < -1)
+    if (df := len(mixed) + extreme - 1 - len(law.coefficients)) < 1:
+        raise NoEstimateError(
+            f"the law has {1 + len(law.coefficients)} parameters for {len(mixed)} cells with "
+            "failures, so it fits whatever is true; test at one more level"
+        )
+    return _ratio(_own_locations(mixed, distribution).loglik, law.loglik, df)
+
+
+def check_same_model(
+    first: LifeData, second: LifeData, distribution: str, stresses: Sequence[Stress] = ()
+) -> LikelihoodRatio:
+    """Test one model for two data sets against a model for each."""
+    together = regression(_joined([first, second], stresses), distribution, stresses)
+    apart, count, notes = 0.0, 0, []
+    for name, data in (("first", first), ("second", second)):
+        if not data.failures:
+            count += 1
+            notes.append(f"The {name} set has no failures, so only its survival is tested.")
+            continue
+        # A stress that does not vary within a set is a part of that set's location.
+        varied = [s for s in stresses if s.coefficient is not None or np.ptp(data.levels[s.name])]
+        try:
+            own = regression(data, distribution, varied)
+        except NoEstimateError as error:
+            raise NoEstimateError(f"in the {name} set alone, {error}") from None
+        apart, count = apart + own.loglik, count + len(own.theta)
+    if count <= len(together.theta):
+        raise NoEstimateError(
+            "one model has as many parameters as two would, so nothing is left to test"
+        )
+    return _ratio(apart, together.loglik, count - len(together.theta), notes)
+
+
+def chance_of_at_most(failures: int, units: int, unreliability: float) -> float:
+    """Return the binomial chance of so few failures among units that each fail with that chance."""
+    count, total = _checks.whole("failures", failures, 0), _checks.whole("units", units, 1)
+    if unreliability:
+        _checks.fraction("unreliability", unreliability)
+    return (
+        float(special.betaincc(count + 1, total - count, unreliability)) if count < total else 1.0
+    )
+
+
+def _ratio(wide: float, narrow: float, df: int, notes: Sequence[str] = ()) -> LikelihoodRatio:
+    return LikelihoodRatio(max(2 * (wide - narrow), 0.0), df, tuple(notes))
+
+
+def _joined(parts: Sequence[LifeData], stresses: Sequence[Stress] = ()) -> LifeData:
+    for part in parts:
+        part.shifts(stresses)
+    lower, upper, count = (
+        np.concatenate([getattr(p, name) for p in parts]) for name in ("lower", "upper", "count")
+    )
+    levels = {s.name: np.concatenate([part.levels[s.name] for part in parts]) for s in stresses}
+    return LifeData(lower, upper, count, levels=levels)
+
+
+def _own_locations(cells: Sequence[LifeData], distribution: str) -> Regression:
+    if len(cells) > 60:
+        raise InputError(
+            f"the stresses take {len(cells)} different levels: round them to those of the test "
+            "cells"
+        )
+    which = np.repeat(np.arange(len(cells)), [len(cell.lower) for cell in cells])
+    sample = make_sample(_joined(cells), np.eye(len(cells))[1:, which])
+    return Regression(
+        sample, *family_and_scale(distribution, None), ["the cell"] * (len(cells) - 1)
+    )

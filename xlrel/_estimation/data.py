@@ -1,0 +1,149 @@
+"""Results of a life test."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xlrel._errors import InputError
+from xlrel._numerics.arrays import Floats, Indices
+from xlrel._stress import Stress
+
+ZERO_TIME_RULE = (
+    "a failure at time 0 has no likelihood; leave out units that were dead on arrival, "
+    "or give lower 0 and upper the time of the first inspection"
+)
+
+
+class LifeData:
+    """Rows of units, each known to have a life between `lower` and `upper`.
+
+    Equal times are a failure, an infinite upper time is a survivor, and a lower time of 0 is a
+    unit that failed before the upper. `levels` holds a value per row for each stress. `modes`
+    label the causes of failure, with "" for an unknown one, and `lots` label the lots.
+    Data compare by value, and do not change.
+    """
+
+    def __init__(
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        count: ArrayLike = 1,
+        *,
+        levels: Mapping[str, ArrayLike] | None = None,
+        modes: Sequence[str] | None = None,
+        lots: Sequence[str] | None = None,
+    ) -> None:
+        self.lower = _frozen(lower, np.size(lower), "lower")
+        size = len(self.lower)
+        self.upper, self.count = _frozen(upper, size, "upper"), _frozen(count, size, "count")
+        self.levels = {name: _frozen(values, size, name) for name, values in (levels or {}).items()}
+        self.modes, self.lots = (
+            None if labels is None else tuple(labels) for labels in (modes, lots)
+        )
+        if any(labels is not None and len(labels) != size for labels in (self.modes, self.lots)):
+            raise InputError("modes and lots need a label for each row")
+        self._check()
+
+    @classmethod
+    def right_censored(
+        cls, times: ArrayLike, failed: ArrayLike, count: ArrayLike = 1, **columns: Any
+    ) -> "LifeData":
+        """Return data in which each unit either failed at its time or still worked then."""
+        return cls(times, np.where(np.asarray(failed, bool), times, np.inf), count, **columns)
+
+    @cached_property
+    def failed(self) -> NDArray[np.bool_]:
+        return self.upper < np.inf
+
+    @property
+    def units(self) -> int:
+        return round(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return round(self.count[self.failed].sum())
+
+    def rows(self, chosen: NDArray[np.bool_] | Indices) -> "LifeData":
+        return self._changed(np.arange(len(self.lower))[chosen], self.upper)
+
+    def of_mode(self, mode: str) -> "LifeData":
+        """Return the data with failures of other modes counted as survivors until then."""
+        own = np.array(self.modes) == mode
+        return self._changed(np.arange(len(own)), np.where(own, self.upper, np.inf))
+
+    def mode_names(self) -> list[str]:
+        """Return the causes of failure that are named, in alphabetical order."""
+        return sorted(
+            {m for m, failed in zip(self.modes or (), self.failed, strict=False) if failed and m}
+        )
+
+    def shifts(self, stresses: Sequence[Stress]) -> Floats:
+        """Return `Stress.log_life_shift` with a row for each stress and a column for each row."""
+        for stress in stresses:
+            if stress.name not in self.levels:
+                raise InputError(f"the data have no levels of the stress {stress.name}")
+        shifts = [stress.log_life_shift(self.levels[stress.name]) for stress in stresses]
+        return np.array(shifts).reshape(len(stresses), len(self.lower))
+
+    def cells(self, stresses: Sequence[Stress]) -> list[tuple[dict[str, float], "LifeData"]]:
+        """Return the levels and the data of each test cell, in rising order of the levels."""
+        self.shifts(stresses)
+        names = list(dict.fromkeys(stress.name for stress in stresses))
+        if not names:
+            return [({}, self)]
+        found, which = np.unique([self.levels[name] for name in names], axis=1, return_inverse=True)
+        return [
+            (dict(zip(names, levels.tolist(), strict=True)), self.rows(which.ravel() == index))
+            for index, levels in enumerate(found.T)
+        ]
+
+    def _changed(self, index: Indices, upper: Floats) -> "LifeData":
+        modes, lots = (labels and [labels[i] for i in index] for labels in (self.modes, self.lots))
+        levels = {name: values[index] for name, values in self.levels.items()}
+        return LifeData(
+            self.lower[index],
+            upper[index],
+            self.count[index],
+            levels=levels,
+            modes=modes,
+            lots=lots,
+        )
+
+    def _check(self) -> None:
+        if not len(self.lower):
+            raise InputError("the data have no rows")
+        for legal, rule in (
+            ((self.lower >= 0) & (self.lower < np.inf), "its time must be 0 or more"),
+            (self.upper >= self.lower, "its upper time must not be below its lower"),
+            (self.upper > 0, ZERO_TIME_RULE),
+            ((self.count > 0) & (self.count < np.inf), "its count must be above 0"),
+        ):
+            if not legal.all():
+                raise InputError(f"row {legal.argmin() + 1} of the data: {rule}")
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        columns = (self.lower, self.upper, self.count, *self.levels.values())
+        return *(column.tobytes() for column in columns), tuple(self.levels), self.modes, self.lots
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LifeData) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+def cell_label(levels: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {level:g}" for name, level in levels.items()) or "all"
+
+
+def _frozen(values: ArrayLike, size: int, name: str) -> Floats:
+    array = np.array(values, float).ravel()
+    if array.size not in (1, size):
+        raise InputError(f"{name} has {array.size} values for {size} rows")
+    array = array if array.size == size else np.full(size, array[0])
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,146 @@
+"""Fits of life data: the ways in."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrel._errors import InputError
+from xlrel._estimation.data import LifeData
+from xlrel._estimation.defective import DefectiveModel
+from xlrel._estimation.families import family_and_scale
+from xlrel._estimation.general import GeneralModel
+from xlrel._estimation.lots import LotModel
+from xlrel._estimation.mechanisms import Mechanism, SeriesModel
+from xlrel._estimation.plain import NoFailureBounds, PlainBounds
+from xlrel._estimation.regression import Regression
+from xlrel._estimation.results import Bounds, LifeFit
+from xlrel._estimation.sample import stress_sample
+from xlrel._lives.life import Life
+from xlrel._stress import Stress
+
+_FEW_FAILURES = 10
+_FEW_LOTS = 10
+_ONE_LOT = "their shape understates the spread of production."
+
+
+def fit_life(
+    data: LifeData,
+    distribution: str = "lognormal",
+    stresses: Sequence[Stress] = (),
+    *,
+    shape: float | None = None,
+    defective: bool = False,
+) -> LifeFit:
+    """Fit "lognormal", "weibull" or "exponential" lives by maximum likelihood.
+
+    `shape` fixes sigma or beta. With `defective`, only a fraction of the units can fail. Data from
+    several lots also give the spread between lots. Raises NoEstimateError if there is no maximum.
+    """
+    family, scale = family_and_scale(distribution, shape)
+    lots = len(set(data.lots or ()))
+    if scale and not data.failures:
+        bounds = NoFailureBounds(stress_sample(data, stresses), family, scale, stresses)
+        note = "No unit failed, so there are lower bounds only; they rest on what is fixed."
+        return _result(data, {}, None, 0.0, 0, [note], bounds)
+    plain = regression(data, distribution, stresses, shape, merge=lots < 2)
+    notes = _notes(data)
+    if defective:
+        notes += ["The lots are pooled."] * (lots > 1)
+        notes.append("The distribution is that of the defective units.")
+        return _general(data, DefectiveModel(plain, stresses, _free_names(stresses)), notes)
+    if data.lots and lots > 1:
+        notes += [f"With only {lots} lots, sigma_v runs low and the bounds are too narrow."] * (
+            lots < _FEW_LOTS
+        )
+        return _general(data, LotModel(plain, stresses, data.lots), notes)
+    if scale is None:
+        notes.append(
+            f"The units are from a single lot, so {_ONE_LOT}"
+            if lots
+            else f"If these units are from a single lot, {_ONE_LOT}"
+        )
+    estimated = iter(plain.coefficients.tolist())
+    life = family.life(plain.location, plain.scale)
+    values = {
+        family.location_name: math.exp(plain.location),
+        family.shape_name: family.shape(plain.scale),
+        **{s.label: next(estimated) if s.coefficient is None else s.coefficient for s in stresses},
+    }
+    return _result(
+        data, values, life, plain.loglik, len(plain.theta), notes, PlainBounds(plain, stresses)
+    )
+
+
+def fit_mechanisms(data: LifeData, mechanisms: Sequence[Mechanism]) -> LifeFit:
+    """Fit mechanisms in series to all cells at once. A failure without a mode may be any one's."""
+    model = SeriesModel(_in_standard_order(data), mechanisms)
+    counts = ", ".join(
+        f"{m.name} {count:.3g}" for m, count in zip(mechanisms, model.explained(), strict=True)
+    )
+    notes = [f"Failures by mechanism: {counts}."]
+    if model.explained().min() < _FEW_FAILURES:
+        notes.append("A mechanism with so few failures has bounds that are too narrow.")
+    if not data.mode_names():
+        notes.append("No cause is known, so mechanisms with the same laws may have swapped names.")
+    notes += ["The lots are pooled."] * (len(set(data.lots or ())) > 1)
+    return _general(data, model, notes)
+
+
+def regression(
+    data: LifeData,
+    distribution: str,
+    stresses: Sequence[Stress],
+    shape: float | None = None,
+    merge: bool = True,
+) -> Regression:
+    labels = [stress.label for stress in stresses]
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        raise InputError(f"the stresses hold {repeated[0]} twice")
+    sample = stress_sample(data, stresses, merge)
+    return Regression(sample, *family_and_scale(distribution, shape), _free_names(stresses))
+
+
+def _free_names(stresses: Sequence[Stress]) -> list[str]:
+    return [stress.name for stress in stresses if stress.coefficient is None]
+
+
+def _in_standard_order(data: LifeData) -> LifeData:
+    return data.rows(np.lexsort([*data.levels.values(), data.count, data.upper, data.lower]))
+
+
+def _notes(data: LifeData) -> list[str]:
+    notes = []
+    if data.failures < _FEW_FAILURES:
+        notes.append(f"With only {data.failures} failed, the bounds are somewhat too narrow.")
+    if len(modes := data.mode_names()) > 1:
+        notes.append(f"The failure modes {', '.join(modes)} are pooled as one.")
+    return notes
+
+
+def _general(data: LifeData, model: GeneralModel, notes: list[str]) -> LifeFit:
+    region = model.region
+    return _result(
+        data, model.values(), model.life(), region.loglik, len(region.theta), notes, model
+    )
+
+
+def _result(
+    data: LifeData,
+    values: dict[str, float],
+    life: Life | None,
+    loglik: float,
+    free: int,
+    notes: list[str],
+    bounds: Bounds,
+) -> LifeFit:
+    return LifeFit(
+        values=values,
+        life=life,
+        loglik=loglik,
+        free_parameters=free,
+        units=data.units,
+        failures=data.failures,
+        notes=tuple(notes),
+        _bounds=bounds,
+    )

@@ -1,0 +1,154 @@
+"""One distribution under stress laws: the usual model, and its bounds."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from xlrel._errors import NoEstimateError
+from xlrel._estimate import Estimate
+from xlrel._estimation.families import Family
+from xlrel._estimation.regression import Regression
+from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds
+from xlrel._estimation.results import Bounds, exp, fixed, mapped
+from xlrel._estimation.sample import Sample
+from xlrel._lives.life import Life
+from xlrel._numerics.arrays import Floats
+from xlrel._numerics.roots import rising_roots
+from xlrel._stress import Stress
+
+
+def with_fixed(stresses: Sequence[Stress], estimated: Sequence[Estimate]) -> dict[str, Estimate]:
+    """Return a row for every stress, given the estimates of those that are not fixed."""
+    free = iter(estimated)
+    return {
+        s.label: next(free) if s.coefficient is None else fixed(s.coefficient) for s in stresses
+    }
+
+
+class PlainBounds(Bounds):
+    def __init__(self, model: Regression, stresses: Sequence[Stress]) -> None:
+        self._model, self._stresses = model, stresses
+
+    def parameters(self, confidence: float) -> dict[str, Estimate]:
+        model, family = self._model, self._model.family
+        ratios = [Ratio(row) for row in model.numerators]
+        if model.fixed_scale is None:
+            ratios.append(Ratio(np.eye(len(model.theta))[-1], over_tau=False))
+        location, *rest = self._bounded(ratios, confidence)
+        shape = fixed(family.shape(model.scale))
+        if model.fixed_scale is None:
+            shape = mapped(
+                lambda tau: family.shape(
+                    model.y_unit / tau if tau > 2 * LEAST_TAU * model.theta[-1] else math.inf
+                ),
+                *rest.pop(),
+            )
+        coefficients = with_fixed(self._stresses, [mapped(float, *found) for found in rest])
+        return {
+            family.location_name: self._time(location),
+            family.shape_name: shape,
+            **coefficients,
+        }
+
+    def quantiles(self, shares: Sequence[float], confidence: float) -> list[Estimate]:
+        model = self._model
+        scores = model.family.score(np.array(shares))
+        ratios = [Ratio(model.numerators[0], model.y_unit * z) for z in scores]
+        return list(map(self._time, self._bounded(ratios, confidence)))
+
+    def mean(self, confidence: float) -> Estimate:
+        family = self._model.family
+        return self._along(lambda scale: float(family.log_mean(np.array(scale))), confidence)
+
+    def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
+        return self._along(
+            lambda scale: math.log(measure(self._model.family.life(0, scale))), confidence
+        )
+
+    def reliability(self, t: float, confidence: float) -> Estimate:
+        model = self._model
+        y, location = (
+            (math.log(t) - model.y_centre) / model.y_unit,
+            model.numerators[0] / model.y_unit,
+        )
+        if model.fixed_scale is None:
+            z = Ratio(y * np.eye(len(location))[-1] - location, over_tau=False)
+        else:
+            z = Ratio(-location, y * float(model.tau(model.theta)), over_tau=False)
+        return mapped(lambda z: survival(model.family, z), *self._bounded([z], confidence)[0])
+
+    def _along(self, curve: Callable[[float], float], confidence: float) -> Estimate:
+        return self._time(
+            self._bounded([Ratio(self._model.numerators[0], curve=curve)], confidence)[0]
+        )
+
+    def _bounded(
+        self, ratios: list[Ratio], confidence: float
+    ) -> list[tuple[float, tuple[float, float]]]:
+        model = self._model
+        values = (ratio.at(model, model.theta) for ratio in ratios)
+        return list(zip(values, ratio_bounds(model, ratios, confidence), strict=True))
+
+    def _time(self, found: tuple[float, tuple[float, float]]) -> Estimate:
+        return mapped(lambda y: exp(y + self._model.y_centre), *found)
+
+
+def survival(family: Family, z: float) -> float:
+    with np.errstate(all="ignore"):
+        return math.exp(family.survived(np.array(float(z)))[0])
+
+
+class NoFailureBounds(Bounds):
+    """With a known shape, the life below which so clean a test would have been unlikely."""
+
+    method = "one-sided, exact for a test without failures (Weibayes)"
+
+    def __init__(
+        self, sample: Sample, family: Family, scale: float, stresses: Sequence[Stress]
+    ) -> None:
+        if len(sample.x):
+            raise NoEstimateError(
+                "no unit has failed: to get a lower bound, fix each coefficient in the fourth "
+                "column of stresses"
+            )
+        self._sample, self._family, self._scale, self._stresses = sample, family, scale, stresses
+
+    def parameters(self, confidence: float) -> dict[str, Estimate]:
+        family = self._family
+        return {
+            family.location_name: Estimate(
+                math.nan, exp(self._least_location(confidence)), math.inf
+            ),
+            family.shape_name: fixed(family.shape(self._scale)),
+            **with_fixed(self._stresses, []),
+        }
+
+    def quantiles(self, shares: Sequence[float], confidence: float) -> list[Estimate]:
+        times = np.atleast_1d(self._worst(confidence).quantile(shares))
+        return [Estimate(math.nan, time, math.inf) for time in times.tolist()]
+
+    def mean(self, confidence: float) -> Estimate:
+        return self.derived(lambda life: life.mean(), confidence)
+
+    def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
+        return Estimate(math.nan, measure(self._worst(confidence)), math.inf)
+
+    def reliability(self, t: float, confidence: float) -> Estimate:
+        return Estimate(math.nan, float(self._worst(confidence).sf(t)), 1.0)
+
+    def _worst(self, confidence: float) -> Life:
+        return self._family.life(self._least_location(confidence), self._scale)
+
+    def _least_location(self, confidence: float) -> float:
+        y, weight = self._sample.y / self._scale, self._sample.weight
+
+        def excess(location: Floats) -> tuple[Floats, Floats]:
+            value, slope, _ = self._family.survived(y - location)
+            return np.log([math.log1p(-confidence) / (value @ weight)]), np.array(
+                [slope @ weight / (value @ weight)]
+            )
+
+        with np.errstate(all="ignore"):
+            root = rising_roots(excess, y.max(keepdims=True) - 40, y.max(keepdims=True) + 60, 1e-10)
+        return float(root[0]) * self._scale

@@ -1,0 +1,150 @@
+"""The likelihood engine: log life = location + coefficients . x + scale z, with any censoring.
+
+It is written in z = tau y - gamma . (1, x), with tau = 1 / scale. In gamma and tau the log
+likelihood is concave, so Newton's method finds its one maximum whenever that exists, and whether it
+exists is a linear question.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrel._errors import AccuracyError, NoEstimateError
+from xlrel._estimation.existence import check_maximum_exists
+from xlrel._estimation.families import Family
+from xlrel._estimation.sample import Sample
+from xlrel._numerics.arrays import Floats
+
+
+class Regression:
+    """The fitted model. `theta` is gamma, then tau unless the scale is fixed.
+
+    Inside, y and x are centred on the failures and scaled, so that no unit of measure matters.
+    `names` are those of the covariates, for messages.
+    """
+
+    def __init__(
+        self, sample: Sample, family: Family, scale: float | None, names: Sequence[str] = ()
+    ) -> None:
+        self.sample, self.family, self.fixed_scale = sample, family, scale
+        self._standardise()
+        check_maximum_exists(sample, self.design, self.design_upper, scale is None, names)
+        with np.errstate(all="ignore"):
+            self.theta, self.loglik, self.information = self._maximise()
+        self.location, self.coefficients, self.scale = self.natural(self.theta)
+
+    def natural(self, theta: Floats) -> tuple[float, Floats, float]:
+        """Return the location at x = 0, the coefficients and the scale."""
+        ratios = self.numerators @ theta / self.tau(theta)
+        return float(ratios[0] + self.y_centre), ratios[1:], self.y_unit / float(self.tau(theta))
+
+    def tau(self, theta: Floats) -> Floats:
+        if self.fixed_scale is None:
+            return theta[..., -1]
+        return np.full(theta.shape[:-1], self.y_unit / self.fixed_scale)
+
+    def evaluate(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the log likelihood, its gradient and minus its Hessian, for each row of theta."""
+        sample, design, weight = self.sample, self.design, self.sample.weight
+        z = np.einsum("kp,pn->kn", theta, design)
+        if self.fixed_scale is not None:
+            z += self._offset
+        tau = self.tau(theta)
+        value = self._exact_weight * np.log(tau / self.y_unit) + sample.log_jacobian
+        gradient, information = np.zeros(theta.shape), np.zeros((*theta.shape, theta.shape[1]))
+        for rows, (term, slope, curvature) in sample.single_terms(self.family, z):
+            value += np.einsum("kn,n->k", term, weight[rows])
+            gradient += np.einsum("kn,pn->kp", slope, self._weighted[:, rows])
+            information -= np.einsum("kn,pqn->kpq", curvature, self._products[:, :, rows])
+        if sample.y_upper.size:
+            low, high, w = design[:, sample.between], self.design_upper, weight[sample.between]
+            z_upper = theta @ high + self._offset_upper
+            term, by_low, by_high, low_twice, high_twice = self.family.between(
+                z[:, sample.between], z_upper
+            )
+            value += term @ w
+            gradient += (by_low * w) @ low.T + (by_high * w) @ high.T
+            mixed = np.einsum("kn,pn,qn->kpq", by_low * by_high * w, low, high)
+            information += mixed + mixed.transpose(0, 2, 1)
+            for twice, side in ((low_twice, low), (high_twice, high)):
+                information -= np.einsum("kn,pn,qn->kpq", twice * w, side, side)
+        if self.fixed_scale is None:
+            gradient[:, -1] += self._exact_weight / tau
+            information[:, -1, -1] += self._exact_weight / tau**2
+        return value, gradient, information
+
+    def _standardise(self) -> None:
+        sample = self.sample
+        failures = sample.weight.copy()
+        failures[sample.survived] = 0
+        if not failures.any():
+            raise NoEstimateError(
+                "no unit has failed, so the life has no estimate; fix the shape (and each "
+                "coefficient) to get a lower bound, or use FIT_BOUND"
+            )
+        columns = np.vstack([sample.x, sample.y])
+        centres = np.einsum("pn,n->p", columns, failures) / failures.sum()
+        columns -= centres[:, None]
+        units = np.abs(columns).max(axis=1)
+        units[units < 1e-12 * np.abs(centres) + 1e-300] = np.inf
+        self.y_centre, self.y_unit = (
+            float(centres[-1]),
+            float(units[-1]) if units[-1] < np.inf else 1.0,
+        )
+        self.x_centre = centres[:-1]
+        y, y_upper = columns[-1] / self.y_unit, (sample.y_upper - self.y_centre) / self.y_unit
+        design = np.vstack([np.full(len(y), -1.0), -columns[:-1] / units[:-1, None], y])
+        upper = np.vstack([design[:-1, sample.between], y_upper])
+        size = len(design) - (self.fixed_scale is not None)
+        self.design, self.design_upper = design[:size], upper[:size]
+        known_tau = self.y_unit / self.fixed_scale if self.fixed_scale else 0.0
+        self._offset, self._offset_upper = known_tau * y, known_tau * y_upper
+        self._y, self._failures, self._exact_weight = y, failures, sample.exact_weight
+        self._weighted = self.design * sample.weight
+        self._products = self._weighted[:, None] * self.design
+        # Row i, times theta over tau, is the location's distance from y_centre, or a coefficient.
+        self.numerators = self.y_unit * np.eye(len(design) - 1, size)
+        self.numerators[1:] /= units[:-1, None]
+        self.numerators[0] -= centres[:-1] @ self.numerators[1:]
+
+    def _start(self) -> Floats:
+        """Start from a line through the failures, moved so that as many are expected as seen."""
+        x, y, failures = -self.design[: len(self.numerators)], self._y, self._failures
+        weighted = x * failures
+        gram = np.einsum("pn,qn->pq", weighted, x) + 1e-3 * np.eye(len(x))
+        line = np.linalg.solve(gram, np.einsum("pn,n->p", weighted, y))
+        residual = y - np.einsum("p,pn->n", line, x)
+        spread = math.sqrt((residual * residual * failures).sum() / failures.sum())
+        tau = 1 / max(spread, np.abs(residual).max() / 12, 1e-9) if spread > 1e-3 else 1.0
+        tau = float(self.tau(line)) if self.fixed_scale else tau
+        line *= tau
+        top = tau * residual.max()
+        expected = (np.exp(tau * residual - top) * self.sample.weight).sum()
+        line[0] += self.family.start_shift(top + math.log(expected / failures.sum()))
+        return line if self.fixed_scale else np.append(line, tau)
+
+    def _maximise(self) -> tuple[Floats, float, Floats]:
+        theta = self._start()
+        value, gradient, information = (part[0] for part in self.evaluate(theta[None]))
+        for _ in range(200):
+            ridge = 1e-13 * information.trace() + 1e-300
+            step = np.linalg.solve(information + ridge * np.eye(len(theta)), gradient)
+            if (gain := gradient @ step) < 1e-10:
+                return theta + step, float(value + gain / 2), information
+            step /= max(1.0, np.abs(step).max() / (10 + 3 * np.abs(theta).max()))
+            for _ in range(60):
+                trial = [part[0] for part in self.evaluate((theta + step)[None])]
+                if self.tau(theta + step) > 0 and trial[0] >= value - 1e-11 * abs(value):
+                    break
+                step /= 2
+            theta = theta + step
+            value, gradient, information = trial
+            if self.tau(theta) < 1e-9 and not self.fixed_scale:
+                raise NoEstimateError(
+                    "the share failed does not grow with time in these data, so the shape has no "
+                    "estimate; fix the shape"
+                )
+        raise AccuracyError(
+            "the likelihood has a maximum, but it was not found; check the data for outliers"
+        )

@@ -1,0 +1,102 @@
+"""What a fit of life data gives."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from xlrel import _checks
+from xlrel._estimate import Estimate
+from xlrel._lives.life import Life
+from xlrel._redundancy import Module
+
+
+class Bounds(ABC):
+    """A fitted model's way to bound its quantities. Lives are at the use condition."""
+
+    method = "two-sided, likelihood ratio"
+
+    @abstractmethod
+    def parameters(self, confidence: float) -> dict[str, Estimate]: ...
+
+    @abstractmethod
+    def quantiles(self, shares: Sequence[float], confidence: float) -> list[Estimate]: ...
+
+    @abstractmethod
+    def mean(self, confidence: float) -> Estimate | None: ...
+
+    @abstractmethod
+    def reliability(self, t: float, confidence: float) -> Estimate: ...
+
+    @abstractmethod
+    def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
+        """Bound any time that is in proportion to the life's own time scale."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeFit:
+    """A fitted model. `life` is at the use condition. Bounds are computed when asked for.
+
+    After a test without failures, `life` is None and estimates are NaN, but lower bounds exist.
+    """
+
+    values: Mapping[str, float]
+    life: Life | None
+    loglik: float
+    free_parameters: int
+    units: int
+    failures: int
+    notes: tuple[str, ...]
+    _bounds: Bounds = field(repr=False, compare=False)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.free_parameters - self.loglik)
+
+    def method(self, confidence: float = 0.95) -> str:
+        """Return the method of the bounds, in words."""
+        return f"{confidence * 100:g}% {self._bounds.method}"
+
+    def parameters(self, confidence: float = 0.95) -> dict[str, Estimate]:
+        """Return `values` with bounds. Those of a fixed parameter equal its value."""
+        return self._bounds.parameters(_checks.fraction("confidence", confidence))
+
+    def ttf(self, x: float, confidence: float = 0.95) -> Estimate:
+        return self.ttfs([x], confidence)[0]
+
+    def ttfs(self, shares: Iterable[float], confidence: float = 0.95) -> list[Estimate]:
+        checked = [_checks.fraction("x", share) for share in shares]
+        return self._bounds.quantiles(checked, _checks.fraction("confidence", confidence))
+
+    def mttf(self, confidence: float = 0.95) -> Estimate | None:
+        """Return the mean life, or None where some units never fail."""
+        return self._bounds.mean(_checks.fraction("confidence", confidence))
+
+    def reliability(self, t: float, confidence: float = 0.95) -> Estimate:
+        return self._bounds.reliability(
+            _checks.positive("t", t), _checks.fraction("confidence", confidence)
+        )
+
+    def module_ttf(
+        self, x: float, m: int, n: int, scheme: str, confidence: float = 0.95
+    ) -> Estimate:
+        """Return the time to x failed of an m x n module of these lasers."""
+        return self._bounds.derived(
+            lambda life: float(Module(life, m, n, scheme).quantile(x)), confidence
+        )
+
+    def module_mttf(self, m: int, n: int, scheme: str, confidence: float = 0.95) -> Estimate:
+        return self._bounds.derived(lambda life: Module(life, m, n, scheme).mean(), confidence)
+
+
+def mapped(function: Callable[[float], float], value: float, bounds: Iterable[float]) -> Estimate:
+    """Return an estimate that has been put through a monotone function."""
+    return Estimate(function(value), *sorted(map(function, bounds)))
+
+
+def exp(x: float) -> float:
+    return math.exp(x) if x < 709 else math.inf
+
+
+def fixed(value: float) -> Estimate:
+    return Estimate(value, value, value)

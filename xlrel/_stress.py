@@ -1,0 +1,52 @@
+"""Stresses, and the laws by which they shorten life."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrel import _checks
+from xlrel._acceleration import BOLTZMANN, ZERO_CELSIUS, kelvin
+from xlrel._numerics.arrays import Floats
+
+COEFFICIENTS = {"arrhenius": "ea", "power": "exponent", "exponential": "slope"}
+LAWS = tuple(COEFFICIENTS)
+
+
+@dataclass(frozen=True)
+class Stress:
+    """A stress with its law and its level in use. Temperatures are in degrees Celsius.
+
+    Life goes as exp(ea / kT), level^-exponent or exp(-slope level), so a positive coefficient
+    means that more stress shortens it. A `coefficient` that is given is not estimated.
+    """
+
+    name: str
+    law: str
+    use: float
+    coefficient: float | None = None
+
+    def __post_init__(self) -> None:
+        _checks.one_of("law", self.law, LAWS)
+        self._scaled(f"the use level of {self.name}", np.array(self.use, float))
+        if self.coefficient is not None:
+            _checks.finite(self.label, self.coefficient)
+
+    @property
+    def label(self) -> str:
+        return f"{COEFFICIENTS[self.law]}({self.name})"
+
+    def log_life_shift(self, levels: ArrayLike) -> Floats:
+        """Return ln(life at these levels / life in use), for a coefficient of 1."""
+        use = self._scaled(self.name, np.array(self.use, float))
+        return self._scaled(self.name, np.asarray(levels, float)) - use
+
+    def _scaled(self, name: str, levels: Floats) -> Floats:
+        _checks.finite(name, levels.max())
+        if self.law == "arrhenius":
+            kelvin(name, levels.min())
+            return 1 / (BOLTZMANN * (levels + ZERO_CELSIUS))
+        if self.law == "power":
+            _checks.positive(name, levels.min())
+            return -np.log(levels)
+        return -levels
