@@ -42,6 +42,15 @@ from xlrel._lives.distributions import Lognormal, Weibull
 from xlrel._lives.life import Life
 from xlrel._lives.lots import Lots, LotSpread
 from xlrel._lives.series import BurnIn, Defective, Series
+from xlrel._planning.demonstration import (
+    demonstration_device_hours,
+    demonstration_time,
+    demonstration_units,
+)
+from xlrel._planning.link import link_sensitivity
+from xlrel._planning.mission import KnownMechanism, Mission
+from xlrel._planning.precision import relative_error, units_for_error
+from xlrel._planning.renewal import renewals, spares
 from xlrel._redundancy import Module, lognormal_module, min_redundancy
 from xlrel._stress import Stress
 
@@ -58,6 +67,7 @@ __all__ = [
     "Estimate",
     "GammaProcess",
     "InputError",
+    "KnownMechanism",
     "Life",
     "LifeData",
     "LifeFit",
@@ -66,6 +76,7 @@ __all__ = [
     "LotSpread",
     "Lots",
     "Mechanism",
+    "Mission",
     "ModelScore",
     "Module",
     "NoEstimateError",
@@ -89,6 +100,9 @@ __all__ = [
     "check_same_model",
     "check_stress_law",
     "compare_degradation",
+    "demonstration_device_hours",
+    "demonstration_time",
+    "demonstration_units",
     "fit_bound",
     "fit_degradation",
     "fit_life",
@@ -96,8 +110,13 @@ __all__ = [
     "forecast_readings",
     "junction_temp",
     "life_text",
+    "link_sensitivity",
     "lognormal_module",
     "min_redundancy",
     "parse_life",
     "plotting_positions",
+    "relative_error",
+    "renewals",
+    "spares",
+    "units_for_error",
 ]

@@ -13,6 +13,16 @@ EXAMPLE_TABLES = {
         '950,"F","wear";1100,"F","wear";1200,"S",""}'
     ),
     "field": '{"hours","status","count","temp_C";21000,"F",1,55;34000,"F",1,55;40000,"S",48,55}',
+    "profile": (
+        '{"condition","share","temp_C","current_mA";'
+        '"cool",0.6,40,6;"warm",0.35,70,7;"hot",0.05,105,7}'
+    ),
+    "mechanisms": (
+        '{"mechanism","distribution","life","shape","stress","law","level","coefficient";'
+        '"wear-out","lognormal",4E6,0.8,"temp_C","arrhenius",55,0.9;"","","","","current_mA","power",6,4;'
+        '"random","exponential",1E8,"","temp_C","arrhenius",55,0.35}'
+    ),
+    "cells": '{"units","temp_C","current_mA";30,110,12;20,125,10;20,140,12}',
     "readings": (
         '{"hours","a","b","c","d";0,0,0,0,0;500,1.1,0.8,1.3,0.9;1000,2.3,1.5,2.5,2;'
         "1500,3.1,2.4,3.9,2.8;2000,4.3,3,5.1,3.9}"

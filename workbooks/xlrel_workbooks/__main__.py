@@ -1,3 +1,4 @@
 from xlrel_workbooks._cli import main
 
-main(prog_name="xlrel")
+if __name__ == "__main__":
+    main(prog_name="xlrel")

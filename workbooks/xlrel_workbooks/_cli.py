@@ -3,7 +3,6 @@
 import io
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +14,17 @@ from xlrel_workbooks._addin import install as addin
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
 from xlrel_workbooks._addin.self_test import check_in_excel
+from xlrel_workbooks._batch import Job, run_all, summary
 from xlrel_workbooks._data_files import read_data_file
-from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._eval import evaluate, printed
+from xlrel_workbooks._export import as_pdf, values_only
 from xlrel_workbooks._files import read_file, replace_file
-from xlrel_workbooks._inputs import named_range, set_data, set_input
-from xlrel_workbooks._recalc import Report, recalculate
+from xlrel_workbooks._inputs import apply_inputs, named_values
+from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._reference import function_list, function_reference
 from xlrel_workbooks._templates import TEMPLATES, build_template
 from xlrel_workbooks._xlsx.book import Book
-
-FINE, HAS_ERRORS, NOTHING_DONE = 0, 1, 2
 
 _PATH = click.Path(path_type=Path)
 
@@ -35,22 +34,14 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        context.exit(_status_of(lambda: super(_Commands, self).invoke(context)))
-
-
-def _status_of(command: Callable[[], int | None]) -> int:
-    try:
-        return command() or FINE
-    except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
-        raise
-    except Refusal as refusal:
-        _tell([f"xlrel: {refusal}"])
-    except KeyboardInterrupt:
-        _tell(["xlrel: stopped"])
-        raise click.exceptions.Exit(NOTHING_DONE) from None
-    except Exception as fault:
-        _tell([f"xlrel: internal error, please report it: {fault!r}"])
-    return NOTHING_DONE
+        try:
+            status = super().invoke(context) or FINE
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            _tell([f"xlrel: {describe(error) if isinstance(error, Exception) else 'stopped'}"])
+            status = NOTHING_DONE
+        context.exit(status)
 
 
 def _tell(lines: Iterable[str]) -> None:
@@ -99,7 +90,8 @@ def new(
     """Make a calculated workbook from a template. An .xlsm has the functions registered."""
     _check_suffix(out, ".xlsx", ".xlsm")
     book, key_results = build_template(template)
-    report = _recalculated(book, _read_data(data, sheet), settings)
+    apply_inputs(book, _read_data(data, sheet), settings)
+    report = recalculate(book)
     content = _registered(book) if out.suffix.lower() == ".xlsm" else book.to_bytes()
     if not force:
         _check_nothing_is_lost(
@@ -117,6 +109,19 @@ def new(
 @_data_options
 @_set_option
 @click.option("--check", is_flag=True, help="Write nothing, and fail if a stored value is stale.")
+@click.option(
+    "--summary",
+    "summary_path",
+    type=_PATH,
+    help="Write the named results of all the books to this .csv or .xlsx.",
+)
+@click.option(
+    "--result",
+    "results",
+    multiple=True,
+    metavar="NAME",
+    help="A named cell for the summary; all, if none is given.",
+)
 def recalc(
     books: Sequence[Path],
     out: Path | None,
@@ -124,28 +129,51 @@ def recalc(
     sheet: str | None,
     settings: Sequence[str],
     check: bool,
+    summary_path: Path | None,
+    results: Sequence[str],
 ) -> int:
     """Recalculate workbooks without Excel, and store the results beside their formulas."""
-    if out and (check or len(books) > 1):
+    paths = _expanded(books)
+    if out and (check or len(paths) > 1):
         raise Refusal("-o goes with one workbook, and not with --check")
-    rows = _read_data(data, sheet)
+    if out:
+        _check_suffix(out, paths[0].suffix.lower())
+    if summary_path:
+        _check_suffix(summary_path, ".csv", ".xlsx")
+        if summary_path.resolve() in {
+            path.resolve() for path in [*paths, *filter(None, [out, data])]
+        }:
+            raise Refusal(f"the summary would replace {summary_path}, which is in use here")
+    elif results:
+        raise Refusal("--result goes with --summary")
+    outcomes = []
+    for number, outcome in enumerate(
+        run_all(Job(_read_data(data, sheet), settings, check, out), paths), 1
+    ):
+        several = [f"[{number}/{len(paths)}] {outcome.headline}", *outcome.details]
+        _tell(several if len(paths) > 1 else [*outcome.details, outcome.headline])
+        outcomes.append(outcome)
+    if summary_path:
+        replace_file(summary_path, summary(outcomes, results, summary_path.suffix.lower()))
+        _tell([f"Wrote {summary_path}"])
+    statuses = {outcome.status for outcome in outcomes}
+    return statuses.pop() if len(statuses) == 1 else HAS_ERRORS
 
-    def one(path: Path) -> int:
-        if out:
-            _check_suffix(out, path.suffix.lower())
-        book = Book.open(path)
-        report = _recalculated(book, rows, settings)
-        problems = [*report.faults, *report.stale] if check else report.faults
-        changed = any(sheet.changed for sheet in book.sheets.values())
-        outcome = f"{path} is {'out of date' if report.stale else 'up to date'}"
-        if out or (changed and not check):
-            replace_file(out or path, book.to_bytes())
-            outcome = f"Wrote {out or path}"
-        _tell([*problems, *report.hints, outcome])
-        return HAS_ERRORS if problems else FINE
 
-    statuses = [_status_of(partial(one, path)) for path in books]
-    return max(statuses) if min(statuses) == NOTHING_DONE else min(max(statuses), HAS_ERRORS)
+@main.command()
+@click.argument("book", type=_PATH)
+@click.argument("out", type=_PATH)
+def export(book: Path, out: Path) -> int:
+    """Recalculate, and write a copy for readers without xlrel: a values-only .xlsx, or a .pdf."""
+    _check_suffix(out, ".xlsx", ".pdf")
+    if out.resolve() == book.resolve():
+        raise Refusal(f"{out} would lose its formulas: export it under another name")
+    workbook = Book.open(book)
+    report = recalculate(workbook)
+    content = values_only(workbook)
+    replace_file(out, as_pdf(content) if out.suffix.lower() == ".pdf" else content)
+    _tell([*report.faults, f"Wrote {out}"])
+    return HAS_ERRORS if report.faults else FINE
 
 
 @main.command()
@@ -217,15 +245,16 @@ def _read_data(path: Path | None, sheet: str | None) -> Grid | None:
     return read_data_file(path, sheet) if path else None
 
 
-def _recalculated(book: Book, data: Grid | None, settings: Sequence[str]) -> Report:
-    if data:
-        set_data(book, data)
-    for setting in settings:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise Refusal(f"--set takes NAME=VALUE, not {setting}")
-        set_input(book, name.strip(), value)
-    return recalculate(book)
+def _expanded(paths: Sequence[Path]) -> list[Path]:
+    """Take a folder for the workbooks in it, and each file once."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        inside = (own for own in sorted(path.glob("*.xls[xm]")) if not own.name.startswith("~$"))
+        for own in inside if path.is_dir() else [path]:
+            found.setdefault(own.resolve(), own)
+    if not found:
+        raise Refusal(f"there is no workbook in {paths[0]}")
+    return list(found.values())
 
 
 def _registered(book: Book) -> bytes:
@@ -246,8 +275,8 @@ def _check_nothing_is_lost(path: Path, content: bytes, remedy: str) -> None:
 
 def _print_key_results(book: Book, labels: dict[str, str]) -> None:
     width = max(map(len, labels.values()))
+    values = named_values(book)
     for name, label in labels.items():
-        cell = named_range(book, name)
-        value = cell.sheet.values.get(cell.area.corner) if cell else None
+        value = values[name]
         if text := f"{value:.10g}" if isinstance(value, float) else printed(value):
             click.echo(text if name == "answer" else f"{label:<{width}}  {text}")

@@ -95,6 +95,9 @@ def _text_rows(path: Path, text: str) -> Grid:
     else:
         sample = "\n".join(text.lstrip("\n").split("\n", 200)[:200])
         delimiter = max(_DELIMITERS, key=lambda candidate: _splits_most_lines(sample, candidate))
+    # Counted before anything is built, so that a huge file is refused in little memory.
+    gaps = sum(1 for _ in re.finditer(" +", text)) if delimiter == " " else text.count(delimiter)
+    _check_size(str(path), text.count("\n") + gaps, 1)
     reader = _reader(text, delimiter, strict=True)
     try:
         rows = list(reader)

@@ -1,5 +1,7 @@
 """Changing a workbook's inputs: single named cells, and the range called `data`."""
 
+from collections.abc import Sequence
+
 from xlrel_udfs._cells import Cell, Grid, shown
 from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._errors import Refusal
@@ -25,7 +27,28 @@ def named_range(book: Book, name: str) -> Reference | None:
     return plain_range(book, definition or name)
 
 
-def set_input(book: Book, name: str, text: str) -> None:
+def named_values(book: Book) -> dict[str, Cell]:
+    """Return the value of each named single cell."""
+    cells = {name.removesuffix("_"): named_range(book, name) for name in book.names()}
+    return {
+        name: c.sheet.values.get(c.area.corner)
+        for name, c in cells.items()
+        if c and c.area.size == 1
+    }
+
+
+def apply_inputs(book: Book, data: Grid | None, settings: Sequence[str]) -> None:
+    """Put in a data table, and then settings of the form NAME=VALUE."""
+    if data:
+        _set_data(book, data)
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise Refusal(f"--set takes NAME=VALUE, not {setting}")
+        _set_input(book, name.strip(), value)
+
+
+def _set_input(book: Book, name: str, text: str) -> None:
     """Put a typed value into a cell: a number, a percentage, TRUE or FALSE, or else text."""
     target = named_range(book, name)
     if target is None:
@@ -50,7 +73,7 @@ def set_input(book: Book, name: str, text: str) -> None:
     _store(target.sheet, target.area.corner, _typed(text))
 
 
-def set_data(book: Book, grid: Grid) -> None:
+def _set_data(book: Book, grid: Grid) -> None:
     """Replace the contents of the range called `data`, which grows if it has to."""
     old = plain_range(book, book.definition(DATA_NAME) or "")
     if old is None:

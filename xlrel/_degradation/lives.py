@@ -139,12 +139,16 @@ class FirstPassage(Life):
 
 class _CutOff(Series):
     def mean(self) -> float:
+        return self.moment(1.0)
+
+    def moment(self, order: float) -> float:
         """Integrate on a grid that is finest near 1, since bounds need many such means."""
         width = self.parts[0]._width()
-        u, step = np.linspace(*np.arcsinh(np.array([-40, 3.5]) / width), 900, retstep=True)
+        u = np.linspace(math.asinh(-40 / width), math.asinh(3.5 / width), 900)
         y = width * np.sinh(u)
         with np.errstate(all="ignore"):
-            return float((np.exp(y + self._log_density(y)) * width * np.cosh(u)).sum() * step)
+            heights = np.exp(order * y + self._log_density(y)) * width * np.cosh(u)
+        return float(heights.sum() * (u[1] - u[0]))
 
     def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
         passage, end = self.parts
@@ -216,6 +220,12 @@ class TimePower(Life):
 
     def __post_init__(self) -> None:
         _checks.positive("power", self.power)
+
+    def mean(self) -> float:
+        unit, factor = self.life._factored()
+        if isinstance(unit, _CutOff):
+            return unit.moment(1 / self.power) * factor ** (1 / self.power)
+        return super().mean()
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         return self.life._log_cumulative_hazard(self.power * y)

@@ -80,6 +80,13 @@ class PseudoLifeModel:
             for label, estimate in found.items()
         }
 
+    def widening(self) -> float:
+        """Return by what factor the doubt of the forecasts stretches a bound on early life."""
+        plain, wide = self.fit.ttf(0.01), self.estimates(0.95, 0.01)["ttf_x"]
+        if not wide.lower:
+            raise NoEstimateError("the forecasts are too doubtful to bound the life: test longer")
+        return math.log(wide.lower / wide.value) / math.log(plain.lower / plain.value)
+
     def _data(self, draw: int) -> LifeData:
         levels = levels_of(self.lives.units, self._stresses)
         return LifeData.right_censored(

@@ -41,8 +41,10 @@ class Block:
 
     def locations(self, theta: Floats, x: Floats) -> Floats:
         """Return the location of each column of x; theta may hold several rows."""
-        coefficients = theta[..., self._at + 1 : self._at + 1 + self._count]
-        return theta[..., self._at, None] + coefficients @ (x - self._middle[:, None])
+        return theta[..., self._at, None] + self.coefficients(theta) @ (x - self._middle[:, None])
+
+    def coefficients(self, theta: Floats) -> Floats:
+        return theta[..., self._at + 1 : self._at + 1 + self._count]
 
     def location_gradient(self, by_row: Floats, x: Floats) -> Floats:
         return np.append(by_row.sum(), (x - self._middle[:, None]) @ by_row)

@@ -64,7 +64,13 @@ class LotModel(GeneralModel):
         }
 
     def life(self) -> Life:
-        return LotSpread(self._block.life(self.region.theta), _root(self.region.theta[-1]))
+        return self._at(self.region.theta)[0]
+
+    def trials(self) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
+        return self.region, self._at
+
+    def _at(self, theta: Floats) -> tuple[Life, Floats]:
+        return LotSpread(self._block.life(theta), _root(theta[-1])), self._block.coefficients(theta)
 
     def unit_life(self, theta: Floats) -> tuple[Life, float]:
         within = self._block.family.life(0, float(self._block.scale(theta)[0]))

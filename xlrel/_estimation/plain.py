@@ -8,8 +8,9 @@ import numpy as np
 from xlrel._errors import NoEstimateError
 from xlrel._estimate import Estimate
 from xlrel._estimation.families import Family
+from xlrel._estimation.region import Region
 from xlrel._estimation.regression import Regression
-from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds
+from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds, region_of
 from xlrel._estimation.results import Bounds, exp, fixed, mapped
 from xlrel._estimation.sample import Sample
 from xlrel._lives.life import Life
@@ -77,6 +78,13 @@ class PlainBounds(Bounds):
         else:
             z = Ratio(-location, y * float(model.tau(model.theta)), over_tau=False)
         return mapped(lambda z: survival(model.family, z), *self._bounded([z], confidence)[0])
+
+    def trials(self) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
+        def at(theta: Floats) -> tuple[Life, Floats]:
+            location, coefficients, scale = self._model.natural(theta)
+            return self._model.family.life(location, scale), coefficients
+
+        return region_of(self._model), at
 
     def _along(self, curve: Callable[[float], float], confidence: float) -> Estimate:
         return self._time(

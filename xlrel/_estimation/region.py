@@ -106,7 +106,12 @@ class Region:
         return lower, upper
 
     def extreme(
-        self, quantity: Quantity, confidence: float, sign: int, start: Floats | None = None
+        self,
+        quantity: Quantity,
+        confidence: float,
+        sign: int,
+        start: Floats | None = None,
+        tolerance: float = 1e-8,
     ) -> tuple[float, Floats]:
         """Return a bound and the parameters there. It is infinite if it never stops moving."""
         floor = self.loglik - allowed_drop(confidence)
@@ -114,13 +119,15 @@ class Region:
         reached = math.nan
         with np.errstate(all="ignore"):
             for reach in _REACHES:
-                u = self._pushed(lambda u: sign * quantity(self._at(u)), floor, u, reach)
+                u = self._pushed(lambda u: sign * quantity(self._at(u)), floor, u, reach, tolerance)
                 before, reached = reached, quantity(self._at(u))
                 if np.abs(u).max() < 0.999 * reach or abs(reached - before) < 1e-5:
                     return reached, self._at(u)
         return sign * math.inf, self._at(u)
 
-    def _pushed(self, goal: Quantity, floor: float, u: Floats, reach: float) -> Floats:
+    def _pushed(
+        self, goal: Quantity, floor: float, u: Floats, reach: float, tolerance: float
+    ) -> Floats:
         from scipy.optimize import minimize  # slow to import
 
         box = np.array(self._box(reach))
@@ -157,15 +164,18 @@ class Region:
                 method="SLSQP",
                 bounds=near,
                 constraints=limit,
-                options={"ftol": 1e-8, "maxiter": 60},
+                options={"ftol": tolerance, "maxiter": 60},
             )
-            if not (height(found.x)[0] > floor - 1e-5 and goal(found.x) > best_value - 1e-5 * size):
+            if not (
+                height(found.x)[0] > floor - 1e-5 - 10 * tolerance
+                and goal(found.x) > best_value - 1e-4 * size
+            ):
                 stride /= 3
                 continue
             hemmed_in = np.abs(found.x - best).max() > 0.999 * stride
             gain = (goal(found.x) - best_value) / size
             best, best_value = found.x, goal(found.x)
-            if gain < 1e-7 or (found.success and not hemmed_in):
+            if gain < 10 * tolerance or (found.success and not hemmed_in):
                 return best
             stride *= 2 if hemmed_in else 1
         raise AccuracyError(

@@ -117,9 +117,7 @@ def _fieller(forms: Floats, centre: Floats, shape: Floats) -> Floats:
     return centre + np.where(length > 0, shrink / length, 0)[:, None] * direction
 
 
-def _by_search(model: Regression, ratio: Ratio, sign: int, confidence: float) -> float:
-    """Search with the general method, for data so thin that the ellipsoids do not settle."""
-
+def region_of(model: Regression) -> Region:
     def likelihood(theta: Floats) -> tuple[float, Floats]:
         value, gradient, _ = model.evaluate(theta[None])
         return float(value[0]), gradient[0]
@@ -128,10 +126,15 @@ def _by_search(model: Regression, ratio: Ratio, sign: int, confidence: float) ->
     least = np.full(len(units), -np.inf)
     if model.fixed_scale is None:
         least[-1] = LEAST_TAU * model.theta[-1]
-    region = Region(likelihood, model.theta, units, least, np.full(len(units), np.inf))
+    return Region(likelihood, model.theta, units, least, np.full(len(units), np.inf))
+
+
+def _by_search(model: Regression, ratio: Ratio, sign: int, confidence: float) -> float:
+    """Search with the general method, for data so thin that the ellipsoids do not settle."""
+    region = region_of(model)
     # The inverse sinh keeps a ratio tame where tau runs to 0, as it can without exact failures.
     centre = ratio.at(model, model.theta)
     _, theta = region.extreme(lambda at: math.asinh(ratio.at(model, at) - centre), confidence, sign)
-    if ratio.over_tau and model.fixed_scale is None and theta[-1] < 1.01 * least[-1]:
+    if ratio.over_tau and model.fixed_scale is None and theta[-1] < 1.01 * region.least[-1]:
         return sign * math.inf
     return ratio.at(model, theta)

@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from xlrel import _checks
+from xlrel._errors import InputError
 from xlrel._estimate import Estimate
+from xlrel._estimation.region import Region
 from xlrel._lives.life import Life
+from xlrel._numerics.arrays import Floats
 from xlrel._redundancy import Module
 
 
@@ -31,6 +34,10 @@ class Bounds(ABC):
     @abstractmethod
     def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
         """Bound any time that is in proportion to the life's own time scale."""
+
+    def trials(self) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
+        """Return the likelihood's region, and the life and free coefficients at a point of it."""
+        raise InputError("this kind of fit cannot be carried through a mission")
 
 
 @dataclass(frozen=True, kw_only=True)

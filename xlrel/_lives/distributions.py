@@ -118,6 +118,9 @@ class Fixed(Life):
     def mean(self) -> float:
         return self.time
 
+    def _width(self) -> float:
+        return 1e-9
+
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         return np.where(y < np.log(self.time), -np.inf, np.inf)
 

@@ -81,6 +81,23 @@ class Life(ABC):
                 return mean
         raise AccuracyError("the mean cannot be computed: the life has too long a tail")
 
+    def log_sd(self) -> float:
+        """Return the standard deviation of ln(life): sigma, for a lognormal."""
+        if self._has_survivors():
+            raise InputError("the spread of this life is infinite, since some units never fail")
+        with np.errstate(all="ignore"):
+            life = self._to_depth(USUAL_DEPTH)
+            lowest, highest = life._log_time_near(np.array([-36.0, np.log(36.0)]))
+            if lowest == highest:
+                return 0.0
+            y = np.linspace(
+                lowest, highest, int(min((highest - lowest) * 4 / life._width(), 1e6)) + 200
+            )
+            weights = np.exp(life._log_density(y))
+        return float(
+            np.sqrt(np.average((y - np.average(y, weights=weights)) ** 2, weights=weights))
+        )
+
     @abstractmethod
     def _log_cumulative_hazard(self, y: Floats) -> Floats: ...
 

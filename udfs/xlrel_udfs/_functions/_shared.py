@@ -2,10 +2,14 @@
 
 from typing import Annotated
 
+from xlrel import Life
+from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._redundancy import SCHEMES
 from xlrel_udfs._arguments import NUMBER, Whole, one_of
+from xlrel_udfs._life_arguments import LIFE
 from xlrel_udfs._tables.life import LifeTable, read_life_table
+from xlrel_udfs._tables.plans import MechanismRows, read_mechanisms
 from xlrel_udfs._tables.stresses import StressRow, read_stresses
 
 Time = Annotated[float, NUMBER, "Time in service, in the unit of the lives."]
@@ -28,4 +32,24 @@ LifeRange = Annotated[
     Whole(read_life_table),
     "Results with a header: time (or lower and upper), and status, count, mode, lot and stresses "
     "as needed.",
+]
+Drift = Annotated[float, NUMBER, "Mean loss per unit of time; above 0."]
+Diffusion = Annotated[float, NUMBER, "Scatter b: the loss at time t has variance b^2 t."]
+Loss = Annotated[float, NUMBER, "Loss at which a unit has failed; above 0."]
+KnownModel = Annotated[
+    str,
+    one_of(*KNOWN_MODELS),
+    '"normal-poisson": past the threshold at t. "wiener": has crossed it by t (first passage).',
+]
+
+AnyLife = Annotated[
+    Life,
+    LIFE,
+    'A life: the result of a LIFE_ function, the row "life" of an estimate, or a typed text.',
+]
+Mechanisms = Annotated[
+    list[MechanismRows],
+    Whole(read_mechanisms),
+    "A table with the header: mechanism, distribution, life, shape, stress, law, level, "
+    "coefficient. The life (t50, eta, MTTF or a life text) holds at the levels.",
 ]

@@ -1,21 +1,8 @@
 """Degradation from known parameters."""
 
-from typing import Annotated
-
 from xlrel import Degradation
-from xlrel._degradation.lives import KNOWN_MODELS
-from xlrel_udfs._arguments import NUMBER, one_of
-from xlrel_udfs._functions._shared import Fraction, Time
+from xlrel_udfs._functions._shared import Diffusion, Drift, Fraction, KnownModel, Loss, Time
 from xlrel_udfs._registry import sheet_function
-
-Drift = Annotated[float, NUMBER, "Mean loss per unit of time; above 0."]
-Diffusion = Annotated[float, NUMBER, "Scatter b: the loss at time t has variance b^2 t."]
-Threshold = Annotated[float, NUMBER, "Loss at which a unit has failed; above 0."]
-Model = Annotated[
-    str,
-    one_of(*KNOWN_MODELS),
-    '"normal-poisson": past the threshold at t. "wiener": has crossed it by t (first passage).',
-]
 
 
 @sheet_function
@@ -23,8 +10,8 @@ def DEGRADATION_RELIABILITY(
     t: Time,
     drift: Drift,
     diffusion: Diffusion,
-    threshold: Threshold,
-    model: Model = "normal-poisson",
+    threshold: Loss,
+    model: KnownModel = "normal-poisson",
 ) -> float:
     """Share of units whose loss has not reached the threshold at time t.
 
@@ -35,7 +22,7 @@ def DEGRADATION_RELIABILITY(
 
 @sheet_function
 def DEGRADATION_MTTF(
-    drift: Drift, diffusion: Diffusion, threshold: Threshold, model: Model = "normal-poisson"
+    drift: Drift, diffusion: Diffusion, threshold: Loss, model: KnownModel = "normal-poisson"
 ) -> float:
     """Mean time for the loss to reach the threshold.
 
@@ -49,8 +36,8 @@ def DEGRADATION_TTF(
     x: Fraction,
     drift: Drift,
     diffusion: Diffusion,
-    threshold: Threshold,
-    model: Model = "normal-poisson",
+    threshold: Loss,
+    model: KnownModel = "normal-poisson",
 ) -> float:
     """Time by which the fraction x of units has reached the threshold.
 

@@ -66,13 +66,13 @@ def stress_row(place: str, cells: Sequence[Cell]) -> StressRow:
 
 
 def bind(
-    rows: Sequence[StressRow], columns: list[Column]
+    rows: Sequence[StressRow], columns: list[Column], table: str = "data"
 ) -> tuple[tuple[Stress, ...], dict[str, Floats], list[Column]]:
     """Return the stresses, each one's levels in the data, and the columns that those came from."""
     stresses, used = [], []
     levels: dict[str, Floats] = {}
     for row in rows:
-        column = find_column(row, columns)
+        column = _find_column(row, columns, table)
         use, values = _use_and_levels(row, column)
         try:
             stresses.append(Stress(column.header, row.law, use, row.coefficient))
@@ -92,16 +92,19 @@ def bind(
     return tuple(stresses), levels, used
 
 
-def find_column(row: StressRow, columns: list[Column]) -> Column:
+def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
     """Find a column by its whole header, or else by the words that its header starts with."""
     wanted = Column("", row.column, (), ()).words
     found = [column for column in columns if column.words == wanted] or [
         column for column in columns if column.words[: len(wanted)] == wanted
     ]
+    if not found and wanted in (["temperature"], ["temp"]):
+        found = list(filter(headers.is_temperature, columns))
     if len(found) != 1:
         listed = ", ".join(f'"{column.header}"' for column in columns) or "none"
         raise wrong_value(
-            f'{row.place} names the stress "{row.column}", but the columns that could hold it are: '
+            f'{row.place} names the stress "{row.column}", but the columns of {table} that could '
+            "hold it are: "
             f"{listed}"
         )
     return found[0]

@@ -9,7 +9,6 @@ from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS, point_at_this_pyt
 from xlrel_workbooks._addin.vba_text import procedures, public_names
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child
 
 XLWINGS_MODULE = "xlwings"
 
@@ -41,7 +40,7 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     ]
     on_open = not opening
 
-    _mark_as_macro_workbook(book)
+    book.package.set_type(book.part, _MACRO_WORKBOOK_TYPE)
     book = point_at_this_python(
         book, WORKBOOK_SETTINGS, wrappers.called_modules(foreign), needs_own_folder=bool(present)
     )
@@ -90,13 +89,3 @@ def _check_names(name: str, modules: dict[str, str], xlwings_names: set[str]) ->
                 f"{name} has its own {clashes[0]} in the VBA module {module}, "
                 "a name that xlrel or xlwings needs: rename it"
             )
-
-
-def _mark_as_macro_workbook(book: Book) -> None:
-    types = book.package.xml(CONTENT_TYPES)
-    entry = types.find(f"{{*}}Override[@PartName='/{book.part}']")
-    if entry is None:
-        entry = child(types, "Override", PartName=f"/{book.part}")
-    if entry.get("ContentType") != _MACRO_WORKBOOK_TYPE:
-        entry.set("ContentType", _MACRO_WORKBOOK_TYPE)
-        book.package.put_xml(CONTENT_TYPES, types)

@@ -7,7 +7,7 @@ from itertools import count, takewhile
 from xlrel_udfs._cells import as_text
 from xlrel_workbooks._addin.wrappers import PYTHON_MODULE
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.package import CONTENT_TYPES, child, relationships_part
+from xlrel_workbooks._xlsx.package import RELATIONSHIPS, child
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 WORKBOOK_SETTINGS = "xlwings.conf"
@@ -15,7 +15,6 @@ ADDIN_SETTINGS = "xlrel.conf"
 INTERPRETER = "Interpreter_Win"
 
 _MODULES = "UDF Modules"
-_RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _WORKSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _EMPTY_SHEET = (
     b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
@@ -77,21 +76,10 @@ def _with_hidden_sheet(book: Book, name: str) -> Book:
     targets = (f"worksheets/sheet{number}.xml" for number in count(1))
     target = next(t for t in targets if posixpath.join(folder, t) not in package.parts)
     part = posixpath.join(folder, target)
-    package.parts[part] = _EMPTY_SHEET
-
-    types = package.xml(CONTENT_TYPES)
-    child(types, "Override", PartName=f"/{part}", ContentType=_WORKSHEET_TYPE)
-    package.put_xml(CONTENT_TYPES, types)
-
-    links = package.xml(relationships_part(book.part))
-    taken = {link.get("Id") for link in links}
-    link_id = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)
-    child(links, "Relationship", Id=link_id, Type=f"{_RELATIONSHIPS}/worksheet", Target=target)
-    package.put_xml(relationships_part(book.part), links)
-
+    link_id = package.add_part(book.part, part, "worksheet", _WORKSHEET_TYPE, _EMPTY_SHEET)
     sheets = book.root.find("{*}sheets")
     sheet_id = 1 + max(int(entry.get("sheetId", 0)) for entry in sheets.iterfind("{*}sheet"))
     entry = child(sheets, "sheet", name=name, sheetId=str(sheet_id), state="hidden")
-    entry.set(f"{{{_RELATIONSHIPS}}}id", link_id)
+    entry.set(f"{{{RELATIONSHIPS}}}id", link_id)
     package.put_xml(book.part, book.root)
     return Book(package)

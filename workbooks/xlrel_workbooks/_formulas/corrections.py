@@ -1,5 +1,6 @@
 """The cases in which formualizer's functions differ from Excel's: mended, or else refused."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from xlrel_workbooks._formulas.values import (
     Reference,
     Unsupported,
     as_rows,
+    check_size,
     to_text,
 )
 from xlrel_workbooks._xlsx.address import Area
@@ -111,6 +113,14 @@ def _matrix(library: Library, cells: Cells, name: str, arguments: Sequence[Argum
         return CellError("#NUM!" if singular else "#VALUE!", f"{name} does not fit its matrix")
 
 
+def _not_too_large(
+    library: Library, cells: Cells, name: str, arguments: Sequence[Argument]
+) -> None:
+    """The engine would build the array before its size could be checked."""
+    sizes = [_rows(cells, argument)[0][0] for argument in arguments[name == "EXPAND" :][:2]]
+    check_size(math.prod(int(abs(size)) for size in sizes if isinstance(size, float)), 1)
+
+
 _MATRIX_FUNCTIONS: dict[str, Callable[..., object]] = {
     "MMULT": lambda left, right: left @ right,
     "MINVERSE": np.linalg.inv,
@@ -118,6 +128,7 @@ _MATRIX_FUNCTIONS: dict[str, Callable[..., object]] = {
 }
 _MENDS: dict[str, Callable[[Library, Cells, str, Sequence[Argument]], Data]] = {
     "TEXT": _text,
+    **dict.fromkeys(("SEQUENCE", "EXPAND"), _not_too_large),
     **dict.fromkeys(("SUBTOTAL", "AGGREGATE"), _subtotal),
     **dict.fromkeys(
         ("SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"), _selected_error

@@ -1,5 +1,6 @@
 """A workbook: its sheets, names and tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,6 +71,36 @@ class Book:
 
     def redefine(self, name: str, definition: str) -> None:
         self._names["", name.casefold()].text = definition
+        self.package.put_xml(self.part, self.root)
+
+    def remove_names(self, is_unwanted: Callable[[str], bool]) -> None:
+        """Remove the names whose definitions are unwanted."""
+        for key, element in list(self._names.items()):
+            if is_unwanted(element.text or ""):
+                element.getparent().remove(self._names.pop(key))
+        self._save_root()
+
+    def remove_sheet(self, sheet: Sheet) -> None:
+        entries = self.root.find("{*}sheets")
+        index = [unescape(entry.get("name")) for entry in entries].index(sheet.name)
+        entries.remove(entries[index])
+        for key in [key for key in self._names if key[0] == sheet.name.casefold()]:
+            self._names[key].getparent().remove(self._names.pop(key))
+        # These count the sheets by their place.
+        for element in self.root.iter("{*}definedName", "{*}workbookView"):
+            for attribute in ("localSheetId", "activeTab", "firstSheet"):
+                if (place := int(element.get(attribute, 0))) >= max(index, 1):
+                    element.set(attribute, str(place - 1))
+        (link,) = (
+            link for link in self.package.relationships(self.part) if link.part == sheet.part
+        )
+        self.package.remove_part(self.part, link)
+        del self.sheets[sheet.name.casefold()]
+        self._save_root()
+
+    def _save_root(self) -> None:
+        if (names := self.root.find("{*}definedNames")) is not None and not len(names):
+            self.root.remove(names)
         self.package.put_xml(self.part, self.root)
 
     def to_bytes(self) -> bytes:

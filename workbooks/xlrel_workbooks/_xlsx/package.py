@@ -4,6 +4,7 @@ import io
 import posixpath
 import zipfile
 import zlib
+from itertools import count
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
@@ -14,6 +15,7 @@ from xlrel_workbooks._errors import Refusal
 Element = Any
 
 LARGEST_UNPACKED = 64 * 2**20
+RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 CONTENT_TYPES = "[Content_Types].xml"
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n'
@@ -50,7 +52,11 @@ class Package:
                     raise Refusal(
                         f"{name} unpacks to over the limit of {LARGEST_UNPACKED >> 20} MB"
                     )
-                self.parts = {part: archive.read(part) for part in self._entries}
+                # Asking for no more than the stated size keeps a false one from filling memory.
+                self.parts = {
+                    part: archive.open(entry).read(entry.file_size + 1)
+                    for part, entry in self._entries.items()
+                }
         except _DAMAGE:
             raise Refusal(f"{name} is damaged, or is not an .xlsx or .xlsm workbook") from None
         self._spellings = {part.lower(): part for part in self.parts}
@@ -84,6 +90,46 @@ class Package:
                     Relationship(link.get("Id"), link.get("Type", "").split("/")[-1], target)
                 )
         return found
+
+    def add_part(self, owner: str, part: str, kind: str, content_type: str, content: bytes) -> str:
+        """Add a part that `owner` refers to, and return the id of that reference."""
+        self.parts[part] = content
+        self.set_type(part, content_type)
+        links = self.xml(relationships_part(owner))
+        taken = {link.get("Id") for link in links}
+        link_id = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)
+        target = posixpath.relpath(f"/{part}", posixpath.dirname(f"/{owner}"))
+        child(links, "Relationship", Id=link_id, Type=f"{RELATIONSHIPS}/{kind}", Target=target)
+        self.put_xml(relationships_part(owner), links)
+        return link_id
+
+    def remove_part(self, owner: str, link: Relationship) -> None:
+        """Remove a part that `owner` refers to; a VBA project goes with its signatures."""
+        for inner in self.relationships(link.part) if link.kind == "vbaProject" else ():
+            self.remove_part(link.part, inner)
+        for part in (link.part, relationships_part(link.part)):
+            self.parts.pop(part, None)
+        for listing, attribute, value in (
+            (relationships_part(owner), "Id", link.id),
+            (CONTENT_TYPES, "PartName", f"/{link.part}"),
+        ):
+            root = self.xml(listing)
+            root[:] = [entry for entry in root if entry.get(attribute) != value]
+            if link.kind == "vbaProject":
+                root[:] = [
+                    entry
+                    for entry in root
+                    if not entry.get("ContentType", "").endswith("vbaProject")
+                ]
+            self.put_xml(listing, root)
+
+    def set_type(self, part: str, content_type: str) -> None:
+        types = self.xml(CONTENT_TYPES)
+        own = [entry for entry in types if entry.get("PartName") == f"/{part}"]
+        entry = own[0] if own else child(types, "Override", PartName=f"/{part}")
+        if entry.get("ContentType") != content_type:
+            entry.set("ContentType", content_type)
+            self.put_xml(CONTENT_TYPES, types)
 
     def damaged(self, detail: str) -> Refusal:
         return Refusal(f"{self.name} is damaged: {detail}")

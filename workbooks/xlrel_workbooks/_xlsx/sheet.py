@@ -14,6 +14,10 @@ from xlrel_workbooks._xlsx.text import escape, rich_text, unescape
 # Excel itself stores its newer errors as #VALUE!, and older versions refuse any other spelling.
 _STORABLE_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
 _CELL_ADDRESS = re.compile(r"([A-Z]{1,3})([0-9]+)")
+_UP_TO_HEADER = """sheetData sheetCalcPr sheetProtection protectedRanges scenarios autoFilter sortState
+    dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting dataValidations
+    hyperlinks printOptions pageMargins pageSetup"""
+_BEFORE_HEADER = frozenset(_UP_TO_HEADER.split())
 _KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
 
 
@@ -84,6 +88,35 @@ class Sheet:
     def resize_array(self, anchor: Position, area: Area) -> None:
         self._cells[anchor].find("{*}f").set("ref", area.text())
         self.changed.add(anchor)
+
+    def drop_formulas(self) -> None:
+        """Turn every formula into its stored value."""
+        for position, cell in self._cells.items():
+            if (formula := cell.find("{*}f")) is not None:
+                cell.remove(formula)
+                cell.attrib.pop("cm", None)
+                self.changed.add(position)
+            if cell.get("t") == "str":
+                self.store(position, self.values.get(position) or None)
+        self.formulas.clear()
+
+    def add_to_page_header(self, text: str) -> None:
+        if (section := self._root.find("{*}headerFooter")) is None:
+            tags = [str(element.tag).rpartition("}")[2] for element in self._root]
+            place = 1 + max(index for index, tag in enumerate(tags) if tag in _BEFORE_HEADER)
+            section = child(self._root, "headerFooter", place)
+        if (header := section.find("{*}oddHeader")) is None:
+            header = child(section, "oddHeader", 0)
+        # Excel refuses a header of over 255 characters.
+        if (
+            len(
+                joined
+                := f"{header.text or ''}{' ' if '&R' in (header.text or '') else '&R'}&8 {text}"
+            )
+            < 256
+        ):
+            header.text = joined
+            self.changed.add((1, 1))
 
     def save(self) -> None:
         """Put the sheet back into its package, if anything has changed."""

@@ -1,0 +1,251 @@
+"""Lives as values."""
+
+import math
+from typing import Annotated
+
+import xlrel
+from xlrel import Life, _checks, life_text
+from xlrel._acceleration import FIT_HOURS
+from xlrel_udfs._arguments import NUMBER, RANGE, read_number
+from xlrel_udfs._cells import Grid
+from xlrel_udfs._functions._shared import (
+    AnyLife,
+    Channels,
+    Diffusion,
+    Drift,
+    Fraction,
+    KnownModel,
+    Lasers,
+    Loss,
+    Scheme,
+    Time,
+)
+from xlrel_udfs._life_arguments import LIVES, paired, read_life
+from xlrel_udfs._registry import sheet_function
+
+Hours = Annotated[float, NUMBER, "Time in service, in hours, like the life."]
+
+
+@sheet_function
+def LIFE_LOGNORMAL(
+    t50: Annotated[float, NUMBER, "Median life."],
+    sigma: Annotated[float, NUMBER, "Standard deviation of ln(life)."],
+) -> str:
+    """A lognormal life.
+
+    Example: =LIFE_LOGNORMAL(50500,0.3)
+    """
+    return life_text(xlrel.Lognormal(t50, sigma))
+
+
+@sheet_function
+def LIFE_WEIBULL(
+    eta: Annotated[float, NUMBER, "Time by which 63.2% have failed."],
+    beta: Annotated[float, NUMBER, "Shape: above 1 for wear-out."],
+) -> str:
+    """A Weibull life.
+
+    Example: =LIFE_WEIBULL(1E5,2)
+    """
+    return life_text(xlrel.Weibull(eta, beta))
+
+
+@sheet_function
+def LIFE_EXPONENTIAL(mttf: Annotated[float, NUMBER, "Mean life: 1E9 / FIT, in hours."]) -> str:
+    """A life with a constant failure rate.
+
+    Example: =LIFE_EXPONENTIAL(1E9/50)
+    """
+    return life_text(xlrel.Weibull(_checks.positive("mttf", mttf), 1.0))
+
+
+@sheet_function
+def LIFE_DEGRADATION(
+    drift: Drift, diffusion: Diffusion, threshold: Loss, model: KnownModel = "normal-poisson"
+) -> str:
+    """The life of a loss that drifts to a threshold.
+
+    Example: =LIFE_DEGRADATION(0.0007,0.03,8.54)
+    """
+    return life_text(xlrel.Degradation(drift, diffusion, threshold, model))
+
+
+@sheet_function
+def LIFE_SCALE(
+    life: AnyLife,
+    af: Annotated[float, NUMBER, "Factor on every time, such as life in use over life on test."],
+) -> str:
+    """A life with every time multiplied by a factor.
+
+    Example: =LIFE_SCALE(LIFE_WEIBULL(1E5,2),AF_ARRHENIUS(0.7,55,125))
+    """
+    return life_text(xlrel.Scaled(life, af))
+
+
+@sheet_function
+def LIFE_SERIES(
+    lives: Annotated[list[Life], LIVES, "A range of lives; blank cells are passed over."],
+) -> str:
+    """The life of independent mechanisms or parts, which ends with the first failure.
+
+    Example: =LIFE_SERIES({"weibull(eta=1E5, beta=2)";"exponential(mttf=2E7)"})
+    """
+    return life_text(xlrel.Series(tuple(lives)))
+
+
+@sheet_function
+def LIFE_LOTS(
+    lives: Annotated[Grid, RANGE, "A range with the life of each lot."],
+    weights: Annotated[Grid, RANGE, "The lots' shares or numbers of parts."],
+) -> str:
+    """A population of several lots.
+
+    Example: =LIFE_LOTS({"lognormal(1E5,0.3)";"lognormal(4E4,0.3)"},{80;20})
+    """
+    pairs = paired("lives", lives, "weights", weights)
+    lots = tuple(read_life(*life) for life, _ in pairs)
+    return life_text(xlrel.Lots(lots, tuple(read_number(*weight) for _, weight in pairs)))
+
+
+@sheet_function
+def LIFE_LOT_SPREAD(
+    life: AnyLife, sigma_v: Annotated[float, NUMBER, "Standard deviation of ln(life) between lots."]
+) -> str:
+    """A life whose lots differ by a lognormal factor.
+
+    Example: =LIFE_LOT_SPREAD(LIFE_WEIBULL(1E5,2),0.4)
+    """
+    return life_text(xlrel.LotSpread(life, sigma_v))
+
+
+@sheet_function
+def LIFE_APERTURE(
+    life: AnyLife,
+    mean: Annotated[float, NUMBER, "Mean aperture diameter, at which the life holds."],
+    sd: Annotated[float, NUMBER, "Standard deviation of the diameter between lots."],
+    exponent: Annotated[float, NUMBER, "Exponent n of the current density; life goes as D^(2n)."],
+) -> str:
+    """A life whose lots differ in their aperture diameter, which is normal.
+
+    Example: =LIFE_APERTURE(LIFE_LOGNORMAL(50500,0.3),6,0.3,8.2)
+    """
+    return life_text(xlrel.ApertureSpread(life, mean, sd, exponent))
+
+
+@sheet_function
+def LIFE_BURN_IN(
+    life: AnyLife, t: Annotated[float, NUMBER, "Length of the burn-in, as a time in service."]
+) -> str:
+    """The life that is left to the survivors of a burn-in.
+
+    Example: =LIFE_BURN_IN(LIFE_WEIBULL(1E8,0.5),500)
+    """
+    return life_text(xlrel.BurnIn(life, t) if t else life)
+
+
+@sheet_function
+def LIFE_DEFECTIVE(
+    life: AnyLife, fraction: Annotated[float, NUMBER, "Fraction of the units that can fail."]
+) -> str:
+    """A life that only a fraction of the units have; the others never fail of it.
+
+    Example: =LIFE_DEFECTIVE(LIFE_WEIBULL(30,0.5),0.7%)
+    """
+    return life_text(xlrel.Defective(life, fraction))
+
+
+@sheet_function
+def LIFE_MODULE(life: AnyLife, m: Lasers, n: Channels, scheme: Scheme) -> str:
+    """The life of a module of n channels with m lasers each, from the life and lots of one laser.
+
+    Example: =LIFE_MODULE(LIFE_LOT_SPREAD(LIFE_WEIBULL(1E5,2),0.4),2,12,"B")
+    """
+    return life_text(xlrel.Module(life, m, n, scheme))
+
+
+@sheet_function
+def LIFE_MTTF(life: AnyLife) -> float:
+    """Mean time to failure of a life.
+
+    Example: =LIFE_MTTF(LIFE_WEIBULL(1E5,2))
+    """
+    return life.mean()
+
+
+@sheet_function
+def LIFE_TTF(life: AnyLife, x: Fraction) -> float:
+    """Time by which the fraction x has failed.
+
+    Example: =LIFE_TTF(LIFE_WEIBULL(1E5,2),1%)
+    """
+    if (time := float(life.quantile(x))) == math.inf:
+        raise xlrel.InputError(f"fewer than x = {x:g} of the units ever fail")
+    return time
+
+
+@sheet_function
+def LIFE_RELIABILITY(life: AnyLife, t: Time) -> float:
+    """Share that still works at time t.
+
+    Example: =LIFE_RELIABILITY(LIFE_WEIBULL(1E5,2),5E4)
+    """
+    return float(life.sf(t))
+
+
+@sheet_function
+def LIFE_UNRELIABILITY(life: AnyLife, t: Time) -> float:
+    """Share that has failed by time t, accurate however small it is.
+
+    Example: =LIFE_UNRELIABILITY(LIFE_WEIBULL(1E5,2),100)
+    """
+    return float(life.cdf(t))
+
+
+@sheet_function
+def LIFE_FIT_RATE(life: AnyLife, t: Hours) -> float:
+    """Failure rate of the survivors at time t (the hazard), in FIT.
+
+    Example: =LIFE_FIT_RATE(LIFE_LOGNORMAL(1E6,1),175200)
+    """
+    return FIT_HOURS * float(life.hazard(t))
+
+
+@sheet_function
+def LIFE_FIT_AVERAGE(life: AnyLife, t: Hours) -> float:
+    """Failure rate averaged from 0 to t, -ln R(t) / t, in FIT.
+
+    Example: =LIFE_FIT_AVERAGE(LIFE_LOGNORMAL(1E6,1),175200)
+    """
+    return FIT_HOURS * (0.0 - float(life.log_sf(t)) / t if t else float(life.hazard(0)))
+
+
+@sheet_function
+def LIFE_LOG_SD(life: AnyLife) -> float:
+    """Standard deviation of ln(life): the lognormal shape that has the same spread.
+
+    Example: =LIFE_LOG_SD(LIFE_APERTURE(LIFE_LOGNORMAL(50500,0.3),6,0.3,8.2))
+    """
+    return life.log_sd()
+
+
+@sheet_function
+def LIFE_RENEWALS(life: AnyLife, t: Time) -> float:
+    """Expected replacements by time t of one part that is renewed whenever it fails.
+
+    Example: =LIFE_RENEWALS(LIFE_WEIBULL(1E5,2),2E5)
+    """
+    return xlrel.renewals(life, t)
+
+
+@sheet_function
+def LIFE_SPARES(
+    life: AnyLife,
+    t: Time,
+    fleet: Annotated[int, NUMBER, "Number of parts in service."],
+    confidence: Annotated[float, NUMBER, "Chance that the stock suffices."] = 0.95,
+) -> int:
+    """Spares that cover all replacements in a fleet until time t.
+
+    Example: =LIFE_SPARES(LIFE_WEIBULL(1E5,2),5E4,1000)
+    """
+    return xlrel.spares(life, t, fleet, confidence)

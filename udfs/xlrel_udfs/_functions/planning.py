@@ -1,0 +1,224 @@
+"""Test planning."""
+
+import math
+from collections import Counter
+from typing import Annotated
+
+import xlrel
+from xlrel import Life, Mission, Scaled, _checks
+from xlrel._estimation.data import cell_label
+from xlrel._estimation.families import family_and_scale
+from xlrel._planning.precision import extrapolation_errors
+from xlrel_udfs._arguments import NUMBER, RANGE, Whole, one_of, read_number
+from xlrel_udfs._cells import Grid
+from xlrel_udfs._functions._shared import Distribution, Fraction, Mechanisms, Stresses
+from xlrel_udfs._life_arguments import paired
+from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.plans import Conditions, read_conditions
+
+Units = Annotated[int, NUMBER, "Number of units on test."]
+Shape = Annotated[
+    float, NUMBER, "The shape that is expected: beta, or sigma; 1 for an exponential life."
+]
+ShareFailed = Annotated[
+    float, NUMBER, "Share of the units that will have failed when the test stops, up to 100%."
+]
+Cells = Annotated[
+    Conditions,
+    Whole(read_conditions),
+    "A table with a row per test cell: units, a column for each stress, and optionally the share "
+    "failed at the end.",
+]
+Target = Annotated[float, NUMBER, "Life in use to demonstrate, for the fraction x failed."]
+OneSided = Annotated[float, NUMBER, "Confidence of the demonstration, one-sided."]
+Allowed = Annotated[int, NUMBER, "Failures that the test may have."]
+Factor = Annotated[float, NUMBER, "Acceleration factor of the test."]
+
+
+@sheet_function
+def PLAN_PRECISION(
+    units: Units,
+    shape: Shape,
+    distribution: Distribution = "weibull",
+    x: Fraction = 0.5,
+    share_failed: ShareFailed = 1.0,
+) -> float:
+    """Relative standard error of the time to x failed that a test of so many units will give.
+
+    Example: =PLAN_PRECISION(30,2)
+    """
+    return xlrel.relative_error(units, shape, distribution, x, share_failed)
+
+
+@sheet_function
+def PLAN_UNITS(
+    precision: Annotated[float, NUMBER, "Relative standard error to reach, such as 10%."],
+    shape: Shape,
+    distribution: Distribution = "weibull",
+    x: Fraction = 0.5,
+    share_failed: ShareFailed = 1.0,
+) -> int:
+    """Units that a test needs for a relative standard error of the time to x failed.
+
+    Example: =PLAN_UNITS(10%,2)
+    """
+    return xlrel.units_for_error(
+        _checks.fraction("precision", precision), shape, distribution, x, share_failed
+    )
+
+
+@sheet_function
+def PLAN_EXTRAPOLATION(
+    cells: Cells, stresses: Stresses, shape: Shape, distribution: Distribution = "weibull"
+) -> Grid:
+    """Standard errors that a set of cells will give the coefficients, the factors and life in use.
+
+    Those of the factors and of the median are errors of their logarithms, and so relative ones.
+
+    Example: =PLAN_EXTRAPOLATION(cells,{"temp_C","arrhenius",55;"current_mA","power",6},2)
+    """
+    bound, conditions = cells.levels(stresses or [])
+    units, failed = cells.amounts("units").tolist(), cells.amounts("failed share", 1.0).tolist()
+    slopes, factors, median = extrapolation_errors(
+        conditions, units, failed, bound, shape, distribution
+    )
+    labels = [s.label for s in bound if s.coefficient is None] + [
+        f"af({cell_label(c)})" for c in conditions
+    ]
+    rows: Grid = [[label, error] for label, error in zip(labels, [*slopes, *factors], strict=True)]
+    return [["quantity", "standard_error"], ["median in use", median], *rows]
+
+
+@sheet_function
+def PLAN_CELLS(
+    cells: Cells,
+    mechanisms: Mechanisms,
+    x: Annotated[float, NUMBER, "Fraction of a cell's units that is to fail."] = 0.5,
+    chamber_units: Annotated[
+        int | None, NUMBER, "Units that one chamber holds; blank is no limit."
+    ] = None,
+) -> Grid:
+    """A row for each test cell: its main mechanism, that one's factor and purity, and the duration.
+
+    Give the mechanisms at the use condition. Purity is the main mechanism's share of the cell's
+    failures. Cells at the same temperature share chambers, which are counted at the first of them.
+    The last row has the longest duration and the totals.
+
+    Example: =PLAN_CELLS(cells,mechanisms)
+    """
+    known, conditions = cells.under(mechanisms)
+    units = [_checks.whole("units", count, 0) for count in cells.amounts("units")]
+    heated = sorted({s.name for m in known for s in m.stresses if s.law == "arrhenius"})
+    ovens = [tuple(condition[name] for name in heated) for condition in conditions]
+    waiting: Counter[object] = Counter()
+    for oven, count in zip(ovens, units, strict=True):
+        waiting[oven] += count
+    capacity = (
+        sum(units) + 1
+        if chamber_units is None
+        else _checks.whole("chamber_units", chamber_units, 1)
+    )
+    table: Grid = [["cell", "mechanism", "af", "purity", "duration", "units", "chambers"]]
+    durations, chambers = [], []
+    for condition, oven, count in zip(conditions, ovens, units, strict=True):
+        test = Mission(known, [condition], [1.0])
+        durations.append(float(test.life.quantile(x)))
+        chambers.append(math.ceil(waiting.pop(oven, 0) / capacity))
+        shares = test.failure_shares(durations[-1])
+        main = int(shares.argmax())
+        table.append(
+            [
+                cell_label(condition),
+                known[main].name,
+                test.paces[main],
+                shares[main],
+                durations[-1],
+                count,
+                chambers[-1],
+            ]
+        )
+    return [*table, ["total", "", "", "", max(durations), sum(units), sum(chambers)]]
+
+
+@sheet_function
+def PLAN_DEMO_TIME(
+    target_life: Target,
+    x: Fraction,
+    units: Units,
+    shape: Shape,
+    distribution: Distribution = "weibull",
+    af: Factor = 1.0,
+    confidence: OneSided = 0.9,
+    failures: Allowed = 0,
+) -> float:
+    """Time for which the units must be tested to demonstrate a life, given its shape.
+
+    Example: =PLAN_DEMO_TIME(131400,1%,77,2,"weibull",100)
+    """
+    return xlrel.demonstration_time(
+        _required(target_life, x, shape, distribution, af), units, confidence, failures
+    )
+
+
+@sheet_function
+def PLAN_DEMO_UNITS(
+    target_life: Target,
+    x: Fraction,
+    test_time: Annotated[float, NUMBER, "Time on test."],
+    shape: Shape,
+    distribution: Distribution = "weibull",
+    af: Factor = 1.0,
+    confidence: OneSided = 0.9,
+    failures: Allowed = 0,
+) -> int:
+    """Units that must be tested for a time to demonstrate a life, given its shape.
+
+    Example: =PLAN_DEMO_UNITS(131400,1%,2000,2,"weibull",100)
+    """
+    return xlrel.demonstration_units(
+        _required(target_life, x, shape, distribution, af), test_time, confidence, failures
+    )
+
+
+@sheet_function
+def PLAN_DEMO_FIT(
+    fit: Annotated[float, NUMBER, "Constant failure rate in use to demonstrate, in FIT."],
+    failures: Allowed = 0,
+    af: Factor = 1.0,
+    confidence: OneSided = 0.6,
+) -> float:
+    """Device-hours on test that demonstrate a failure rate: the reverse of FIT_BOUND.
+
+    Example: =PLAN_DEMO_FIT(50,0,AF_ARRHENIUS(0.7,55,125))
+    """
+    return xlrel.demonstration_device_hours(fit, failures, af, confidence)
+
+
+@sheet_function
+def LINK_SENSITIVITY(
+    amplitudes: Annotated[Grid, RANGE, "Optical modulation amplitudes of a scan."],
+    error_rates: Annotated[Grid, RANGE, "Bit error rate at each; blank if not measured."],
+    target: Annotated[float, NUMBER, "Bit error rate that defines the sensitivity."] = 1e-12,
+    unit: Annotated[str, one_of("linear", "dBm"), '"linear" (such as mW) or "dBm".'] = "linear",
+) -> float:
+    """Amplitude at which a link reaches a bit error rate, from a line through the scan's Q values.
+
+    Rates of 0 and above 0.1 are not on that line, and are not used.
+
+    Example: =LINK_SENSITIVITY({-19;-18;-17},{2E-4;4E-6;1E-8},1E-12,"dBm")
+    """
+    pairs = [
+        pair
+        for pair in paired("amplitudes", amplitudes, "error_rates", error_rates)
+        if pair[1][1] is not None
+    ]
+    levels, rates = ([read_number(*pair[side]) for pair in pairs] for side in (0, 1))
+    return xlrel.link_sensitivity(levels, rates, target, unit == "dBm")
+
+
+def _required(target_life: float, x: float, shape: float, distribution: str, af: float) -> Life:
+    """Return the life on test of a part that just meets the target."""
+    family, scale = family_and_scale(distribution, shape)
+    unit = family.life(0, scale or 1.0)
+    on_test = _checks.positive("target_life", target_life) / _checks.positive("af", af)
+    return Scaled(unit, on_test / float(unit.quantile(x)))

@@ -1,0 +1,1 @@
+"""From lives to decisions: missions, spares and test plans."""

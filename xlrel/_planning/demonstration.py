@@ -1,0 +1,46 @@
+"""Tests that demonstrate a life or a failure rate."""
+
+from bisect import bisect_left
+
+from scipy import special
+
+from xlrel import _checks
+from xlrel._acceleration import fit_bound
+from xlrel._errors import InputError
+from xlrel._estimation.checks import chance_of_at_most
+from xlrel._lives.life import Life
+
+_MOST_UNITS = 10**9
+
+
+def demonstration_time(
+    required: Life, units: int, confidence: float = 0.9, failures: int = 0
+) -> float:
+    """Return how long a test with at most so many failures takes to show the life `required`."""
+    allowed = _checks.whole("failures", failures, 0)
+    count = _checks.whole("units", units, allowed + 1)
+    share = special.betaincinv(
+        allowed + 1, count - allowed, _checks.fraction("confidence", confidence)
+    )
+    return float(required.quantile(share))
+
+
+def demonstration_units(
+    required: Life, t: float, confidence: float = 0.9, failures: int = 0
+) -> int:
+    """Return how many units must last until t, with at most so many failures, to show the same."""
+    risk = (1 - _checks.fraction("confidence", confidence)) * (1 + 1e-11)
+    share = min(float(required.cdf(_checks.positive("the test time", t))), 1 - 1e-16)
+    units = bisect_left(
+        range(_MOST_UNITS), True, 1, key=lambda n: chance_of_at_most(failures, n, share) <= risk
+    )
+    if units == _MOST_UNITS:
+        raise InputError("so short a test would need over a billion units: test longer or harsher")
+    return units
+
+
+def demonstration_device_hours(
+    fit: float, failures: int = 0, af: float = 1.0, confidence: float = 0.6
+) -> float:
+    """Return the device-hours on test after which `fit_bound` equals `fit`."""
+    return fit_bound(failures, 1.0, af, confidence) / _checks.positive("fit", fit)
