@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy import special
@@ -15,6 +16,8 @@ from xlrel._numerics.arrays import Floats
 Likelihood = Callable[[Floats], tuple[float, Floats]]
 """Gives the log likelihood and its gradient."""
 Quantity = Callable[[Floats], float]
+
+_Value = TypeVar("_Value")
 
 _REACHES = (8.0, 60.0, 400.0)
 
@@ -117,10 +120,11 @@ class Region:
         floor = self.loglik - allowed_drop(confidence)
         u = np.zeros(len(self.theta)) if start is None else (start - self.theta) / self.units
         reached = math.nan
+        goal = _remembering(lambda u: sign * quantity(self._at(u)))
         with np.errstate(all="ignore"):
             for reach in _REACHES:
-                u = self._pushed(lambda u: sign * quantity(self._at(u)), floor, u, reach, tolerance)
-                before, reached = reached, quantity(self._at(u))
+                u = self._pushed(goal, floor, u, reach, tolerance)
+                before, reached = reached, sign * goal(u)
                 if np.abs(u).max() < 0.999 * reach or abs(reached - before) < 1e-5:
                     return reached, self._at(u)
         return sign * math.inf, self._at(u)
@@ -131,13 +135,7 @@ class Region:
         from scipy.optimize import minimize  # slow to import
 
         box = np.array(self._box(reach))
-        last: dict[bytes, tuple[float, Floats]] = {}
-
-        def height(u: Floats) -> tuple[float, Floats]:
-            if (key := u.tobytes()) not in last:
-                last.clear()
-                last[key] = self._safely(u)
-            return last[key]
+        height = _remembering(self._safely)
 
         def slope(u: Floats) -> Floats:
             steps = np.where(u + 1e-5 > box[:, 1], -1e-5, 1e-5)
@@ -210,3 +208,15 @@ class Region:
     def _box(self, reach: float) -> Sequence[tuple[float, float]]:
         lower, upper = ((limit - self.theta) / self.units for limit in (self.least, self.most))
         return list(zip(np.maximum(lower, -reach), np.minimum(upper, reach), strict=True))
+
+
+def _remembering(function: Callable[[Floats], _Value]) -> Callable[[Floats], _Value]:
+    """Spare the cost of points that a search asks about twice."""
+    known: dict[bytes, _Value] = {}
+
+    def remembered(u: Floats) -> _Value:
+        if (key := u.tobytes()) not in known:
+            known[key] = function(u)
+        return known[key]
+
+    return remembered

@@ -74,10 +74,10 @@ def MISSION_DAMAGE(profile: Profile, mechanisms: Mechanisms) -> Grid:
     """
     damage = _mission(profile, mechanisms).damage_shares().tolist()
     rows = zip(profile.labels(), profile.shares(), damage, strict=True)
-    return [
-        ["condition", "time", *(m.name for m in mechanisms)],
-        *([label, share, *own] for label, share, own in rows),
-    ]
+    table: Grid = [["condition", "time", *(m.name for m in mechanisms)]]
+    for label, share, own in rows:
+        table.append([label, share, *own])
+    return table
 
 
 def _mission(profile: Conditions, mechanisms: list[MechanismRows]) -> Mission:

@@ -60,11 +60,11 @@ def ESTIMATE_REVIEW(
     ] = None,
     most_m: Annotated[int, NUMBER, "Largest m to try for min_m."] = 8,
 ) -> Grid:
-    """Table of a module's figures in its mission, each bounded on its unsafe side, from test data in hours.
+    """Table of a module's figures in its mission, from test data, bounded on the unsafe side.
 
-    The bounds carry the doubt of every fitted parameter through the mission, the lots and the
-    module. Ageing readings are extended to the threshold as by the model "paths". The rows
-    `effect: ...` say by what fraction a change would move `ttf_x`.
+    Times are in hours. The bounds carry the doubt of every fitted parameter through the mission
+    and the module. Ageing readings are extended to the threshold as by the model "paths". The
+    rows `effect: ...` say by what fraction a change would move `ttf_x`.
 
     Example: =ESTIMATE_REVIEW(lives,2,4,"A",5000,{"temp_C","arrhenius",55})
     """

@@ -18,6 +18,7 @@ from xlrel_udfs._arguments import (
     refuse_likely_kelvin,
 )
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, wrong_value
+from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
 
 _LAW = one_of(*LAWS)

@@ -5,7 +5,19 @@ import importlib
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
 
-TEMPLATES = ("redundancy", "acceleration", "degradation")
+TEMPLATES = (
+    "review",
+    "redundancy",
+    "acceleration",
+    "life-data",
+    "accelerated-test",
+    "degradation",
+    "accelerated-degradation",
+    "mission-profile",
+    "production-spread",
+    "maintenance",
+    "test-plan",
+)
 
 
 def build_template(name: str) -> tuple[Book, dict[str, str]]:

@@ -1,6 +1,5 @@
 """The template `acceleration`: from a test condition to life and FIT in use."""
 
-from xlrel._acceleration import FIT_HOURS
 from xlrel._redundancy import WIDEST_SHAPE
 from xlrel_workbooks._templates.charts import Axis, Series, column_chart, place, xy_chart
 from xlrel_workbooks._templates.layout import (
@@ -15,9 +14,7 @@ from xlrel_workbooks._templates.layout import (
     Remark,
     Result,
     Template,
-    as_percent,
     between,
-    in_words,
     whole,
 )
 
@@ -97,17 +94,12 @@ def build() -> bytes:
     template = Template("Accelerated test")
     summary = Page(template, "Summary", "From test to use", [34, 13, 10, 10, 12, 12, 22])
     workings = Page(template, "Workings", "Life against the use temperature", [30, 18, 18, 18])
-    summary.paragraph(
+    summary.opening(
         "A test runs harsher than use. How much faster does it age the device, "
-        "and what life and failure rate follow for use?"
+        "and what life and failure rate follow for use?",
+        "One test hour stands for {factor_total} h of use. There, {x%} have worn out after "
+        "{ttf_use} h, and the wear-out rate averages {fit_average} FIT over the service life.",
     )
-    answer = (
-        f'="One test hour stands for "&{in_words("factor_total")}&" h of use. There, '
-        f'"&{as_percent("x")}'
-        f'&" have worn out after "&{in_words("ttf_use")}&" h, and the wear-out rate averages "'
-        f'&{in_words("fit_average")}&" FIT over the service life."'
-    )
-    summary.paragraph(Result(answer, name="answer"), "answer", lines=2)
     factors = _conditions(summary)
     _test_results(summary)
     _results(summary)
@@ -196,11 +188,6 @@ def _test_results(page: Page) -> None:
 
 def _results(page: Page) -> None:
     device = '1,1,"A",t50_use,sigma_checked,0'
-    # Both are -ln R; the first keeps its digits where R rounds to 1.
-    cumulative = (
-        "IF(failed_use<1/2,2*ATANH(failed_use/(2-failed_use)),"
-        f"-LN(RELIABILITY(service_hours,{device})))"
-    )
     page.section("Results in use")
     for label, name, formula, number_format, unit in (
         ("Median life", "t50_use", "t50_test*factor_total", FIGURE, "hours"),
@@ -223,7 +210,7 @@ def _results(page: Page) -> None:
         (
             "Wear-out rate averaged over service",
             "fit_average",
-            f"{cumulative}/service_hours*fit_hours",
+            "LIFE_FIT_AVERAGE(LIFE_LOGNORMAL(t50_use,sigma_checked),service_hours)",
             FIGURE,
             "FIT: -ln R(t) / t",
         ),
@@ -251,10 +238,9 @@ def _sweep(page: Page) -> list[Series]:
             Result(f'=TTF_X(x,1,1,"A",C{page.row},sigma_checked,0)', FIGURE),
         )
     last = page.row - 1
-    page.section("Constants")
+    page.section("Inputs that must not be blank")
     page.required("Lognormal shape", "sigma")
     page.required("Confidence", "confidence")
-    page.line("Device-hours per FIT", Result(f"={FIT_HOURS:.0f}", "0E+00", "fit_hours"))
     temperatures = page.cells(first, 1, last)
     return [
         Series("Median", temperatures, page.cells(first, 3, last)),

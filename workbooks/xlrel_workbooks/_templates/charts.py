@@ -20,17 +20,22 @@ class Axis:
     log: bool = False
     least: float | None = None
     most: float | None = None
+    numbered: bool = True
 
 
 @dataclass(frozen=True)
 class Series:
-    """`look` is "line", "faint" or "points"; series of one `colour` belong together."""
+    """`look` is a key of the looks below; series of one `colour` belong together.
+
+    `labels` are XlsxWriter's data labels.
+    """
 
     name: str
     x: str
     y: str
     look: str = "line"
     colour: int | None = None
+    labels: dict[str, Any] | None = None
 
 
 def xy_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> Any:
@@ -45,13 +50,23 @@ def xy_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series])
         }
         looks: dict[str, dict[str, Any]] = {
             "line": {"line": {"color": colour, "width": 1.75, "dash_type": _DASHES[index % 4]}},
+            "solid": {"line": {"color": colour, "width": 1.5}},
+            "dashed": {"line": {"color": colour, "width": 1, "dash_type": "dash"}},
+            "grid": {"line": {"color": "#D9D9D9", "width": 0.5}},
             "faint": {"line": {"color": "#8C8C8C", "width": 0.75}},
             "points": {"line": {"none": True}, "marker": marker},
         }
-        chart.add_series(
-            {"name": one.name, "categories": one.x, "values": one.y, **looks[one.look]}
+        labels = (
+            {"data_labels": {**one.labels, "font": {"size": 8, "color": colour}}}
+            if one.labels
+            else {}
         )
-    return _finished(chart, title, x, y, legend=len(series) > 1)
+        chart.add_series(
+            {"name": one.name, "categories": one.x, "values": one.y, **looks[one.look], **labels}
+        )
+    return _finished(
+        chart, title, x, y, legend=len(series) > 1 and not any(one.labels for one in series)
+    )
 
 
 def column_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> Any:
@@ -97,8 +112,9 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "log_base": 10 if axis.log else None,
         "min": axis.least,
         "max": axis.most,
-        "label_position": "low",
+        "label_position": "low" if axis.numbered else "none",
+        "major_tick_mark": "outside" if axis.numbered else "none",
         "crossing": "min",
         "line": {"color": "#A6A6A6"},
-        "major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}},
+        "major_gridlines": {"visible": axis.numbered, "line": {"color": "#E7E7E7"}},
     }

@@ -1,17 +1,23 @@
-"""The template `degradation`: from readings on test to life in use."""
+"""The template `degradation`: from readings at one test condition to life in use."""
 
-import math
-import random
+from typing import Any
 
-from xlrel._degradation.forecasts import MODELS
+from xlrel_workbooks._templates import examples
+from xlrel_workbooks._templates.ageing import model_inputs, paths_chart
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.data_sheet import DATA_ORIGIN, data_sheet, used_block
-from xlrel_workbooks._templates.estimates import bounded_line, estimate_page, notes_paragraph
+from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.estimates import (
+    SIDES,
+    bounded_line,
+    estimate_page,
+    notes_paragraphs,
+    quoted,
+    share_and_confidence,
+)
 from xlrel_workbooks._templates.layout import (
     CELSIUS,
     ENERGY,
     FIGURE,
-    FRACTION,
     POSITIVE,
     SCIENTIFIC,
     SHARE,
@@ -19,9 +25,6 @@ from xlrel_workbooks._templates.layout import (
     Page,
     Result,
     Template,
-    as_percent,
-    choice,
-    in_words,
 )
 
 KEY_RESULTS = {
@@ -36,105 +39,47 @@ KEY_RESULTS = {
     "notes": "Notes",
 }
 
-_CHART_POINTS = 20_000
-_SHARES = (
-    1e-4,
-    0.001,
-    0.01,
-    0.03,
-    0.07,
-    0.12,
-    0.2,
-    0.3,
-    0.4,
-    0.5,
-    0.6,
-    0.7,
-    0.8,
-    0.88,
-    0.93,
-    0.97,
-    0.99,
-    0.999,
-)
+_SHARES = (1e-4, 0.001, 0.01, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.93, 0.97)
+_FORECAST_STEPS = 12
+_MOST_READINGS = 2000
 
 
 def build() -> bytes:
     template = Template("Degradation")
-    summary = Page(template, "Summary", "Life from degradation", [38, 16, 16, 16, 26])
+    page = Page(template, "Summary", "Life from degradation", [38, 17, 17, 17, 26])
+    models = Page(template, "Models", "Models and forecast", [16, 10, 14, 15, 15, 11, 52])
     estimate_page(
-        template, "=ESTIMATE_DEGRADATION(readings,threshold,model,relative,,confidence,x)"
+        template, "=ESTIMATE_DEGRADATION(readings,threshold,model,relative,,confidence,x,curve)"
     )
     workings = Page(template, "Workings", "Curves", [22, 22, 22, 22])
     reliability = _reliability(workings)
+    _comparison(models, _forecast(workings))
     used_block(workings, "readings")
-    paths = _paths(workings)
-    data_sheet(template, _simulated_readings())
-    summary.paragraph(
+    paths = paths_chart(workings)
+    data_sheet(template, examples.ageing_test())
+    page.opening(
         "Units drift on test before they fail. When do they reach the threshold, on test and in "
-        "use?"
+        "use?",
+        "From a test at {temp_fitted$} C and Ea = {ea$} eV: at {temp_use$} C, {x%} of units reach "
+        "the "
+        "threshold after {ttf_use} (lower bound {ttf_use_lower}), and the mean life is {mttf_use}.",
     )
-    answer = (
-        f'="From a test at "&temp_fitted&" C and Ea = "&ea&" eV: at "&temp_use&" C, "'
-        f'&{as_percent("x")}&" of units reach the threshold after "'
-        f'&{in_words("ttf_use")}&" (lower bound "&{in_words("ttf_use_lower")}&"), and the mean '
-        'life is "'
-        f'&{in_words("mttf_use")}&", in the time unit of the data."'
-    )
-    summary.paragraph(Result(answer, name="answer"), "answer", lines=2)
-    summary.paragraph(DATA_ORIGIN, lines=1)
-    notes_paragraph(summary)
-    _inputs(summary)
-    _results(summary)
-    time = "Time on test"
-    place(
-        summary,
-        xy_chart(summary, "Paths", Axis(time), Axis("Change since the first reading"), paths),
-        xy_chart(
-            summary,
-            "Reliability at the test temperature",
-            Axis(time),
-            Axis("Share below the threshold", "0%", least=0, most=1),
-            [reliability],
-        ),
-        height=340,
-    )
-    summary.assumptions(
-        "The loss at time t is normal, with mean drift x t and variance diffusion^2 x t. "
-        "Look at the paths: the model does not suit curved ones.",
+    notes_paragraphs(page)
+    _inputs(page)
+    _results(page)
+    place(page, paths, reliability, height=320)
+    page.assumptions(
+        "Times are in the unit of the data. The models can differ widely: see the sheet Models.",
         "Temperature scales time by the Arrhenius law. The bounds take the activation energy as "
         "exact.",
     )
     return template.close()
 
 
-def _simulated_readings() -> list[list[str | float]]:
-    """Return ten Wiener paths with drift 0.0016 per hour and diffusion 0.02."""
-    generator, step = random.Random(2010), 500
-    rows: list[list[str | float]] = [["unit", "time_h", "current_increase_pct"]]
-    for unit in range(1, 11):
-        reading = 0.0
-        for time in range(0, 5001, step):
-            rows.append([f"L{unit:02}", time, round(reading, 3)])
-            reading += generator.gauss(0.0016 * step, 0.02 * math.sqrt(step))
-    return rows
-
-
 def _inputs(page: Page) -> None:
     page.section("Inputs")
-    page.setting(
-        "Failure threshold",
-        Input("threshold", 10, POSITIVE),
-        "size of the change from the first reading",
-    )
-    page.setting(
-        "Threshold is relative",
-        Input("relative", "no", choice("no", "yes")),
-        "yes: a fraction of the first reading",
-    )
-    page.setting("Model", Input("model", "normal-poisson", choice(*MODELS)), "see the assumptions")
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all units")
-    page.setting("Confidence", Input("confidence", 0.95, FRACTION, SHARE), "two-sided")
+    model_inputs(page, 10, "random-drift")
+    share_and_confidence(page)
     page.setting(
         "Test temperature",
         Input("temp_test", 80, CELSIUS),
@@ -147,8 +92,12 @@ def _inputs(page: Page) -> None:
 def _results(page: Page) -> None:
     page.section("Results")
     page.header("In the units of the data", "Estimate", "Lower", "Upper")
-    bounded_line(page, "Drift", "drift", "drift", SCIENTIFIC)
-    bounded_line(page, "Diffusion", "diffusion", "diffusion", SCIENTIFIC)
+    for label, name in (
+        ("Drift", "drift"),
+        ("Diffusion", "diffusion"),
+        ("Spread of the drift between units", "drift_sd"),
+    ):
+        bounded_line(page, label, name, name, SCIENTIFIC, optional=True)
     bounded_line(page, "Time to x failed, on test", "ttf_x", "ttf_test")
     bounded_line(page, "Mean life, on test", "mttf", "mttf_test")
     page.line(
@@ -158,20 +107,20 @@ def _results(page: Page) -> None:
     page.line(
         "Acceleration factor", Result("=AF_ARRHENIUS(ea,temp_use,temp_fitted)", FIGURE, "factor")
     )
+    scaled = "=IF(ISTEXT({0}),{0},{0}*factor)"
     for label, name in (("Time to x failed, in use", "ttf"), ("Mean life, in use", "mttf")):
-        scaled = "=IF(ISTEXT({0}),{0},{0}*factor)"
-        sides = ("", "_lower", "_upper")
         page.line(
             label,
             *(
                 Result(scaled.format(f"{name}_test{side}"), FIGURE, f"{name}_use{side}")
-                for side in sides
+                for side in SIDES
             ),
         )
 
 
-def _reliability(page: Page) -> Series:
+def _reliability(page: Page) -> Any:
     page.section("Reliability")
+    page.paragraph(Result(quoted('"life"'), name="life_test"), "footnote", lines=2)
     page.header("Share failed", "Reliability", "Time on test", "Time in use")
     first = page.row
     for share in _SHARES:
@@ -179,31 +128,66 @@ def _reliability(page: Page) -> Series:
         page.line(
             share,
             Result(f"=1-A{row}", "0.00%"),
-            Result(f"=DEGRADATION_TTF(A{row},drift,diffusion,threshold,model)", FIGURE),
+            Result(f"=LIFE_TTF(life_test,A{row})", FIGURE),
             Result(f"=C{row}*factor", FIGURE),
         )
-    return Series(
+    curve = Series(
         "Reliability", page.cells(first, 3, page.row - 1), page.cells(first, 2, page.row - 1)
+    )
+    share_axis = Axis("Share below the threshold", "0%", least=0, most=1)
+    return xy_chart(
+        page, "Reliability at the test temperature", Axis("Time on test"), share_axis, [curve]
     )
 
 
-def _paths(page: Page) -> list[Series]:
-    page.section("Lines in the chart of paths")
-    page.header("Time", "Mean path", "Threshold")
-    ends = page.row
-    first = ends + 6
-    times, changes = (page.cells(first, column, first + _CHART_POINTS) for column in (1, 2))
-    for time in (0, Result(f"=MAX({times})", FIGURE)):
-        page.line(time, Result(f"=drift*A{page.row}", "0.000"), Result("=threshold", FIGURE))
-    page.sheet.print_area(0, 0, page.row - 2, len(page.widths) - 1)
-    page.section("Paths, each out and back")
-    page.paragraph(f"The chart draws the first {_CHART_POINTS // 2:,} readings; the fit uses all.")
-    page.header("Time", "Change")
-    assert page.row == first
-    page.spill("=DEGRADATION_PATHS(readings,relative)")
-    span = page.cells(ends, 1, ends + 1)
+def _forecast(page: Page) -> list[Series]:
+    page.sheet.write_row("H1", ["unit", "time", "reading"])
+    page.sheet.write_dynamic_array_formula("H2:H2", "=DEGRADATION_READINGS(readings,forecast_unit)")
+    times, readings = (page.cells(2, column, _MOST_READINGS) for column in (9, 10))
+    page.section("Forecast")
+    page.header("Time", "Reading", "Lower", "Upper")
+    first = page.row
+    for step in range(_FORECAST_STEPS + 1):
+        page.line(Result(f"=MAX($I:$I)*(1+(forecast_reach-1)*{step}/{_FORECAST_STEPS})", FIGURE))
+    wanted = page.cells(first, 1, page.row - 1)
+    formula = f"=DEGRADATION_FORECAST(readings,$H$2,{wanted},model,confidence,curve)"
+    page.spill_at(first, 2, _FORECAST_STEPS + 1, 3, formula, "0.000")
+    lines = (("Forecast", "solid"), ("Lower end", "dashed"), ("Upper end", "dashed"))
     return [
-        Series("Fitted mean", span, page.cells(ends, 2, ends + 1)),
-        Series("Threshold", span, page.cells(ends, 3, ends + 1)),
-        Series("Units", times, changes, "faint"),
+        Series("Readings", times, readings, "points", 0),
+        *(
+            Series(name, wanted, page.cells(first, column, page.row - 1), look, 1)
+            for column, (name, look) in enumerate(lines, 2)
+        ),
     ]
+
+
+def _comparison(page: Page, forecast: list[Series]) -> None:
+    page.section("The models side by side")
+    page.paragraph(
+        "Lower is better for aic, which only the process models share, and for the error of "
+        "forecasting each unit's second half. The shares failed are by the last reading; ttf_x is "
+        "on test."
+    )
+    formula = (
+        "=COMPARE_DEGRADATION(readings,threshold,relative,,x,"
+        'IF(OR(curve="root",curve="power"),curve,"line"))'
+    )
+    page.result_table(
+        formula,
+        "comparison",
+        6,
+        ["General", "0.0", "0.0000", SHARE, SHARE, FIGURE, "General"],
+        height=56,
+    )
+    page.section("Forecast of one unit")
+    page.setting(
+        "Unit", Input("forecast_unit", None, None), "blank takes the one that has changed most"
+    )
+    page.setting("Reach", Input("forecast_reach", 2, POSITIVE), "in lengths of its test")
+    page.line("Shown", Result("=Workings!$H$2"))
+    place(
+        page,
+        xy_chart(page, "Readings, forecast and band", Axis("Time"), Axis("Reading"), forecast),
+        height=380,
+    )

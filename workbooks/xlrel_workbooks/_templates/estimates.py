@@ -1,9 +1,24 @@
-"""An estimate's table on a sheet of its own, and the cells that quote from it."""
+"""An estimate's table on a sheet of its own, the cells that quote from it, and its inputs."""
 
-from xlrel_workbooks._templates.layout import FIGURE, Page, Result, Template
+from xlrel._estimation.families import DISTRIBUTIONS
+from xlrel._stress import LAWS
+from xlrel_workbooks._templates.data_sheet import DATA_ORIGIN
+from xlrel_workbooks._templates.layout import (
+    FIGURE,
+    FRACTION,
+    SHARE,
+    Input,
+    Page,
+    Remark,
+    Result,
+    Template,
+    choice,
+)
 
-_ROWS = 24
-_NUMBER_ROWS = 7
+SIDES = ("", "_lower", "_upper")
+_COLUMNS = '"columns"'
+ABSENT = "not in this model"
+
 _FORMATS_BY_SIZE = (
     ("{0}=INT({0})", "#,##0"),
     ("ABS({0})>=1000", "#,##0.0"),
@@ -11,19 +26,14 @@ _FORMATS_BY_SIZE = (
 )
 
 
-def estimate_page(template: Template, formula: str) -> None:
+def estimate_page(template: Template, formula: str, rows: int = 24, number_rows: int = 8) -> None:
     """Write the sheet Fit, whose table has the name `estimate`."""
-    page = Page(template, "Fit", "Fitted model", [20, 76, 15, 15])
+    page = Page(template, "Fit", "Fitted model", [34, 76, 15, 15])
     page.paragraph("One formula, in A3, gives this whole table.")
-    first = page.row
-    last = first + _ROWS - 1
-    for offset in range(_ROWS):
-        # Where a row may hold a note, it is tall enough for one.
-        page.sheet.set_row(first - 1 + offset, 16 if offset < _NUMBER_ROWS else 40)
-        for column in range(4):
-            style = "text" if offset else "header"
-            look = template.format(style, align="right" if column else "left", num_format="0.00000")
-            page.sheet.write_blank(first - 1 + offset, column, None, look)
+    first = page.result_table(formula, "estimate", rows, ["0.00000"] * 4)
+    # Where a row may hold a note, it is tall enough for one.
+    for row in range(first + number_rows, page.row):
+        page.sheet.set_row(row - 1, 40)
     for test, number_format in _FORMATS_BY_SIZE:
         rule = {
             "type": "formula",
@@ -31,28 +41,87 @@ def estimate_page(template: Template, formula: str) -> None:
             "format": template.workbook.add_format({"num_format": number_format}),
             "stop_if_true": True,
         }
-        page.sheet.conditional_format(first - 1, 1, last - 1, 3, rule)
-    page.spill(formula, style="header")
-    template.define("estimate", page.cells(first, 1, last, 4))
+        page.sheet.conditional_format(first - 1, 1, page.row - 2, 3, rule)
+
+
+def quoted(quantity: str, column: int = 2, otherwise: str = "") -> str:
+    """Return the formula for a cell of the estimate. An error of the whole table is passed on."""
+    found = f"VLOOKUP({quantity},estimate,{column},FALSE)"
+    if otherwise:
+        found = f"IF(ISNA(MATCH({quantity},INDEX(estimate,0,1),0)),{otherwise},{found})"
+    return f'=IF(Fit!$A$3="quantity",{found},NA())'
 
 
 def bounded_line(
-    page: Page, label: str, quantity: str, name: str, number_format: str = FIGURE
+    page: Page,
+    label: str | Result,
+    quantity: str,
+    name: str,
+    number_format: str = FIGURE,
+    optional: bool = False,
 ) -> int:
-    """Quote a quantity as `name`, with its bounds as `name_lower` and `name_upper`."""
+    """Quote a quantity as `name`, with its bounds as `name_lower` and `name_upper`.
+
+    `quantity` is a label, or a formula for one if it starts with `=`.
+    """
+    key = quantity[1:] if quantity.startswith("=") else f'"{quantity}"'
+    stand_ins = [f'"{ABSENT}"', '""', '""'] if optional else [""] * 3
     cells = (
-        Result(f'=VLOOKUP("{quantity}",estimate,{column},FALSE)', number_format, name + side)
-        for column, side in enumerate(("", "_lower", "_upper"), 2)
+        Result(quoted(key, column, otherwise), number_format, name + side)
+        for column, (side, otherwise) in enumerate(zip(SIDES, stand_ins, strict=True), 2)
     )
     return page.line(label, *cells)
 
 
-def notes_paragraph(page: Page) -> None:
-    """Show why the fit failed, or else its notes."""
+def notes_paragraphs(page: Page) -> None:
+    """Say where the data come from, and show why the fit failed or else its notes."""
+    page.paragraph(
+        Result(DATA_ORIGIN + f'&IFERROR(" Columns: "&{quoted(_COLUMNS)[1:]}&".","")'),
+        "footnote",
+        lines=2,
+    )
     first = 'MATCH("note",INDEX(estimate,0,1),0)'
     notes = '&" "&'.join(
         f'IF(INDEX(estimate,{first}+{line},1)="note",INDEX(estimate,{first}+{line},2),"")'
-        for line in range(2)
+        for line in range(3)
     )
-    formula = f"=IF(ISERROR(INDEX(estimate,1,1)),XLREL_WHY(Fit!$A$3),TRIM({notes}))"
+    formula = f"=IF(ISERROR(Fit!$A$3),XLREL_WHY(Fit!$A$3),TRIM({notes}))"
     page.paragraph(Result(formula, name="notes"), "warning", lines=3)
+
+
+def share_and_confidence(page: Page, confidence: float = 0.95, sides: str = "two-sided") -> None:
+    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all units")
+    page.setting("Confidence", Input("confidence", confidence, FRACTION, SHARE), sides)
+
+
+def distribution_input(page: Page, meaning: str = "of the lives") -> None:
+    page.setting(
+        "Distribution", Input("distribution", "lognormal", choice(*DISTRIBUTIONS)), meaning
+    )
+
+
+def stress_inputs(page: Page, use: float) -> None:
+    """Write the table `stresses`, with temperature in its first row."""
+    page.section("Stresses")
+    page.header("Column in the data", "Law", "Level in use", "Fixed coefficient")
+    first = page.row
+    for number, row in enumerate(
+        [("temperature", "arrhenius", use), (None, "power", None), (None, "power", None)], 1
+    ):
+        names = [f"{name}_{number}" for name in ("stress", "law", "use", "fixed")]
+        cells = (
+            Input(*cell)
+            for cell in zip(names, (*row, None), (None, choice(*LAWS), None, None), strict=True)
+        )
+        page.line(*cells, Remark(f"[{', '.join(names)}]"))
+    page.template.define("stresses", page.cells(first, 1, page.row - 1, 4))
+
+
+def coefficient_lines(page: Page) -> None:
+    """Quote the coefficient of each stress as `coefficient_1` and so on."""
+    for number in (1, 2, 3):
+        prefix = f'IF(law_{number}="arrhenius","ea",IF(law_{number}="power","exponent","slope"))'
+        label = f'=IF(stress_{number}="","Stress {number}",{prefix}&" of "&stress_{number})'
+        column = f'IF(LEFT(stress_{number},4)="temp","",stress_{number})'
+        key = f'=IF(stress_{number}="","-",{prefix}&"("&{column}&"*")'
+        bounded_line(page, Result(label), key, f"coefficient_{number}", "0.0000", optional=True)

@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -55,8 +56,8 @@ class Input:
     """A tinted cell that the user may change. `rule` is an XlsxWriter data validation."""
 
     name: str | None
-    value: float | str | bool
-    rule: dict[str, Any]
+    value: float | str | None
+    rule: dict[str, Any] | None
     number_format: str = "General"
 
 
@@ -94,7 +95,9 @@ def _rule(message: str, **test: Any) -> dict[str, Any]:
 
 
 POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
+SHAPE = between(0, 4)
 FRACTION = between(1e-15, 1 - 1e-15, "a percentage between 0% and 100%, such as 1%")
+YES_OR_NO = choice("no", "yes")
 CELSIUS = between(-273, 1000, "a temperature in C")
 ENERGY = between(-5, 5, "an activation energy in eV")
 
@@ -145,6 +148,11 @@ class Page:
             self.sheet.set_row(0, 26)
             self.sheet.write_string(0, 0, title, template.format("title"))
             self.row = 2
+
+    def opening(self, question: str, answer: str) -> None:
+        """Write the question, and the answer as `sentence` takes it."""
+        self.paragraph(question)
+        self.paragraph(sentence(answer), "answer", lines=2)
 
     def section(self, title: str) -> None:
         self.sheet.set_row(self.row - 1, 8)
@@ -202,6 +210,57 @@ class Page:
         checked = f"{name.removesuffix('_')}_checked"
         self.line(f"{label}, checked", Result(f'=IF({name}="",NA(),{name}+0)', name=checked))
 
+    def input_table(
+        self,
+        name: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[float | str | None]],
+        spare: int,
+        formats: Sequence[str] = (),
+    ) -> int:
+        """Write a tinted, named table with room to grow, and return its first row."""
+        self.header(*header)
+        first, padded = self.row, [*formats, *["General"] * len(header)]
+        for row in [*rows, *[[None] * len(header)] * spare]:
+            self.line(
+                *(Input(None, cell, None, own) for cell, own in zip(row, padded, strict=False))
+            )
+        self.template.define(name, self.cells(first - 1, 1, self.row - 1, len(header)))
+        return first
+
+    def result_table(
+        self, formula: str, name: str, rows: int, formats: Sequence[str], height: int = 0
+    ) -> int:
+        """Let a table with a header spill into formatted rows, and return the first of them."""
+        top = self.row
+        for offset in range(rows + 1):
+            if height and offset:
+                self.sheet.set_row(top - 1 + offset, height)
+            for column, own in enumerate(formats):
+                style = "text" if offset else "header"
+                look = self.template.format(
+                    style, align="right" if column else "left", num_format=own
+                )
+                self.sheet.write_blank(top - 1 + offset, column, None, look)
+        self.spill(formula, style="header")
+        self.template.define(name, self.cells(top, 1, top + rows, len(formats)))
+        self.row += rows + 1
+        return top + 1
+
+    def spill_at(
+        self, row: int, column: int, height: int, width: int, formula: str, number_format: str
+    ) -> None:
+        """Let a formula without a header spill into formatted cells, in rows already written."""
+        look = self.template.format("value", num_format=number_format)
+        for down, across in Area.at((row - 1, column - 1), height, width).positions():
+            self.sheet.write_blank(down, across, None, look)
+        self.sheet.write_dynamic_array_formula(
+            row - 1, column - 1, row - 1, column - 1, formula, look
+        )
+
+    def end_print_area(self) -> None:
+        self.sheet.print_area(0, 0, self.row - 2, len(self.widths) - 1)
+
     def spill(self, formula: str, column: int = 1, style: str = "value") -> None:
         row, look = self.row - 1, self.template.format(style)
         self.sheet.write_dynamic_array_formula(row, column - 1, row, column - 1, formula, look)
@@ -223,17 +282,26 @@ class Page:
             self.sheet.write_formula(*at, entry.formula, look)
         elif isinstance(entry, Input):
             self.sheet.write(*at, entry.value, look)
-            self.sheet.data_validation(*at, *at, entry.rule)
+            if entry.rule:
+                self.sheet.data_validation(*at, *at, entry.rule)
         elif isinstance(entry, str):
             self.sheet.write_string(*at, entry, look)
         else:
             self.sheet.write_number(*at, entry, look)
 
 
-def in_words(name: str) -> str:
-    """Return a formula's part that writes a life or a rate readably at any size."""
-    return f'TEXT({name},IF({name}>=100,"#,##0",IF({name}>=0.1,"0.00","0.00E+00")))'
-
-
-def as_percent(name: str) -> str:
-    return f'100*{name}&"%"'
+def sentence(text: str) -> Result:
+    """Return the formula `answer`: {name} is a figure, {name%} a share and {name$} a word."""
+    pieces = []
+    for index, piece in enumerate(re.split(r"[{}]", text)):
+        if index % 2 == 0:
+            pieces.append(f'"{piece}"')
+        elif piece.endswith("%"):
+            pieces.append(f'100*{piece[:-1]}&"%"')
+        elif piece.endswith("$"):
+            pieces.append(piece[:-1])
+        else:
+            pieces.append(
+                f'TEXT({piece},IF({piece}>=100,"#,##0",IF({piece}>=0.1,"0.00","0.00E+00")))'
+            )
+    return Result("=" + "&".join(piece for piece in pieces if piece != '""'), name="answer")

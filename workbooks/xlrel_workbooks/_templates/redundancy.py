@@ -1,6 +1,6 @@
 """The template `redundancy`: schemes A, B and C side by side."""
 
-from xlrel._redundancy import MOST_CHANNELS, MOST_LASERS, SCHEMES, WIDEST_SHAPE
+from xlrel._redundancy import SCHEMES, WIDEST_SHAPE
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
 from xlrel_workbooks._templates.layout import (
     FIGURE,
@@ -12,10 +12,14 @@ from xlrel_workbooks._templates.layout import (
     Remark,
     Result,
     Template,
-    as_percent,
     between,
-    in_words,
-    whole,
+)
+from xlrel_workbooks._templates.modules import (
+    CHANNELS,
+    LASERS,
+    SCHEME_TITLES,
+    layout_inputs,
+    per_scheme,
 )
 
 KEY_RESULTS = {
@@ -29,8 +33,6 @@ KEY_RESULTS = {
 }
 
 _LASER = "t50_,sigma_e,sigma_s"
-_TITLES = ("A: chip per laser", "B: chip per channel", "C: one chip")
-_LASERS, _CHANNELS = whole(1, MOST_LASERS), whole(1, MOST_CHANNELS)
 _SHARES = (
     1e-9,
     1e-8,
@@ -65,33 +67,13 @@ def build() -> bytes:
     return template.close()
 
 
-def _per_scheme(
-    page: Page, label: str | float | Result, formula: str, number_format: str, name: str = ""
-) -> int:
-    """Write a row with a cell per scheme: {S} is its letter, {s} that in names, {c} its column."""
-    cells = [
-        Result(
-            formula.format(S=f'"{scheme}"', s=scheme.lower(), c=column),
-            number_format,
-            name and f"{name}_{scheme.lower()}",
-        )
-        for scheme, column in zip(SCHEMES, "BCD", strict=True)
-    ]
-    return page.line(label, *cells)
-
-
 def _summary(page: Page, curves: list[Series]) -> None:
-    page.paragraph(
+    page.opening(
         "A module has n channels with m lasers each. How long does it last under each way of "
-        "placing the lasers on chips, and how many lasers does a channel need?"
+        "placing the lasers on chips, and how many lasers does a channel need?",
+        "Longest time to {x%} failed: {best_ttf}, under scheme {best_scheme$}. Against the target "
+        "of {target_life}: A {verdict_a$}, B {verdict_b$}, C {verdict_c$}.",
     )
-    verdicts = '&", "&'.join(f'"{s} "&verdict_{s.lower()}' for s in SCHEMES)
-    answer = (
-        f'="Longest time to "&{as_percent("x")}&" failed: "&{in_words("best_ttf")}&", under scheme '
-        '"'
-        f'&best_scheme&". Against the target of "&{in_words("target_life")}&": "&{verdicts}&"."'
-    )
-    page.paragraph(Result(answer, name="answer"), "answer", lines=2)
     _inputs(page)
     _results(page)
     time, share = (
@@ -109,8 +91,7 @@ def _summary(page: Page, curves: list[Series]) -> None:
 
 def _inputs(page: Page) -> None:
     page.section("Inputs")
-    page.setting("Lasers per channel, m", Input("m", 4, _LASERS), "in all: 1 means no spare")
-    page.setting("Channels, n", Input("n", 100, _CHANNELS), "all must work")
+    layout_inputs(page, 4, 100)
     page.setting(
         "Median life of one laser, t50",
         Input("t50_", 1, POSITIVE),
@@ -130,27 +111,25 @@ def _inputs(page: Page) -> None:
     page.setting(
         "Target life", Input("target_life", 1, POSITIVE), f"time to x failed, {_TIME_UNIT}"
     )
-    page.setting(
-        "Largest m worth building", Input("most_m", 16, _LASERS), "limits the search below"
-    )
+    page.setting("Largest m worth building", Input("most_m", 16, LASERS), "limits the search below")
 
 
 def _results(page: Page) -> None:
     page.section("Results")
-    page.header(f"Times {_TIME_UNIT}", *_TITLES)
+    page.header(f"Times {_TIME_UNIT}", *SCHEME_TITLES)
     rank = "=1+SUMPRODUCT(--($B{0}:$D{0}>{{c}}{0}*(1+tie)))"
-    mean = _per_scheme(page, "Mean time to failure", f"=MTTF(m,n,{{S}},{_LASER})", FIGURE, "mttf")
-    _per_scheme(page, "   rank (1 is longest)", rank.format(mean), "0", "rank_mttf")
-    early = _per_scheme(page, "Time to x failed", f"=TTF_X(x,m,n,{{S}},{_LASER})", FIGURE, "ttf")
-    _per_scheme(page, "   rank (1 is longest)", rank.format(early), "0", "rank_ttf")
-    _per_scheme(
+    mean = per_scheme(page, "Mean time to failure", f"=MTTF(m,n,{{S}},{_LASER})", FIGURE, "mttf")
+    per_scheme(page, "   rank (1 is longest)", rank.format(mean), "0", "rank_mttf")
+    early = per_scheme(page, "Time to x failed", f"=TTF_X(x,m,n,{{S}},{_LASER})", FIGURE, "ttf")
+    per_scheme(page, "   rank (1 is longest)", rank.format(early), "0", "rank_ttf")
+    per_scheme(
         page,
         "Share failed at the target life",
         f"=UNRELIABILITY(target_life,m,n,{{S}},{_LASER})",
         SHARE,
         "failed",
     )
-    row = _per_scheme(
+    row = per_scheme(
         page, "Target met", '=IF(ttf_{s}>=target_life_checked,"PASS","FAIL")', "General", "verdict"
     )
     page.colour_verdicts(row, 2, 4)
@@ -158,7 +137,7 @@ def _results(page: Page) -> None:
         f"=IF(TTF_X(x,most_m,n,{{S}},{_LASER})>=target_life_checked,"
         f'MIN_REDUNDANCY(target_life,x,n,{{S}},{_LASER}),"none up to "&most_m)'
     )
-    _per_scheme(page, "Smallest m that meets the target", smallest, "0", "min_m")
+    per_scheme(page, "Smallest m that meets the target", smallest, "0", "min_m")
     best = "&".join(f'IF(rank_ttf_{s.lower()}=1,"{s} ","")' for s in SCHEMES)
     page.line(
         "Longest time to x failed, and its scheme",
@@ -171,8 +150,8 @@ def _grids(page: Page) -> None:
     page.paragraph(f"Rows are m and columns are n; change the tinted ones. Times are {_TIME_UNIT}.")
     lasers, channels = (1, 2, 3, 4, 6, 8), (1, 4, 12, 100, 1000, 10_000)
     page.section("Values in the grids")
-    m_row = page.line("m", *(Input(None, m, _LASERS) for m in lasers))
-    n_row = page.line("n", *(Input(None, n, _CHANNELS) for n in channels))
+    m_row = page.line("m", *(Input(None, m, LASERS) for m in lasers))
+    n_row = page.line("n", *(Input(None, n, CHANNELS) for n in channels))
     for title, call in (("Mean time to failure", "MTTF("), ("Time to x failed", "TTF_X(x,")):
         page.section(title)
         for scheme in SCHEMES:
@@ -212,7 +191,7 @@ def _spread(page: Page) -> None:
     for title, left in (("Mean time to failure", 3), ("Time to x failed", 6)):
         series = [
             Series(name, page.cells(first, 2, last), page.cells(first, left + index, last))
-            for index, name in enumerate(_TITLES)
+            for index, name in enumerate(SCHEME_TITLES)
         ]
         place(
             page,
@@ -229,31 +208,31 @@ def _spread(page: Page) -> None:
 
 def _curves(page: Page) -> list[Series]:
     page.section("Time to each share failed")
-    page.header("Share of modules failed", *_TITLES)
+    page.header("Share of modules failed", *SCHEME_TITLES)
     first = page.row
     for share in _SHARES:
-        _per_scheme(page, share, f"=TTF_X($A{page.row},m,n,{{S}},{_LASER})", FIGURE)
+        per_scheme(page, share, f"=TTF_X($A{page.row},m,n,{{S}},{_LASER})", FIGURE)
     shares = page.cells(first, 1, page.row - 1)
     return [
         Series(name, page.cells(first, column, page.row - 1), shares)
-        for column, name in enumerate(_TITLES, 2)
+        for column, name in enumerate(SCHEME_TITLES, 2)
     ]
 
 
 def _approximation(page: Page) -> None:
     page.section("Exact against approximate")
     page.paragraph("The approximation is the closed form of Babić, Automatika 62 (2021) 365.")
-    page.header(f"Times {_TIME_UNIT}", *_TITLES)
+    page.header(f"Times {_TIME_UNIT}", *SCHEME_TITLES)
     for title, name, call in (("MTTF", "mttf", "MTTF("), ("Time to x failed", "ttf", "TTF_X(x,")):
-        exact = _per_scheme(page, f"{title}, exact", f"={name}_{{s}}", FIGURE)
-        close = _per_scheme(
+        exact = per_scheme(page, f"{title}, exact", f"={name}_{{s}}", FIGURE)
+        close = per_scheme(
             page,
             f"{title}, approximate",
             f'={call}m,n,{{S}},{_LASER},"approx")',
             FIGURE,
             f"approx_{name}",
         )
-        _per_scheme(
+        per_scheme(
             page,
             "   error of the approximation",
             f"={{c}}{close}/{{c}}{exact}-1",

@@ -14,9 +14,9 @@ from xlrel_workbooks._xlsx.text import escape, rich_text, unescape
 # Excel itself stores its newer errors as #VALUE!, and older versions refuse any other spelling.
 _STORABLE_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
 _CELL_ADDRESS = re.compile(r"([A-Z]{1,3})([0-9]+)")
-_UP_TO_HEADER = """sheetData sheetCalcPr sheetProtection protectedRanges scenarios autoFilter sortState
-    dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting dataValidations
-    hyperlinks printOptions pageMargins pageSetup"""
+_UP_TO_HEADER = """sheetData sheetCalcPr sheetProtection protectedRanges scenarios autoFilter
+    sortState dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting
+    dataValidations hyperlinks printOptions pageMargins pageSetup"""
 _BEFORE_HEADER = frozenset(_UP_TO_HEADER.split())
 _KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
 

@@ -1,0 +1,96 @@
+"""The template `accelerated-degradation`: from readings at several stresses to life in use."""
+
+from xlrel_workbooks._templates import examples, probability
+from xlrel_workbooks._templates.ageing import model_inputs, paths_chart
+from xlrel_workbooks._templates.charts import place
+from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.estimates import (
+    bounded_line,
+    coefficient_lines,
+    distribution_input,
+    estimate_page,
+    notes_paragraphs,
+    share_and_confidence,
+    stress_inputs,
+)
+from xlrel_workbooks._templates.layout import FIGURE, Page, Template
+
+KEY_RESULTS = {
+    "answer": "Answer",
+    "coefficient_1": "Coefficient of the first stress",
+    "ttf_use": "Time to x failed in use",
+    "ttf_use_lower": "   lower bound",
+    "mttf_use": "Mean life in use",
+    "p_shape": "Equal shape, p-value",
+    "p_law": "Stress laws, p-value",
+    "notes": "Notes",
+}
+
+_FORECASTS = 'OR(model="paths",model="mogp")'
+_LIVES = "_xlfn.ANCHORARRAY(Lives!$A$3)"
+
+
+def build() -> bytes:
+    template = Template("Accelerated degradation")
+    page = Page(template, "Summary", "Life from accelerated degradation", [34, 17, 17, 17, 31])
+    cells = Page(
+        template, "Cells", "The cells' forecast lives", [38, 10, 10, 10, 13, 11, 13, 12, 11]
+    )
+    formula = (
+        "=ESTIMATE_DEGRADATION(readings,threshold,model,relative,stresses,confidence,x,curve,"
+        f'IF({_FORECASTS},distribution,""))'
+    )
+    estimate_page(template, formula)
+    _lives(template)
+    workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
+    used_block(workings, "readings")
+    series = probability.cell_series(workings, "unit_lives")
+    place(
+        cells,
+        probability.probability_chart(workings, "Probability plot of the forecast lives", series),
+        height=380,
+    )
+    probability.cells_table(cells, "unit_lives")
+    stress_chart, paths = probability.stress_chart(workings), paths_chart(workings)
+    data_sheet(template, examples.accelerated_ageing_test())
+    page.opening(
+        "Units drifted at several levels of stress. When will they reach the threshold in use?",
+        "In use, {x%} reach the threshold after {ttf_use}; at {confidence%} confidence, between "
+        "{ttf_use_lower} and {ttf_use_upper}.",
+    )
+    notes_paragraphs(page)
+    page.section("Inputs")
+    model_inputs(page, 2, "paths")
+    distribution_input(page, "of the forecast lives")
+    share_and_confidence(page)
+    stress_inputs(page, 45)
+    page.section("Results in use")
+    page.header("Times in the unit of the data", "Estimate", "Lower", "Upper")
+    coefficient_lines(page)
+    bounded_line(page, "Time to x failed", "ttf_x", "ttf_use")
+    bounded_line(page, "Mean life", "mttf", "mttf_use")
+    probability.check_lines(page, "unit_lives")
+    place(page, paths, stress_chart, height=320)
+    page.assumptions(
+        "One mechanism acts in every cell and in use. Temperatures are in C. The checks and the "
+        "medians rest on each unit's forecast life, from the model paths unless mogp is chosen."
+    )
+    return template.close()
+
+
+def _lives(template: Template) -> None:
+    page = Page(template, "Lives", "Each unit's forecast life", [18] * 5)
+    page.sheet.fit_to_pages(1, 0)
+    for column, width in enumerate(page.widths):
+        page.sheet.set_column(
+            column,
+            column,
+            width,
+            template.format("text", align="left", num_format=FIGURE if column == 1 else "General"),
+        )
+    page.paragraph("ESTIMATE_LIFE reads this table as it is.")
+    page.spill(
+        f'=DEGRADATION_LIVES(readings,threshold,IF(model="mogp","mogp","paths"),relative,IF({_FORECASTS},curve,"auto"))',
+        style="text",
+    )
+    template.define("unit_lives", _LIVES)

@@ -1,0 +1,79 @@
+"""The template `accelerated-test`: failures under several stresses, and life in use."""
+
+from xlrel_workbooks._templates import examples, probability
+from xlrel_workbooks._templates.charts import place
+from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.estimates import (
+    bounded_line,
+    coefficient_lines,
+    distribution_input,
+    estimate_page,
+    notes_paragraphs,
+    share_and_confidence,
+    stress_inputs,
+)
+from xlrel_workbooks._templates.layout import Page, Template
+
+KEY_RESULTS = {
+    "answer": "Answer",
+    "coefficient_1": "Coefficient of the first stress",
+    "fitted_shape": "sigma or beta",
+    "ttf_use": "Time to x failed in use",
+    "ttf_use_lower": "   lower bound",
+    "mttf_use": "Mean life in use",
+    "p_shape": "Equal shape, p-value",
+    "p_law": "Stress laws, p-value",
+    "notes": "Notes",
+}
+
+
+def build() -> bytes:
+    template = Template("Accelerated life test")
+    page = Page(template, "Summary", "Life from an accelerated test", [34, 17, 17, 17, 31])
+    cells = Page(template, "Cells", "Cells and distributions", [38, 10, 10, 10, 13, 11, 13, 12, 11])
+    cells.section("Distributions, best first")
+    cells.result_table(
+        "=COMPARE_DISTRIBUTIONS(lives,stresses)",
+        "ranking",
+        3,
+        ["General", "0.00", "0.00", "0.00", "0.000"],
+    )
+    probability.cells_table(cells, "lives")
+    estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,stresses,confidence,x)")
+    workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
+    used_block(workings, "lives")
+    in_use = probability.band(
+        workings, "ESTIMATE_TTF(lives,{},distribution,stresses,confidence)", "use", 6
+    )
+    series = [*probability.cell_series(workings, "lives"), *in_use]
+    charts = (
+        probability.probability_chart(workings, "Probability plot", series),
+        probability.stress_chart(workings),
+    )
+    data_sheet(template, examples.accelerated_test())
+    page.opening(
+        "Units failed at several levels of stress. What life follows for use, and do the laws "
+        "hold?",
+        "In use, {x%} have failed after {ttf_use}; at {confidence%} confidence, between "
+        "{ttf_use_lower} and {ttf_use_upper}.",
+    )
+    notes_paragraphs(page)
+    page.section("Inputs")
+    distribution_input(page, "the sheet Cells ranks them")
+    share_and_confidence(page)
+    stress_inputs(page, 55)
+    page.section("Results in use")
+    page.header("Times in the unit of the data", "Estimate", "Lower", "Upper")
+    coefficient_lines(page)
+    bounded_line(
+        page, "sigma or beta", '=IF(distribution="lognormal","sigma","beta")', "fitted_shape"
+    )
+    bounded_line(page, "Time to x failed", "ttf_x", "ttf_use")
+    bounded_line(page, "Mean life", "mttf", "mttf_use")
+    probability.check_lines(page, "lives")
+    place(page, *charts, height=340)
+    page.assumptions(
+        "One mechanism acts in every cell and in use, with one shape, and the stresses act "
+        "independently. Temperatures are in C. The plot shows the first 12 cells."
+    )
+    return template.close()

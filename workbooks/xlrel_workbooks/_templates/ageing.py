@@ -1,0 +1,65 @@
+"""Parts of the two templates for degradation data."""
+
+from typing import Any
+
+from xlrel._degradation.curves import CURVES
+from xlrel._degradation.forecasts import MODELS
+from xlrel_workbooks._templates.charts import Axis, Series, xy_chart
+from xlrel_workbooks._templates.layout import (
+    FIGURE,
+    POSITIVE,
+    YES_OR_NO,
+    Input,
+    Page,
+    Result,
+    choice,
+)
+
+_CHART_POINTS = 20_000
+
+
+def model_inputs(page: Page, threshold: float, model: str) -> None:
+    page.setting(
+        "Failure threshold",
+        Input("threshold", threshold, POSITIVE),
+        "size of the change from the first reading",
+    )
+    page.setting(
+        "Threshold is relative",
+        Input("relative", "no", YES_OR_NO),
+        "yes: a fraction of the first reading",
+    )
+    page.setting("Model", Input("model", model, choice(*MODELS)), "how the paths are extended")
+    page.setting(
+        "Curve of the paths",
+        Input("curve", "auto", choice("auto", *CURVES)),
+        "auto: a line, or chosen for the model paths",
+    )
+
+
+def paths_chart(page: Page) -> Any:
+    """Return the chart of all paths. Its points spill down from here, so write this last."""
+    page.section("Threshold in the chart of paths")
+    page.header("Time", "Threshold")
+    ends = page.row
+    first = ends + 6
+    times, changes = (page.cells(first, column, first + _CHART_POINTS) for column in (1, 2))
+    for time in (0, Result(f"=MAX({times})", FIGURE)):
+        page.line(time, Result("=threshold", FIGURE))
+    page.end_print_area()
+    page.section("Paths, each out and back")
+    page.paragraph(f"The chart draws the first {_CHART_POINTS // 2:,} readings; the fit uses all.")
+    page.header("Time", "Change")
+    assert page.row == first
+    page.spill("=DEGRADATION_PATHS(readings,relative)")
+    series = [
+        Series("Units", times, changes, "faint"),
+        Series("Threshold", page.cells(ends, 1, ends + 1), page.cells(ends, 2, ends + 1)),
+    ]
+    return xy_chart(
+        page,
+        "Paths",
+        Axis("Time since the first reading"),
+        Axis("Change since the first reading"),
+        series,
+    )
