@@ -1,16 +1,23 @@
-"""A first, uncached MTTF(4,100,scheme), beside the script that an engineer would write."""
+"""First, uncached results for arrays, beside RePyability and a script that samples."""
 
 from functools import partial
 
 import numpy as np
+import repyability
+import surpyval
 
+import xlrel_udfs as udfs
 from tests.benchmarks._timing import print_table, timed
-from xlrel_udfs import MTTF
 
 # From the independent log-space convolution in redundancy.csv.
 TRUTH = {"A": 2.30809398504, "B": 1.27650286511, "C": 3.5070270311}
 LOTS = {"A": (100, 4), "B": (100, 1), "C": (1, 1)}
 MODULES = 20_000
+THREE = "series([weibull(1,4), exponential(20), lognormal(2,0.8)])"
+LASERS = {
+    "a lognormal spread": f"lot_spread({THREE}, 0.3)",
+    "three weighted lots": f"lots([{THREE}, scale({THREE}, 0.6), scale({THREE}, 1.5)], [1, 2, 1])",
+}
 
 
 def sampled(scheme):
@@ -19,11 +26,33 @@ def sampled(scheme):
     return (lots * random.lognormal(0, 0.2, (MODULES, 100, 4))).sum(2).min(1).mean()
 
 
+def standby():
+    channel = repyability.StandbyModel([surpyval.LogNormal.from_params([0, 0.5])] * 4, k=1)
+    times = np.linspace(0, 6, 2001)
+    return float(np.trapezoid(channel.sf(times) ** 100, times))
+
+
+def grid():
+    ms, ns = [[m] for m in range(1, 9)], [list(range(2, 102, 2))]
+    return [(udfs.MTTF(ms, ns, scheme), udfs.TTF_X(0.01, ms, ns, scheme)) for scheme in TRUTH]
+
+
+def composed(laser, scheme):
+    return udfs.LIFE_TTF(udfs.LIFE_MODULE(laser, 4, 100, scheme), 0.01)
+
+
 def run():
     rows = []
-    for scheme, truth in TRUTH.items():
-        ours, value = timed(partial(MTTF, 4, 100, scheme), 41)
-        theirs, estimate = timed(partial(sampled, scheme), 3)
-        errors = abs(value / truth - 1), abs(estimate / truth - 1)
-        rows.append([scheme, ours, errors[0], theirs, errors[1], theirs / ours])
-    print_table(["Scheme", "xlrel, ms", "Error", "NumPy sampling, ms", "Error", "Ratio"], rows)
+    peers = [("A", "RePyability", standby), *((s, "Sampling", partial(sampled, s)) for s in TRUTH)]
+    for scheme, name, peer in peers:
+        ours, value = timed(partial(udfs.MTTF, 4, 100, scheme), 41)
+        theirs, estimate = timed(peer, 5)
+        errors = [abs(result / TRUTH[scheme] - 1) for result in (value, estimate)]
+        rows.append([scheme, ours, errors[0], name, theirs, errors[1], theirs / ours])
+    print_table(["Scheme", "xlrel, ms", "Error", "Peer", "Peer, ms", "Error", "Ratio"], rows)
+    print()
+    rows = [["8 m x 50 n x 3 schemes, MTTF and TTF", timed(grid, 3)[0]]]
+    for name, laser in LASERS.items():
+        slowest = max(timed(partial(composed, laser, scheme), 7)[0] for scheme in TRUTH)
+        rows.append([f"4 x 100 module of three mechanisms and {name}, slowest scheme", slowest])
+    print_table(["Job", "xlrel, ms"], rows)

@@ -3,6 +3,7 @@
 import multiprocessing
 import re
 from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
 
 import pytest
 
@@ -94,12 +95,14 @@ def variations(function):
         yield [[[COM_ERROR_BASE + number]], *example[1:]]
 
 
-def test_every_function_gives_the_headless_result(on_windows, modules):
+def test_every_function_gives_the_headless_result(on_windows, modules, request):
+    # Both hold the same wrappers, so one of them is spared the odd forms.
+    most = 2 if "workbook" in request.node.callspec.id else None
     calls = [
         (name, arguments)
         for name, f in FUNCTIONS.items()
         if name != "XLREL_WHY"
-        for arguments in variations(f)
+        for arguments in islice(variations(f), most)
     ]
     for call, (cells, _) in zip(
         calls, on_windows(windows.run_formulas, modules, calls), strict=True

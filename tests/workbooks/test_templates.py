@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 from tests.support.books import named_values, parts, values, xlrel
-from tests.support.shared import ROOT
+from tests.support.libreoffice import recalculated_by_libreoffice
+from tests.support.shared import ROOT, shared
 from xlrel_workbooks._templates import TEMPLATES
 
 STORED_NUMBER = re.compile(rb"(?<=v>)-?\d[\d.e+-]*(?=</)")
@@ -95,7 +96,7 @@ def test_acceleration_against_scipy(tmp_path):
     assert [found[name] for name in names] == pytest.approx(expected, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize(("units", "times"), [(2, 2), (30, 120)])
+@pytest.mark.parametrize(("units", "times"), [(2, 4), (30, 40)])
 def test_degradation_takes_fewer_or_more_rows_than_its_example(tmp_path, units, times):
     data = tmp_path / "wide.csv"
     lines = [",".join(["hours", *(f"u{unit}" for unit in range(units))])]
@@ -104,7 +105,8 @@ def test_degradation_takes_fewer_or_more_rows_than_its_example(tmp_path, units, 
         for t in range(times)
     ]
     data.write_text("\n".join(lines))
-    path = made(tmp_path, "degradation", "--data", data, temp_use=25, temp_test=60, ea=0.82)
+    inputs = {"model": "normal-poisson", "temp_use": 25, "temp_test": 60, "ea": 0.82}
+    path = made(tmp_path, "degradation", "--data", data, **inputs)
     found = named_values(path)
     assert found["drift"] == pytest.approx(0.2)
     assert found["mttf_use"] / found["mttf_test"] == pytest.approx(28.58855)
@@ -116,3 +118,63 @@ def test_new_replaces_a_different_file_only_by_force(tmp_path):
     path = made(tmp_path, "acceleration", ea=0.5)
     assert "--force" in xlrel("new", "acceleration", path, status=2).stderr
     assert named_values(path)["ea"] == 0.5
+
+
+def test_life_data_of_the_bearing_cages(tmp_path):
+    data = shared("data/bearing_cage.csv")
+    found = named_values(
+        made(tmp_path, "life-data", "--data", data, distribution="weibull", x="10%")
+    )
+    # From the independent fit in reference.json.
+    bounded = [found[f"ttf{side}"] for side in ("", "_lower", "_upper")]
+    assert bounded == pytest.approx([3903.12667, 2094.280783, 22144.42676])
+
+
+def test_accelerated_test_of_device_a(tmp_path):
+    data = shared("data/device_a.csv")
+    found = named_values(made(tmp_path, "accelerated-test", "--data", data, use_1=10, x="10%"))
+    # From the independent fit in reference.json.
+    figures = [found[name] for name in ("coefficient_1", "coefficient_1_upper", "ttf_use_lower")]
+    assert figures == pytest.approx([0.6278790292, 0.819841633, 27854.47999])
+
+
+def test_accelerated_degradation_of_device_b(tmp_path):
+    data, inputs = shared("data/device_b.csv"), {"threshold": 0.5, "use_1": 80, "x": "10%"}
+    found = named_values(made(tmp_path, "accelerated-degradation", "--data", data, **inputs))
+    # From the nonlinear mixed model in reference.json.
+    assert found["ttf_use"] == pytest.approx(121_091, rel=0.15)
+
+
+def test_maintenance_of_a_constant_rate_is_poisson(tmp_path):
+    found = named_values(made(tmp_path, "maintenance", own_life="exponential(657000)"))
+    assert found["spares"] == stats.poisson.ppf(0.95, 100)
+
+
+def test_review_judges_the_bound_and_not_the_estimate(tmp_path):
+    committed = named_values(ROOT / "workbooks/review.xlsx")
+    between = (committed["bound_ttf"] + committed["expected_ttf"]) / 2
+    found = named_values(made(tmp_path, "review", target_ttf=between))
+    verdicts = [found[f"verdict{name}"] for name in ("", "_ttf", "_fit", "_mttf")]
+    assert (committed["verdict"], verdicts) == ("PASS", ["FAIL", "FAIL", "PASS", "PASS"])
+    assert found["min_m"] == committed["m"] + 1
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [{"target_fit": ""}, {"target_ttf": "soon"}, {"m": 0}, {"sigma_v": ""}, {"use_1": ""}],
+    ids=str,
+)
+def test_review_shows_an_error_upstream_as_an_error(tmp_path, inputs):
+    path = made(tmp_path, "review", status=1, **{"m": 1, **inputs})
+    found = named_values(path)
+    assert (found["verdict"][0], found["answer"][0]) == ("#", "#")
+    assert not any("PASS" in str(cell) for cell in values(path, "Review").values())
+
+
+def test_ordinary_formulas_give_the_same_in_libreoffice(tmp_path):
+    paths = [ROOT / f"workbooks/{template}.xlsx" for template in TEMPLATES]
+    compared = list(recalculated_by_libreoffice(paths, tmp_path))
+    assert len(compared) > 500
+    for place, ours, theirs in compared:
+        same = pytest.approx(ours, rel=1e-9) if isinstance(ours, float) else ours
+        assert theirs == same, place

@@ -104,7 +104,7 @@ def shown(cell: Cell) -> str:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
-    if isinstance(cell, float):
+    if isinstance(cell, float | int):
         return f"{cell + 0:.15g}"
     return cell.code if isinstance(cell, CellError) else cell or ""
 

@@ -20,7 +20,7 @@ MECHANISM_HEADER = (
 )
 SHARE_AXIS = Axis("Share failed", "0E+00", True, 1e-5, 1)
 
-_SHARES = (1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.8)
+_SHARES = (1e-5, 1e-4, 3e-4, 1e-3, 2e-3, 3e-3, 5e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.8)
 
 
 def per_scheme(

@@ -42,7 +42,7 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
     page.line(
         "Shortest and longest time",
         Result(f"=10^INT(LOG10(MIN({spans})))", FIGURE, "left_edge"),
-        Result(f"=MAX({spans})", FIGURE, "right_edge"),
+        Result(f"=10^(INT(LOG10(MAX({spans})))+1)", FIGURE, "right_edge"),
     )
     page.header("Share", "Time", "Height")
     first = page.row
@@ -66,7 +66,7 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
         _BLACK,
         labelled,
     )
-    share_axis = Axis("Share failed", least=-0.01, most=1.03, numbered=False)
+    share_axis = Axis("", least=-0.01, most=1.03, numbered=False)
     chart = xy_chart(page, title, Axis("Time", log=True), share_axis, [grid, *series])
     chart.set_plotarea({"layout": {"x": 0.15, "y": 0.11, "width": 0.79, "height": 0.73}})
     return chart

@@ -102,6 +102,15 @@ def build() -> bytes:
 
 def _requirements(page: Page) -> None:
     page.section("Requirements")
+    units, failures = (quoted(f'"{row}"')[1:] for row in ("units", "failures"))
+    page.paragraph(
+        Result(
+            '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
+            f'The fit is "&distribution&", to "&{units}&" lasers, of which '
+            f'"&{failures}&IF(threshold=""," failed."," reach the threshold.")'
+        ),
+        lines=1,
+    )
     page.header("", "Required", "Estimate", "Bound", "Margin", "Verdict")
     for label, name, row, column in _REQUIREMENTS:
         ratio = f"bound_{name}/required_{name}"

@@ -1,0 +1,72 @@
+"""Whole processes: start-up, the templates, and a large workbook beside the package formulas."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks._timing import print_table
+from tests.support.books import values, write_book
+from tests.support.shared import ROOT
+from xlrel_workbooks._templates import TEMPLATES
+
+FIRST_RESULT = "import xlrel_udfs; xlrel_udfs.MTTF(4, 100, 'A')"
+WITH_FORMULAS = """
+import sys, formulas, numpy, xlrel_udfs
+def plain(function):
+    return lambda *cells: function(*(numpy.ravel(getattr(c, "value", c))[0] for c in cells))
+for name in ("MTTF", "AF_ARRHENIUS"):
+    formulas.get_functions()[name] = plain(getattr(xlrel_udfs, name))
+model = formulas.ExcelModel().loads(sys.argv[1]).finish()
+model.calculate()
+model.write(dirpath=sys.argv[2])
+"""
+
+
+def measured(*arguments, repeats=1):
+    """Return the median seconds and the peak megabytes of running Python."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        process = subprocess.Popen([sys.executable, *arguments], stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        times.append(time.perf_counter() - start)
+        assert status == 0, arguments
+    return statistics.median(times), usage.ru_maxrss / 1024
+
+
+def recalc(path, folder, repeats=3):
+    out = folder / "out.xlsx"
+    return measured("-m", "xlrel_workbooks", "recalc", path, "-o", out, repeats=repeats)
+
+
+def large_book(path, functions):
+    cells = {}
+    for row in range(1, functions // 2 + 1):
+        cells[f"A{row}"] = 60 + row / functions
+        cells[f"B{row}"] = f"=AF_ARRHENIUS(0.7,55,A{row})"
+        cells[f"C{row}"] = f'=MTTF(4,100,"A",B{row})'
+    return write_book(path, cells)
+
+
+def run():
+    ours, floor = (
+        measured("-c", script, repeats=9)[0]
+        for script in (FIRST_RESULT, "import numpy, scipy.special, xlwings")
+    )
+    rows = [["Import and first result", ours, "", "Importing numpy, scipy.special, xlwings", floor]]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        book = large_book(folder / "large.xlsx", 10_000)
+        theirs, _ = measured("-c", WITH_FORMULAS, book, folder / "peer")
+        rows.append(["10,000 function cells", *recalc(book, folder), "formulas", theirs])
+        peer = values(next((folder / "peer").iterdir()).replace(folder / "peer.xlsx"))
+        assert all(abs(peer[at] / x - 1) < 1e-12 for at, x in values(folder / "out.xlsx").items())
+        book = large_book(folder / "large.xlsx", 100_000)
+        rows.append(["100,000 function cells", *recalc(book, folder, 1), "", ""])
+        for template in TEMPLATES:
+            rows.append([template, *recalc(ROOT / f"workbooks/{template}.xlsx", folder), "", ""])
+    print_table(["Job", "xlrel, s", "MB", "Peer", "Peer, s"], rows)
