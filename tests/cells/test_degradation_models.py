@@ -144,3 +144,38 @@ def test_too_little_and_too_far():
         ESTIMATE_DEGRADATION(planted(celsius=[85]), 6)
     assert "lone" in note_of(ESTIMATE_DEGRADATION([*planted(), ["lone", 0, 0, 85]], 6))
     assert "extrapolates far" in note_of(ESTIMATE_DEGRADATION(planted(), 600))
+
+
+@pytest.mark.parametrize("model", ["paths", "mogp"])
+def test_a_sudden_failure_has_the_time_at_which_it_was_seen(model):
+    table = [*planted(), *(["dead", t, t / 250, 85] for t in TIMES[:4]), ["dead", 420, 99, 85]]
+    assert 400 < udfs.DEGRADATION_LIVES(table, 6, model)[-1][1] < 420
+
+
+def test_one_unit_cannot_turn_the_direction_round():
+    table = [*planted(), *(["dead", t, -999 * (t > 300), 85] for t in TIMES)]
+    assert udfs.DEGRADATION_LIVES(table, 6)[1][1] == pytest.approx(1500, rel=0.2)
+    assert "unit dead moved" in note_of(ESTIMATE_DEGRADATION(table, 6, "paths"))
+    with pytest.raises(CellError, match="unit dead moved"):
+        udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1000, threshold=6)
+
+
+def test_a_late_first_reading_does_not_flatter_the_review():
+    late = [row for row in planted() if row[1] not in (0, 90, 250)]
+    found = rows_of(udfs.ESTIMATE_REVIEW(late, 1, 1, "A", 1000, x=0.5, threshold=6))
+    assert found["ttf_x"][0] == pytest.approx(1500, rel=0.07)
+    assert "WARNING: Life counts from time 0" in note_of(ESTIMATE_DEGRADATION(late, 6, "paths"))
+
+
+def test_times_in_headers_keep_their_units():
+    table = [["unit", "initial", "12h", "2d", "1 kh"], ["a", 0, 12, 48, 1000], ["b", 0, 6, 24, 500]]
+    assert [row[1] for row in udfs.DEGRADATION_READINGS(table, "a")] == [0, 12, 48, 1000]
+
+
+def test_gamma_on_the_first_half_of_the_gaas_test_against_scipy():
+    header, *rows = shared_rows("gaas_laser")
+    found = rows_of(
+        ESTIMATE_DEGRADATION([header, *(r for r in rows if float(r[2]) <= 2000)], 10, "gamma")
+    )
+    shape, scale, life = (found[name][0] for name in ("shape", "scale", "ttf_x"))
+    assert stats.gamma.sf(10, shape * life, scale=scale) == pytest.approx(0.01)

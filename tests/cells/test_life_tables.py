@@ -31,6 +31,12 @@ FORMS = [
     with_status("event", 1, 0),
     with_status("censored", 0, 1),
     with_status("failed", True, False),
+    with_status("status (0=failed)", 0, 1),
+    with_status("censored (0=yes)", 1, 0),
+    *(
+        [["hours", "status", header], [12, "F", 1], [30, "F", 2], [47, "F", 1], [60, "S", 2]]
+        for header in ("Number of devices", "# units", "Qty (pcs)", "DUTs", "数量")
+    ),
     [["Run 7", None], [None, None], *(row[::-1] for row in with_status("state", "f", "s"))],
     [["hours", "status", "qty"], [12, "F", 1], [30, "F", "2"], [47, "F", 1], [60, "S", 2]],
     [["lower", "upper"], *([t, t if f else None] for t, f in zip(TIMES, FAILED, strict=True))],
@@ -61,8 +67,24 @@ def test_no_row_is_dropped_in_silence(row, cause):
         ESTIMATE_LIFE([*with_status("status", "F", "S"), row])
 
 
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (with_status("not failed", 0, 1), "not clear whether 1"),
+        (with_status("failure mode", "COD", "suspended"), 'needs a column "status"'),
+        ([["hours", "units", "failed"], [168, 77, 0], [500, 77, 1], [999, 76, 1]], "each group"),
+        ([["hours", "units", "failures"], [168, 77, 0], [500, 77, 2]], "each group"),
+        ([["start_h", "end_days"], [0, 2], [48, 70]], "use one unit"),
+    ],
+)
+def test_what_could_be_misread_is_refused(table, cause):
+    with pytest.raises(CellError, match=cause):
+        ESTIMATE_LIFE(table)
+
+
 def test_notes_name_what_is_taken_for_granted():
     assert "single lot" in note_of(ESTIMATE_MODULE(FORMS[0], 2, 4, "B"))
+    assert 'call it "count"' in note_of(ESTIMATE_LIFE([["hours", "Stück"], [10, 1], [14, 30]]))
     table = [["hours", "temp_C"], [10, 85], [14, 85], [3, 125], [4, 125]]
     note = note_of(ESTIMATE_LIFE(table))
     assert ("temp_C" in note, "every row is taken as a failure" in note) == (True, True)

@@ -92,3 +92,24 @@ def test_review_bound_lies_on_scipys_profile():
     drop = top + optimize.minimize_scalar(loss, bounds=(0.1, 2)).fun
     assert np.log(estimate) == pytest.approx(logs.mean() + z * np.hypot(logs.std(), 0.3))
     assert np.sqrt(2 * drop) == pytest.approx(stats.norm.ppf(0.9), rel=1e-3)
+
+
+def test_review_of_a_test_without_failures_is_the_chi_square_bound():
+    table = [["time (min)", "status", "count", "temp_C"], [180_000, "S", 77, 125]]
+    stresses = [["temp_C", "arrhenius", 55, 0.7]]
+    found = rows_of(
+        udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1e5, stresses, distribution="exponential")
+    )
+    hours = 3000 * 77 / arrhenius(0.7, 125, 55)
+    assert found["fit_average"][2] == pytest.approx(1e9 * stats.chi2.ppf(0.9, 2) / (2 * hours))
+    table[0][0] = "cycles"
+    with pytest.raises(CellError, match="hours are needed"):
+        udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1e5, stresses, distribution="exponential")
+
+
+def test_review_bounds_a_test_with_two_failures_as_the_fit_does():
+    table = [["hours", "status", "count"], [1500, "F", 1], [2000, "F", 1], [3000, "S", 75]]
+    alone = rows_of(udfs.ESTIMATE_LIFE(table, confidence=0.8))
+    found = rows_of(udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1000))
+    for name in ("ttf_x", "mttf"):
+        assert found[name][:2] == pytest.approx(alone[name][:2], rel=1e-3)

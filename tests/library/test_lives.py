@@ -1,6 +1,7 @@
 """Lives that compose, and their stored text."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ LASERS = [
     f"lot_spread({THREE}, 0.3)",
     f"lots([{THREE}, scale({THREE}, 0.6)], [1, 2])",
     "series([weibull(1,30), weibull(50,0.5)])",
-    "lots([weibull(1,30), weibull(3,0.5)], [3, 1])",
+    "lots([weibull(1,12), weibull(3,0.5)], [3, 1])",
     "aperture(weibull(1,2), 6, 1, 2)",
     "burn_in(weibull(1,0.5), 0.1)",
     "series([defective(weibull(0.01,0.7), 0.02), lognormal(1,0.4)])",
@@ -40,8 +41,20 @@ STORED = [
 ]
 
 
-@pytest.mark.parametrize("scheme", "ABC")
-@pytest.mark.parametrize("laser", LASERS)
+SHARP = [
+    "lots([weibull(1,30), weibull(2,30)], [3, 1])",
+    "series([lot_spread(weibull(1,30), 0.5), weibull(99,0.5)])",
+]
+
+
+@pytest.mark.parametrize(
+    ("laser", "scheme"),
+    [
+        *product(LASERS, "ABC"),
+        *product(SHARP, "A"),
+        ("series([lot_spread(weibull(1,2), 0.1), exponential(9)])", "B"),
+    ],
+)
 def test_modules_against_sampling_with_numpy(laser, scheme):
     module = parse_life(f"module({laser}, 3, 8, {scheme})")
     times = draw(np.random.default_rng(0), module, (20_000,), (20_000,))

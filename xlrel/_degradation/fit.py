@@ -1,15 +1,13 @@
 """From degradation readings to a life."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from xlrel import _checks
-from xlrel._degradation import normal_poisson
-from xlrel._degradation.curves import are_curved
+from xlrel._degradation import cautions, normal_poisson
 from xlrel._degradation.forecasts import Curve, check_curve, time_power, unit_lives
 from xlrel._degradation.lives import Degradation
 from xlrel._degradation.paths import DegradationPath, Loss, losses, unit_shifts
@@ -19,9 +17,6 @@ from xlrel._errors import InputError
 from xlrel._estimate import Estimate
 from xlrel._lives.life import Life
 from xlrel._stress import Stress
-
-_FAR_EXTRAPOLATION = 5
-_SURPRISE = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +142,9 @@ def fit_model(
     stresses: Sequence[Stress],
     curve: Curve,
     distribution: str | None = None,
+    since_first: bool = False,
 ) -> Fitted:
+    """With `since_first`, forecast lives count from each unit's first reading, not from time 0."""
     check_curve(model, curve)
     if distribution and model not in ("paths", "mogp"):
         raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
@@ -155,10 +152,17 @@ def fit_model(
     values: Mapping[str, float] = {}
     if model in PROCESSES:
         found = ProcessModel(units, model, time_power(curve), stresses, threshold)
-        life, values, notes = found.life(), found.values(), _process_notes(units, time_power(curve))
-        if values.get("drift_sd", 0) > values["drift"] / 3:
+        life, values, notes = (
+            found.life(),
+            found.values(),
+            cautions.on_process(units, time_power(curve)),
+        )
+        if "drift_sd" in values and (
+            values["drift_sd"] > values["drift"] / 3
+            or values["diffusion"] ** 2 > values["drift"] * threshold
+        ):
             notes.append(
-                "The drifts vary so much that mttf depends on the cut-off of life at 20 times "
+                "The paths vary so much that mttf depends on the cut-off of life at 20 times "
                 "threshold / drift."
             )
     elif model == "normal-poisson":
@@ -171,7 +175,7 @@ def fit_model(
             raise InputError(NO_DRIFT)
         life, notes = (
             Degradation(found.drift, found.diffusion, threshold),
-            _process_notes(units, 1.0),
+            cautions.on_process(units, 1.0),
         )
         if found.lone_readings:
             notes.append(
@@ -179,60 +183,23 @@ def fit_model(
                 "for the drift only."
             )
     else:
-        found = PseudoLifeModel(unit_lives(units, threshold, model, curve), stresses, distribution)
-        life, values, notes = found.life, found.fit.values, found.notes()
+        lives = unit_lives(units, threshold, model, curve)
+        if since_first:
+            lives = replace(lives, times=lives.times - [unit.times[0] for unit in units])
+        found = PseudoLifeModel(lives, stresses, distribution)
+        life, values = found.life, found.fit.values
+        notes = [*cautions.on_late_start(units, since_first), *found.notes()]
     # Each unit's time on test, as a time in use.
-    lengths = np.array(
-        [
-            u.elapsed[-1]
-            if model not in ("paths", "mogp") and time_power(curve) == 1
-            else u.times[-1]
-            for u in units
-        ]
-    )
+    since_first |= model not in ("paths", "mogp") and time_power(curve) == 1
+    lengths = np.array([(u.elapsed if since_first else u.times)[-1] for u in units])
     ages = lengths * np.exp(
         -np.array([values[s.label] for s in stresses]) @ unit_shifts(units, stresses)
     )
     failures = sum(bool(unit.change.max() >= threshold * (1 - 1e-14)) for unit in units)
     expected = float(np.sum(life.cdf(ages)))
-    warnings = _contradiction(failures, expected, len(units))
-    if (reach := float(life.quantile(0.5)) / ages.max()) > _FAR_EXTRAPOLATION:
-        farthest = max(units, key=lambda unit: unit.change.max())
-        warnings.append(
-            f"WARNING: this extrapolates far: the median life is {reach:.3g} times the test, and "
-            "the "
-            f"worst unit, {farthest.unit}, has gone only {farthest.change.max() / threshold:.1%} "
-            "of the way to the threshold."
-        )
-    return Fitted(found, life, failures, expected, warnings + notes)
-
-
-def _contradiction(failures: int, expected: float, units: int) -> list[str]:
-    share = min(expected / units, 1.0)
-    so_few, so_many = (
-        special.bdtr(failures, units, share),
-        special.bdtrc(failures - 1, units, share),
-    )
-    if min(so_few, so_many) >= _SURPRISE:
-        return []
-    return [
-        f"WARNING: the fit contradicts the test: it says {share:.1%} failed by the last reading, "
-        f"but {failures / units:.0%} did ({failures} of {units})."
+    warnings = [
+        *cautions.on_direction(units, threshold),
+        *cautions.on_failures(failures, expected, len(units)),
+        *cautions.on_reach(units, threshold, float(life.quantile(0.5)) / ages.max()),
     ]
-
-
-def _process_notes(units: Sequence[Loss], power: float | None) -> list[str]:
-    notes = []
-    if power == 1 and are_curved(units):
-        notes.append(
-            'WARNING: the paths are curved, but the model is straight: try curve "power", or the '
-            'model "paths".'
-        )
-    if latest := max(unit.times[0] for unit in units):
-        counted = (
-            "Life counts from each unit's first reading"
-            if power == 1
-            else "Life and threshold count from time 0, not from the first reading"
-        )
-        notes.append(f"{counted}, taken as late as time {latest:g}.")
-    return notes
+    return Fitted(found, life, failures, expected, warnings + notes)

@@ -27,6 +27,7 @@ Forecaster = Callable[[Loss, Floats, Floats], Floats]
 """Takes a unit, times and two tail shares, and gives rows of the loss and of its two quantiles."""
 
 _DRAWS = 60
+_LEEWAY = 1.1
 _POWERS = {None: 1.0, "line": 1.0, "root": 0.5, "power": None}
 
 
@@ -118,6 +119,7 @@ class UnitLives:
     """When each unit reaches the threshold, or is censored because it never does.
 
     The first row of `times` and `failed` is the forecast; the others are equally plausible ones.
+    The `overruled` units were seen to fail far from their forecast, and have the time seen.
     """
 
     units: list[Loss]
@@ -125,6 +127,7 @@ class UnitLives:
     failed: NDArray[np.bool_]
     method: str
     correlation: float | None
+    overruled: list[str]
 
 
 def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve) -> UnitLives:
@@ -147,8 +150,12 @@ def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve
         correlations = [
             c for p in processes for c in p.correlations()[np.triu_indices(len(p.units), 1)]
         ]
-    times, failed = [], []
+    times, failed, overruled = [], [], []
     for cell, found in zip(cells, crossings, strict=True):
+        for index, unit in enumerate(cell):
+            if seen := _crossing_seen_instead(unit, threshold, found[0, index]):
+                found[:, index] = seen
+                overruled.append(unit.unit)
         last = np.array([unit.times[-1] for unit in cell])
         failed.append(found <= FARTHEST * last)
         # A unit that never fails outlives the others in its cell.
@@ -157,8 +164,25 @@ def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve
     order = np.argsort([units.index(unit) for cell in cells for unit in cell])
     correlation = float(np.mean(correlations)) if correlations else None
     return UnitLives(
-        list(units), np.hstack(times)[:, order], np.hstack(failed)[:, order], method, correlation
+        list(units),
+        np.hstack(times)[:, order],
+        np.hstack(failed)[:, order],
+        method,
+        correlation,
+        overruled,
     )
+
+
+def _crossing_seen_instead(unit: Loss, threshold: float, forecast: float) -> float | None:
+    """Return when a unit's readings passed the threshold for good, if the forecast is far off."""
+    below = int(np.flatnonzero(unit.change < threshold)[-1])
+    if below == len(unit.times) - 1:
+        return None
+    around = slice(below, below + 2)
+    before, after = unit.times[around]
+    if before / _LEEWAY <= forecast <= after * _LEEWAY:
+        return None
+    return float(np.interp(threshold, unit.change[around], unit.times[around]))
 
 
 def _gaussian_crossings(

@@ -176,8 +176,7 @@ class RandomDrift(Derived):
     def _equivalent(self) -> tuple[Life, float]:
         shape = self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold)
         passage = FirstPassage(shape, self.drift_sd / self.drift)
-        life = _CutOff((passage, Weibull(20.0, 12.0))) if self.drift_sd else passage
-        return life, self.threshold / self.drift
+        return _CutOff((passage, Weibull(20.0, 12.0))), self.threshold / self.drift
 
 
 @dataclass(frozen=True)

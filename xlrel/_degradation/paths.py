@@ -64,7 +64,9 @@ class Loss:
 def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
     """Return each unit's loss, which starts at 0."""
     changes = [_change(path, relative) for path in paths]
-    direction = -1 if sum(change.sum() for change in changes) < 0 else 1
+    # By vote, so that one dead unit cannot turn the others round.
+    votes = sum(np.sign(change[-1]) for change in changes)
+    direction = -1 if (votes or sum(change.sum() for change in changes)) < 0 else 1
     return [
         Loss(
             path,

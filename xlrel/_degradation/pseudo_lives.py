@@ -50,6 +50,11 @@ class PseudoLifeModel:
             f"{warning}Lives from {lives.method} are taken as {self.distribution} (goodness of fit "
             f"p = {p_value:.2g})."
         ]
+        if lives.overruled:
+            notes.append(
+                "WARNING: the curve misses the failure of unit "
+                f"{', '.join(lives.overruled)}, so the crossing seen is used."
+            )
         if never := [
             unit.unit
             for unit, failed in zip(lives.units, lives.failed[0], strict=True)

@@ -45,6 +45,8 @@ def fit_life(
         return _result(data, {}, None, 0.0, 0, [note], bounds)
     plain = regression(data, distribution, stresses, shape, merge=lots < 2)
     notes = _notes(data)
+    if scale is None and data.failures < 3:
+        notes.insert(0, "WARNING: so few failures say next to nothing of the shape: fix it.")
     if defective:
         notes += ["The lots are pooled."] * (lots > 1)
         notes.append("The distribution is that of the defective units.")

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from xlrel import _checks
-from xlrel._errors import AccuracyError
+from xlrel._errors import AccuracyError, XlrelError
 from xlrel._numerics.arrays import Floats
 
 Likelihood = Callable[[Floats], tuple[float, Floats]]
@@ -19,6 +19,7 @@ Quantity = Callable[[Floats], float]
 
 _Value = TypeVar("_Value")
 
+_ABSURD = -1e3
 _REACHES = (8.0, 60.0, 400.0)
 
 
@@ -120,7 +121,17 @@ class Region:
         floor = self.loglik - allowed_drop(confidence)
         u = np.zeros(len(self.theta)) if start is None else (start - self.theta) / self.units
         reached = math.nan
-        goal = _remembering(lambda u: sign * quantity(self._at(u)))
+
+        @_remembering
+        def goal(u: Floats) -> float:
+            try:
+                return sign * quantity(self._at(u))
+            except XlrelError:
+                # A search may stray to absurd models, which matter only inside the region.
+                if self._safely(u)[0] > floor:
+                    raise
+                return _ABSURD
+
         with np.errstate(all="ignore"):
             for reach in _REACHES:
                 u = self._pushed(goal, floor, u, reach, tolerance)

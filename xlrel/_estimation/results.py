@@ -13,6 +13,9 @@ from xlrel._lives.life import Life
 from xlrel._numerics.arrays import Floats
 from xlrel._redundancy import Module
 
+Trial = Callable[[Floats], tuple[Life, Floats]]
+"""Gives the life in use and the free coefficients at a point of a region."""
+
 
 class Bounds(ABC):
     """A fitted model's way to bound its quantities. Lives are at the use condition."""
@@ -35,8 +38,7 @@ class Bounds(ABC):
     def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
         """Bound any time that is in proportion to the life's own time scale."""
 
-    def trials(self) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
-        """Return the likelihood's region, and the life and free coefficients at a point of it."""
+    def trials(self) -> tuple[Region, Trial]:
         raise InputError("this kind of fit cannot be carried through a mission")
 
 

@@ -1,10 +1,12 @@
 """Convolutions in log time: of lives that follow one another, and of a life with its lot."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
+from xlrel._errors import AccuracyError
 from xlrel._lives.life import Life, log_cdf_of
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
 from xlrel._numerics.arrays import Floats, Indices
@@ -14,6 +16,7 @@ from xlrel._numerics.quadrature import log_integrals
 _KNEE_STEP = 0.6
 # In widths of a life: no peak can hide between nodes this far apart.
 _SAFE_STEP = 2.5
+_CAREFUL_STEP = 0.35
 _NEGLIGIBLE_DEPTH = 38.0
 _SHORT_RANGE = 50
 
@@ -32,7 +35,7 @@ def average_of(life: Life, count: int, depth: float) -> Life:
     first_rungs, second_rungs = _rungs(first, depth), _rungs(second, depth)
     levels = log_cdf_of(ladder(depth + MARGIN))
 
-    def log_density(y: Floats, rough: bool) -> Floats:
+    def log_density(step: float, y: Floats, rough: bool) -> Floats:
         # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
         def integrand(rows: Indices, d: Floats) -> Floats:
             log_second = y[rows, None] - _log_blend(p, d)
@@ -47,12 +50,11 @@ def average_of(life: Life, count: int, depth: float) -> Life:
             least_second = _shortest_that_matters(y, levels, second_rungs, first, first_rungs, p)
         lower = np.maximum(-_log_ratio(q, y - least_first), _log_ratio(p, y - second_rungs[-1]))
         upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - least_second))
-        return log_integrals(
-            integrand, lower, upper, _SAFE_STEP * second._width(), _KNEE_STEP, rough
-        )
+        steps = _SAFE_STEP * second._width(), min(_KNEE_STEP, step * second._width())
+        return log_integrals(integrand, lower, upper, *steps, rough)
 
     rungs = second_rungs + _log_blend(p, first_rungs - second_rungs)
-    return tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))
+    return _tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))
 
 
 @lru_cache(maxsize=512)
@@ -64,15 +66,26 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
         ((_rungs(part, depth), part) for part in parts), key=lambda pair: pair[1]._width()
     )
 
-    def log_density(y: Floats, rough: bool) -> Floats:
+    def log_density(step: float, y: Floats, rough: bool) -> Floats:
         def integrand(rows: Indices, x: Floats) -> Floats:
             return narrow._log_density(x) + wide._log_density(y[rows, None] - x)
 
         lower = np.maximum(narrow_rungs[0], y - wide_rungs[-1])
         upper = np.minimum(narrow_rungs[-1], y - wide_rungs[0])
-        return log_integrals(integrand, lower, upper, _SAFE_STEP * narrow._width(), rough=rough)
+        steps = _SAFE_STEP * narrow._width(), step * narrow._width()
+        return log_integrals(integrand, lower, upper, *steps, rough)
 
-    return tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
+    return _tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
+
+
+def _tabulate(
+    log_density: Callable[[float, Floats, bool], Floats], rungs: Floats, depth: float, width: float
+) -> Life:
+    """A faint, sharp edge can slip past an integral's own check. The table then has jumps."""
+    try:
+        return tabulate(partial(log_density, math.inf), rungs, depth, width)
+    except AccuracyError:
+        return tabulate(partial(log_density, _CAREFUL_STEP), rungs, depth, width)
 
 
 def _quick_to_evaluate(life: Life, depth: float) -> Life:

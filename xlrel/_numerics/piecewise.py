@@ -10,6 +10,7 @@ from xlrel._numerics.arrays import Floats
 
 _ORDER = 18
 _MOST_PIECES = 2000
+_MOST_HALVINGS = 24
 _NODES = chebyshev.chebpts1(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
 _TO_POWERS = np.array(
@@ -52,7 +53,8 @@ def approximate(function: Callable[[Floats], Floats], edges: Floats, tolerance: 
         middle = (left + right) / 2
         points = middle[:, None] + (right - middle)[:, None] * _NODES
         values = function(points.ravel()).reshape(points.shape)
-        if left.size + sum(map(len, starts)) > _MOST_PIECES or not np.isfinite(values).all():
+        too_fine = len(starts) > _MOST_HALVINGS or left.size + sum(map(len, starts)) > _MOST_PIECES
+        if too_fine or not np.isfinite(values).all():
             raise AccuracyError("the life cannot be resolved: it is too sharp or too wide")
         terms = values @ _TO_CHEBYSHEV
         allowed = tolerance * (1 + np.abs(values).min(axis=1))

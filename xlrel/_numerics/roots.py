@@ -28,7 +28,7 @@ def rising_roots(
         close = np.abs(value) < tolerance
         if (close | (upper - lower <= 4e-16 * np.abs(x) + 1e-300)).all():
             return np.where(inside & close, x + step, x)
-        brisk = inside & (np.abs(step) <= np.abs(last_step) / 2)
+        brisk = inside & (step != 0) & (np.abs(step) <= np.abs(last_step) / 2)
         last_step = np.where(close, 0, np.where(brisk, step, (lower + upper) / 2 - x))
         x = x + last_step
     raise AccuracyError("the time to that fraction failed lies beyond what can be computed")

@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 from scipy import special
 
 from xlrel import _checks
 from xlrel._acceleration import FIT_HOURS
 from xlrel._errors import InputError
-from xlrel._estimation.results import LifeFit
+from xlrel._estimation.plain import NoFailureBounds
+from xlrel._estimation.region import Region
+from xlrel._estimation.results import LifeFit, Trial
 from xlrel._lives.distributions import Weibull
 from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
@@ -82,23 +85,32 @@ class Review:
             raise InputError(
                 f"a one-sided confidence must be above 50% and below 99.99%, not {confidence:.4%}"
             )
-        self._fit, self._stresses, self.design = fit, stresses, design
+        self._stresses, self.design = stresses, design
         self._two_sided = min(
             float(special.erf(widening * special.ndtri(confidence) / math.sqrt(2))), 1 - 1e-12
         )
-        self._region, self._trial = fit._bounds.trials()
+        self._region: Region | None = None
+        if isinstance(bounds := fit._bounds, NoFailureBounds):
+            # There is no estimate, and the worst case of every figure is one life.
+            self._theta = np.empty(0)
+            self._trial: Trial = lambda theta: (bounds.worst(confidence), theta)
+        else:
+            self._region, self._trial = bounds.trials()
+            self._theta = self._region.theta
         self._worst: dict[tuple[str, int], tuple[float, Floats]] = {}
 
     @cached_property
     def laser(self) -> Life:
-        return self._laser(self.design, self._region.theta)
+        return self._laser(self.design, self._theta)
 
     def estimate(self, name: str) -> float:
-        return self._figure(name, self.design, self._region.theta)
+        return self._figure(name, self.design, self._theta)
 
     def bound(self, name: str, m: int | None = None) -> float:
         """Return the lower bound of a life, or the upper bound of the failure rate."""
         design = replace(self.design, m=m or self.design.m)
+        if self._region is None:
+            return self._figure(name, design, self._theta)
         if (name, design.m) not in self._worst:
 
             def quantity(theta: Floats) -> float:
@@ -118,7 +130,7 @@ class Review:
             design = replace(self.design, m=m)
             # Any plausible model that fails rules an m out, which spares most searches.
             known = {
-                name: self._worst.get((name, self.design.m), (0, self._region.theta))[1]
+                name: self._worst.get((name, self.design.m), (0, self._theta))[1]
                 for name in targets
             }
             if all(
@@ -130,7 +142,7 @@ class Review:
 
     def effects(self) -> dict[str, float]:
         """Return how some changes would move ttf_x, as fractions, from the largest."""
-        design, theta = self.design, self._region.theta
+        design, theta = self.design, self._theta
         changes = {
             "sigma_v larger by 0.1": replace(design, sigma_v=design.sigma_v + 0.1),
             "twice the channels": replace(design, n=2 * design.n),

@@ -53,3 +53,4 @@ Mechanisms = Annotated[
     "A table with the header: mechanism, distribution, life, shape, stress, law, level, "
     "coefficient. The life (t50, eta, MTTF or a life text) holds at the levels.",
 ]
+Shape = Annotated[float | None, NUMBER, "A sigma or beta to take as known."]

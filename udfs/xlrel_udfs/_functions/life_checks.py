@@ -14,6 +14,7 @@ from xlrel_udfs._estimates import life_in_array, note_rows
 from xlrel_udfs._functions._shared import Distribution, LifeRange, Stresses
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.life import LifeTable, read_life_table
+from xlrel_udfs._tables.time_units import HOURS
 
 _LEVEL = 0.05
 
@@ -86,6 +87,8 @@ def CHECK_SAME_MODEL(
 
     Example: =CHECK_SAME_MODEL(lives,field,"lognormal",{"temp_C","arrhenius",55})
     """
+    if all(table.time_unit in HOURS for table in (data, other_data)):
+        data, other_data = data.in_hours(), other_data.in_hours()
     (first, bound, notes), (second, others, more) = (
         t.with_stresses(stresses) for t in (data, other_data)
     )

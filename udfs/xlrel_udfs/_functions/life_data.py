@@ -19,13 +19,13 @@ from xlrel_udfs._functions._shared import (
     Lasers,
     LifeRange,
     Scheme,
+    Shape,
     Stresses,
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.life import LifeTable
 from xlrel_udfs._tables.stresses import StressRow, filled_rows, stress_row
 
-Shape = Annotated[float | None, NUMBER, "A sigma or beta to take as known."]
 Defective = Annotated[bool, FLAG, "TRUE if only a fraction of the units can fail."]
 Mode = Annotated[
     str | None, TEXT, "The one failure mode to fit; other failures count as survivors."

@@ -4,13 +4,22 @@ from functools import lru_cache
 from typing import Annotated
 
 from xlrel import DegradationPath, LifeFit, Stress, _checks, fit_life
+from xlrel._degradation.cautions import contrary_units
 from xlrel._degradation.fit import fit_model, usable_units
 from xlrel._degradation.pseudo_lives import PseudoLifeModel
 from xlrel._planning.review import FIGURES, Design, Review
 from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Whole, read_number
 from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table, life_in_array
-from xlrel_udfs._functions._shared import Channels, Distribution, Fraction, Lasers, Scheme, Stresses
+from xlrel_udfs._functions._shared import (
+    Channels,
+    Distribution,
+    Fraction,
+    Lasers,
+    Scheme,
+    Shape,
+    Stresses,
+)
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.degradation import read_degradation_table
 from xlrel_udfs._tables.life import read_life_table
@@ -59,16 +68,19 @@ def ESTIMATE_REVIEW(
         "effects.",
     ] = None,
     most_m: Annotated[int, NUMBER, "Largest m to try for min_m."] = 8,
+    shape: Shape = None,
 ) -> Grid:
     """Table of a module's figures in its mission, from test data, bounded on the unsafe side.
 
-    Times are in hours. The bounds carry the doubt of every fitted parameter through the mission
+    Results are in hours. The bounds carry the doubt of every fitted parameter through the mission
     and the module. Ageing readings are extended to the threshold as by the model "paths". The
     rows `effect: ...` say by what fraction a change would move `ttf_x`.
 
     Example: =ESTIMATE_REVIEW(lives,2,4,"A",5000,{"temp_C","arrhenius",55})
     """
-    fit, bound, widening, notes, roles = _fitted(data, stresses, distribution, threshold, relative)
+    fit, bound, widening, notes, roles = _fitted(
+        data, stresses, distribution, threshold, relative, shape
+    )
     conditions, shares = [], []
     if profile and stresses:
         in_profile, levels = profile.levels(stresses)
@@ -83,6 +95,7 @@ def ESTIMATE_REVIEW(
         )
     design = Design(m, n, scheme, service_hours, x, sigma_v, other_fit, conditions, shares)
     review = Review(fit, bound, design, confidence, widening)
+    notes += ["The estimates repeat those bounds."] * (not fit.failures)
     rows: Grid = []
     for name in FIGURES:
         sides: list[Cell] = [min(review.bound(name), 1e308), ""]
@@ -101,7 +114,7 @@ def ESTIMATE_REVIEW(
         rows.append(["min_m", smallest or f"none up to {most_m:g}", "", ""])
         rows += [[f"effect: {label}", change, "", ""] for label, change in review.effects().items()]
     method = (
-        f"{confidence * 100:g}% one-sided, likelihood ratio"
+        f"{confidence * 100:g}% one-sided, {'likelihood ratio' if fit.failures else 'Weibayes'}"
         + ", widened by the doubt of the forecasts" * (threshold is not None)
     )
     counts = {**fit.values, "units": fit.units, "failures": fit.failures}
@@ -115,13 +128,16 @@ def _fitted(
     distribution: str,
     threshold: float | None,
     relative: bool,
+    shape: float | None,
 ) -> tuple[LifeFit, tuple[Stress, ...], float, list[str], str]:
     if threshold is None:
-        table = read_life_table("data", data)
+        table = read_life_table("data", data).in_hours()
         lives, stresses, notes = table.with_stresses(rows)
-        fit = _fit_life(lives, distribution, stresses)
+        fit = _fit_life(lives, distribution, stresses, shape=shape)
         return fit, stresses, 1.0, [*notes, *fit.notes], table.roles
-    readings = read_degradation_table("data", data)
+    if shape is not None:
+        raise wrong_value("shape can be fixed for life data only: leave it blank")
+    readings = read_degradation_table("data", data).in_hours()
     paths, stresses, notes = readings.with_stresses(rows)
     fit, widening, more = _fit_forecasts(paths, stresses, distribution, threshold, relative)
     return fit, stresses, widening, [*notes, *more], readings.roles
@@ -136,6 +152,8 @@ def _fit_forecasts(
     relative: bool,
 ) -> tuple[LifeFit, float, list[str]]:
     units, notes = usable_units(paths, threshold, relative)
-    fitted = fit_model(units, threshold, "paths", stresses, None, distribution)
+    if contrary := contrary_units(units, threshold):
+        raise wrong_value(contrary)
+    fitted = fit_model(units, threshold, "paths", stresses, None, distribution, since_first=True)
     assert isinstance(fitted.model, PseudoLifeModel)
     return fitted.model.fit, fitted.model.widening(), [*fitted.notes, *notes]

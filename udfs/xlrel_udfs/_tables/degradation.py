@@ -11,10 +11,12 @@ from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.degradation_table import DegradationTable
 from xlrel_udfs._tables.table import Column, read_columns
+from xlrel_udfs._tables.time_units import HOURS, unit_of
 from xlrel_udfs._tables.timestamps import in_hours
 
 _FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
-_TIME_IN_HEADER = re.compile(r"(?:t ?=? ?)?([\d.]+) ?(?:h|hrs?|hours?|d|days?)?", re.IGNORECASE)
+_TIME_IN_HEADER = re.compile(rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({'|'.join(HOURS)})?")
+_START = headers.word_set("initial start pre before baseline")
 
 _Unit = tuple[str, Column, Column, list[int]]
 """A unit's label, its columns of times and of readings, and its rows in them."""
@@ -35,7 +37,7 @@ def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
     hours = in_hours(time)
     table = _read_long(unit, hours or time, others) if unit else _read_wide(hours or time, others)
     if not hours:
-        return table
+        return replace(table, time_unit=unit_of(time))
     paths = [
         replace(p, times=tuple(round(t - p.times[0], 6) for t in p.times)) for p in table.paths
     ]
@@ -146,8 +148,7 @@ def _check_alike(units: list[Column], time: Column) -> None:
 
 def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
     """Read a table with a row for each unit, and the times as its headers."""
-    found = {column: _TIME_IN_HEADER.fullmatch(column.header) for column in others}
-    times = {column: number_in(match[1]) for column, match in found.items() if match}
+    times, time_unit = _times_in_headers(others)
     if len(times) < 2:
         raise wrong_value(f'{unit.table} has no time column: put "time" or "hours" in its header')
     labels = [as_text(cell).strip() for cell in unit.cells]
@@ -155,9 +156,7 @@ def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
     for index, label in enumerate(labels):
         if not label or label in labels[:index]:
             raise unit.fault(index, "every row needs a unit of its own")
-        read = [
-            (when or 0.0, c.number(index)) for c, when in times.items() if not c.is_missing(index)
-        ]
+        read = [(when, c.number(index)) for c, when in times.items() if not c.is_missing(index)]
         if read:
             whens, readings = zip(*read, strict=True)
             paths.append(DegradationPath(label, whens, readings))
@@ -165,9 +164,21 @@ def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
         else:
             unread.append(label)
     rest = [column for column in others if column not in times]
-    return DegradationTable(
-        paths, rows, rest, f"{headers.roles(unit=unit)}; time: the header", _unread(unread)
-    )
+    unused = [f'"{c.header}"' for c in rest if c.has_numbers() and not headers.is_condition(c)]
+    remarks = [f"Not taken as times: {', '.join(unused)}."] * bool(unused) + _unread(unread)
+    roles = f"{headers.roles(unit=unit)}; time: the header" + f", in {time_unit}" * bool(time_unit)
+    return DegradationTable(paths, rows, rest, roles, remarks, time_unit)
+
+
+def _times_in_headers(columns: list[Column]) -> tuple[dict[Column, float], str]:
+    """Return the times and their unit, which is hours if the headers name several."""
+    matches = {c: _TIME_IN_HEADER.fullmatch(c.header.lower()) for c in columns}
+    found = {c: (float(match[1]), match[2]) for c, match in matches.items() if match}
+    units = sorted({unit for _, unit in found.values() if unit})
+    mixed = len({HOURS[unit] for unit in units}) > 1
+    times = {c: time * (HOURS[unit or "h"] if mixed else 1) for c, (time, unit) in found.items()}
+    times |= {c: 0.0 for c in columns if c.header.lower() in _START}
+    return times, "h" if mixed else "".join(units[:1])
 
 
 def _table(

@@ -10,6 +10,7 @@ from xlrel_udfs._cells import Cell, wrong_value
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.stresses import StressRow, bind, pooled_warning
 from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.time_units import hours_in
 
 _OVEN_SWING = 2.0
 _OTHER_SWING = 0.02
@@ -24,6 +25,12 @@ class DegradationTable:
     others: list[Column]
     roles: str
     remarks: list[str]
+    time_unit: str = ""
+
+    def in_hours(self) -> "DegradationTable":
+        hours, notes = hours_in(self.time_unit)
+        paths = [replace(path, times=tuple(hours * t for t in path.times)) for path in self.paths]
+        return replace(self, paths=paths, remarks=[*self.remarks, *notes], time_unit="h")
 
     def with_stresses(
         self, rows: list[StressRow] | None

@@ -1,7 +1,7 @@
 """Tables of life-test results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,24 +12,27 @@ from xlrel._estimation.data import ZERO_TIME_RULE
 from xlrel._numerics.arrays import Floats
 from xlrel_udfs._cells import Grid, as_text, wrong_value
 from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.status import (
+    CENSORED,
+    STATUS,
+    check_no_hidden_status,
+    check_not_read_points,
+    failures,
+)
 from xlrel_udfs._tables.stresses import StressRow, bind, pooled_warning
 from xlrel_udfs._tables.table import Column, read_columns
+from xlrel_udfs._tables.time_units import HOURS, hours_in, unit_of
 
 _LOWER, _UPPER = (
     headers.word_set("lower left start from begin"),
     headers.word_set("upper right end to stop"),
 )
 _LIFE = headers.word_set("life lifetime ttf distance km miles revolutions t")
-_STATUS = headers.word_set("status state failed fail failure event result outcome 状态")
-_CENSORED = headers.word_set("censored censor censoring cens suspended suspension survived")
-_COUNT = headers.word_set("count counts qty quantity frequency freq weight weights n units")
+_COUNT = headers.word_set("count counts qty quantity frequency freq weight weights pcs anzahl 数量")
+# "DUTs" falls into the words du and ts.
+_COUNTED = headers.word_set("n units devices du ts duts lasers parts samples pieces size")
+_NUMBER_OF = headers.word_set("number num no # of in state sample")
 _MODE = headers.word_set("mode cause mechanism")
-_FAILED = headers.word_set("f fail failed failure failing dead died event exact 失效")
-_SURVIVED = headers.word_set(
-    "s c censored suspended suspension survived survivor surviving running right alive pass passed "
-    "ok 截尾"
-)
-_YES, _NO = headers.word_set("1 true yes y"), headers.word_set("0 false no n")
 _UNKNOWN_MODES = headers.word_set("unknown ? unk")
 
 
@@ -43,6 +46,14 @@ class LifeTable:
     others: list[Column]
     roles: str
     remarks: list[str]
+    time_unit: str
+
+    def in_hours(self) -> "LifeTable":
+        hours, notes = hours_in(self.time_unit)
+        lower, upper = hours * self.lower, hours * self.upper
+        return replace(
+            self, lower=lower, upper=upper, remarks=[*self.remarks, *notes], time_unit="h"
+        )
 
     def with_stresses(
         self, rows: list[StressRow] | None
@@ -59,7 +70,7 @@ class LifeTable:
             lots=self.lots and np.array(self.lots)[kept].tolist(),
         )
         unused = [column for column in self.others if column not in used]
-        return data, stresses, [*filter(None, map(_pooled, unused)), *self.remarks]
+        return data, stresses, [*filter(None, map(_unused, unused)), *self.remarks]
 
 
 def read_life_table(name: str, grid: Grid) -> LifeTable:
@@ -76,7 +87,9 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
         columns += filter(None, (lower, upper))
         lower = upper = None
     time = None if lower else _take(columns, "time", _is_time) or _lone_time(name, columns)
-    failed = _failures(status, bool(lower)) if status else None
+    failed = failures(status, bool(lower)) if status else None
+    if status and count:
+        check_not_read_points(status, count)
     remarks = []
     if lower and upper:
         starts, ends = _intervals(lower, upper, status, failed)
@@ -84,7 +97,7 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
         assert time is not None
         starts = _times(time)
         if failed is None:
-            _check_no_hidden_status(columns, mode)
+            check_no_hidden_status(columns, mode)
             remarks.append("There is no status column, so every row is taken as a failure.")
         ends = starts if failed is None else np.where(failed, starts, np.inf)
     _check(upper or time, ends > 0, ZERO_TIME_RULE)
@@ -112,7 +125,15 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
         columns,
         roles,
         remarks,
+        _time_unit(name, [column for column in (time, lower, upper) if column]),
     )
+
+
+def _time_unit(name: str, columns: list[Column]) -> str:
+    units = sorted(set(map(unit_of, columns)) - {""})
+    if len({HOURS.get(unit) for unit in units}) > 1:
+        raise wrong_value(f"the times of {name} are in {' and '.join(units)}: use one unit")
+    return units[0] if units else ""
 
 
 def _take(columns: list[Column], role: str, fits: Callable[[Column], bool]) -> Column | None:
@@ -139,24 +160,21 @@ def _is_end(ends: frozenset[str], column: Column) -> bool:
     # "Time to failure" and "end of life" name no end of an interval.
     return (
         bool(words & ends)
-        and not words & (_STATUS | {"life"})
+        and not words & (STATUS | {"life"})
         and not headers.is_timestamp(column)
         and (len(words) == 1 or _is_time(column))
     )
 
 
 def _is_count(column: Column) -> bool:
-    words = set(column.words) - {"number", "num", "no", "of", "in", "state"}
-    return (
-        bool(column.words)
-        and words <= _COUNT
-        and (bool(words) or column.words[0] == "number")
-        and not (len(column.cells) > 2 and column.counts_rows)
-    )
+    words = set(column.words) - _NUMBER_OF
+    if not (words <= _COUNT | _COUNTED and (words or column.words[:1] == ["number"])):
+        return False
+    return column.mentions(_COUNT) or not (len(column.cells) > 2 and column.counts_rows)
 
 
 def _is_status(column: Column) -> bool:
-    named = column.mentions(_STATUS | _CENSORED) or set(column.words) - {"or"} == {"f", "s"}
+    named = column.mentions(STATUS | CENSORED) or set(column.words) - {"or"} == {"f", "s"}
     return named and not _is_time(column)
 
 
@@ -170,19 +188,6 @@ def _lone_time(name: str, columns: list[Column]) -> Column:
         raise wrong_value(f'{name} has no time column: call it "time", or give "lower" and "upper"')
     columns.remove(candidates[0])
     return candidates[0]
-
-
-def _failures(status: Column, has_intervals: bool) -> NDArray[np.bool_]:
-    failing = _FAILED | {"left", "interval"} if has_intervals else _FAILED
-    one_survives = status.mentions(_CENSORED) and not status.mentions({"failed", "fail", "failure"})
-    meanings = {}
-    for cell in set(status.cells):
-        word = as_text(cell).strip().lower().removesuffix("-censored").removesuffix(" censored")
-        if word not in failing | _SURVIVED | _YES | _NO:
-            rule = "write failed or censored, F or S, or 1 or 0; an interval needs lower and upper"
-            raise status.fault(status.cells.index(cell), rule)
-        meanings[cell] = word in failing or (word in (_NO if one_survives else _YES))
-    return np.fromiter(map(meanings.get, status.cells), bool, len(status.cells))
 
 
 def _times(column: Column, blank: float | None = None) -> Floats:
@@ -213,24 +218,6 @@ def _check(column: Column | None, legal: NDArray[np.bool_], rule: str) -> None:
         raise column.fault(int(legal.argmin()), rule)
 
 
-def _check_no_hidden_status(columns: list[Column], mode: Column | None) -> None:
-    """Taking survivors for failures would be far wrong, so a likely status must be named."""
-    for column in columns:
-        words = {as_text(cell).strip().lower() for cell in set(column.cells)}
-        if words & (_FAILED | _SURVIVED) - {"c", "f"} or (
-            words <= _YES | _NO | _FAILED | _SURVIVED | {"", "x"}
-        ):
-            raise wrong_value(
-                f'if column "{column.header}" of {column.table} says which units failed, call it '
-                '"status"; else leave it out'
-            )
-    if mode and None in mode.cells:
-        raise wrong_value(
-            f'{mode.table} needs a column "status": a blank mode may be a survivor, or an unknown '
-            "cause"
-        )
-
-
 def _labels(column: Column, unknown: frozenset[str] = frozenset()) -> list[str]:
     spellings: dict[str, str] = {}
     texts = ("" if column.is_missing(i) else as_text(c).strip() for i, c in enumerate(column.cells))
@@ -240,9 +227,16 @@ def _labels(column: Column, unknown: frozenset[str] = frozenset()) -> list[str]:
     ]
 
 
-def _pooled(column: Column) -> str | None:
+def _unused(column: Column) -> str | None:
+    """Warn of a column that may be a stress or a count."""
     levels = set(column.cells)
-    looks_like_stress = headers.is_condition(column) or (
-        column.has_numbers() and len(levels) <= len(column.cells) / 2
-    )
-    return pooled_warning(column, len(levels)) if len(levels) > 1 and looks_like_stress else None
+    warnings = []
+    if len(levels) > 1 and (
+        headers.is_condition(column)
+        or (column.has_numbers() and len(levels) <= len(column.cells) / 2)
+    ):
+        warnings.append(pooled_warning(column, len(levels)))
+    whole = all(isinstance(cell, float) and cell >= 0 and cell % 1 == 0 for cell in levels)
+    if whole and 1 in levels and not (headers.is_condition(column) or headers.names_units(column)):
+        warnings.append(f'WARNING: if "{column.header}" holds numbers of units, call it "count".')
+    return " ".join(warnings)

@@ -39,7 +39,7 @@ class Column:
         return [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", self.header))]
 
     @cached_property
-    def _unit_in_cells(self) -> str:
+    def unit_in_cells(self) -> str:
         """Return the unit that cells like `250 h` repeat, if all agree and it is no multiplier."""
         found = (_MEASURED.fullmatch(cell) for cell in self.cells if isinstance(cell, str))
         units = {measured[1] for measured in found if measured}
@@ -77,7 +77,7 @@ class Column:
     def number(self, index: int) -> float:
         cell = self.cells[index]
         if isinstance(cell, str):
-            cell = cell.strip().removesuffix(self._unit_in_cells)
+            cell = cell.strip().removesuffix(self.unit_in_cells)
         if isinstance(cell, str) and reads_two_ways(cell) and "," in cell:
             raise self.fault(
                 index, "the comma may mark decimals or thousands; write a plain number"

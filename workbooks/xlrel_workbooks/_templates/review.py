@@ -50,7 +50,7 @@ KEY_RESULTS = {
 
 _CALL = (
     "ESTIMATE_REVIEW(test_data,m,n,{},service_hours,stresses,profile,confidence_checked,x_checked,"
-    "sigma_v_checked,other_fit_checked,distribution,threshold,relative{})"
+    "sigma_v_checked,other_fit_checked,distribution,threshold,relative,{},most_m,shape)"
 )
 # Label, name, row of the estimate, and the column of its unsafe bound.
 _REQUIREMENTS = (
@@ -58,7 +58,12 @@ _REQUIREMENTS = (
     ("Average failure rate, FIT, at most", "fit", "fit_average", 4),
     ("Mean life, h, at least", "mttf", "mttf", 3),
 )
-_PROFILE = (("Cool", 0.3, 35), ("Usual", 0.55, 50), ("Warm", 0.13, 65), ("Hot", 0.02, 85))
+_PROFILE = (
+    ("Cool", 0.3, "=use_1-15"),
+    ("Usual", 0.55, "=use_1"),
+    ("Warm", 0.13, "=use_1+15"),
+    ("Hot", 0.02, "=use_1+35"),
+)
 _EFFECTS = 5
 
 
@@ -66,9 +71,7 @@ def build() -> bytes:
     template = Template("Reliability review")
     page = Page(template, "Review", "Reliability review", [36, 17, 17, 17, 12, 11])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
-    estimate_page(
-        template, "=" + _CALL.format("scheme", ",targets,most_m"), rows=32, number_rows=17
-    )
+    estimate_page(template, "=" + _CALL.format("scheme", "targets"), rows=32, number_rows=17)
     workings = Page(template, "Workings", "Workings", [30, 20, 20, 20])
     chart = _workings(workings)
     data_sheet(template, examples.accelerated_test())
@@ -108,6 +111,15 @@ def _requirements(page: Page) -> None:
             '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
             f'The fit is "&distribution&", to "&{units}&" lasers, of which '
             f'"&{failures}&IF(threshold=""," failed."," reach the threshold.")'
+        ),
+        lines=1,
+    )
+    levels = "INDEX(profile_cells,0,3)"
+    mission = f'IF(COUNT({levels}),"from "&MIN({levels})&" to "&MAX({levels}),use_1)'
+    page.paragraph(
+        Result(
+            f'=IF(stress_1="","The mission is at the test condition.","In the mission, "&stress_1&'
+            f'" is "&{mission}&". The sheet Inputs has the rest.")'
         ),
         lines=1,
     )
@@ -174,8 +186,11 @@ def _inputs(page: Page) -> None:
         "FIT: drivers, packaging, random failures",
     )
     page.setting("Largest m worth building", Input("most_m", 8, LASERS), "limits the search")
-    page.section("Data, with times in hours")
+    page.section("Data")
     distribution_input(page)
+    page.setting(
+        "Known shape", Input("shape", None, POSITIVE), "sigma or beta; needed if none failed"
+    )
     page.setting(
         "Failure threshold",
         Input("threshold", None, POSITIVE),
@@ -189,8 +204,8 @@ def _inputs(page: Page) -> None:
     stress_inputs(page, 50)
     page.section("Example mission profile")
     page.paragraph(
-        "It needs a column for each stress above; those headers follow the stresses. Clear it to "
-        "stay at the use levels."
+        "It needs a column for each stress above; those headers follow the stresses. Type over "
+        "it, or clear it to stay at the use levels."
     )
     top = page.row
     page.input_table(
