@@ -1,11 +1,9 @@
 """Whole processes: start-up, the templates, and a large workbook beside the package formulas."""
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from tests.benchmarks._timing import print_table
@@ -26,16 +24,20 @@ model.write(dirpath=sys.argv[2])
 """
 
 
+# A child reports its parent's memory if that is larger, so a small process starts it.
+STARTER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
 def measured(*arguments, repeats=1):
-    """Return the median seconds and the peak megabytes of running Python."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - start)
-        assert status == 0, arguments
-    return statistics.median(times), usage.ru_maxrss / 1024
+    """Return the median seconds and the peak megabytes of running Python, on Linux."""
+    command = [sys.executable, "-c", STARTER, *arguments]
+    runs = [list(map(float, subprocess.check_output(command).split())) for _ in range(repeats)]
+    return [statistics.median(column) for column in zip(*runs, strict=True)]
 
 
 def recalc(path, folder, repeats=3):

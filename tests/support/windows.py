@@ -171,6 +171,12 @@ class Excel(vba.HostBridge):
         return Range([list(map(_to_vba, line)) for line in rows], row, formula=formula)
 
 
+def run_plainly(modules, calls):
+    """Return for each call its cells."""
+    excel = Excel(modules, True)
+    return [_to_python(excel.enter(*call, row=1)) for call in calls]
+
+
 def run_formulas(modules, calls, python_starts=True):
     """Return for each call its cells, and what XLREL_WHY says of them."""
     excel = Excel(modules, python_starts)

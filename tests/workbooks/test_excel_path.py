@@ -104,9 +104,7 @@ def test_every_function_gives_the_headless_result(on_windows, modules, request):
         if name != "XLREL_WHY"
         for arguments in islice(variations(f), most)
     ]
-    for call, (cells, _) in zip(
-        calls, on_windows(windows.run_formulas, modules, calls), strict=True
-    ):
+    for call, cells in zip(calls, on_windows(windows.run_plainly, modules, calls), strict=True):
         expected = headless(*call)
         assert cells == expected, call
 

@@ -71,9 +71,6 @@ class Job:
 def run_all(job: Job, paths: Sequence[Path]) -> Iterator[Outcome]:
     """Yield the outcomes in the order of the paths."""
     workers, done = min(len(paths), os.cpu_count() or 1, 60), 0
-    if workers > 1:
-        # Each worker has a core to itself; threads for small matrices would only get in the way.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     while workers > 1 and done < len(paths):
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
         try:

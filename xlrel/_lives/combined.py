@@ -4,13 +4,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from xlrel import _checks
 from xlrel._errors import InputError
-from xlrel._lives.convolution import average_of, spread_of
-from xlrel._lives.distributions import Fixed
+from xlrel._lives.convolution import average_of, early_times_of_spread, spread_of
+from xlrel._lives.distributions import Fixed, Lognormal
 from xlrel._lives.life import UNDERFLOW_DEPTH, USUAL_DEPTH, Life
 from xlrel._lives.tabulated import MARGIN
 from xlrel._numerics.arrays import Floats
@@ -163,6 +164,13 @@ class Spread(Convolved):
     def _log_rate_at_zero(self) -> float:
         return _rate_at_zero_by_limit(self, self.life)
 
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        if isinstance(self.life, Weakest) and isinstance(self.factor, Lognormal):
+            y = early_times_of_spread(self.life._quick(USUAL_DEPTH), self.factor.sigma, log_hazard)
+            if y is not None:
+                return y + math.log(self.factor.t50)
+        return super()._log_time(log_hazard)
+
     def _to_depth(self, depth: float) -> Life:
         with np.errstate(all="ignore"):
             return spread_of(self.life, self.factor, depth)
@@ -183,6 +191,9 @@ class Weakest(Life):
 
     life: Life
     count: int
+
+    def mean(self) -> float:
+        return _remembered_mean(self)
 
     def _quick(self, depth: float) -> Life:
         return replace(self, life=self.life._to_depth(depth))
@@ -219,6 +230,10 @@ class Weakest(Life):
         # Rounded up, so that modules which differ only in n share their channel's table.
         extra = MARGIN * math.ceil(math.log(self.count) / MARGIN)
         return replace(self, life=self.life._to_depth(depth + extra))
+
+
+# A column of medians asks for the same unit life again and again.
+_remembered_mean = lru_cache(maxsize=1024)(Life.mean)
 
 
 def check_all_fail(life: Life) -> None:

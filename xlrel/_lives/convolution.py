@@ -5,12 +5,14 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
+from scipy import special
 
 from xlrel._errors import AccuracyError
 from xlrel._lives.life import Life, log_cdf_of
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
 from xlrel._numerics.arrays import Floats, Indices
 from xlrel._numerics.quadrature import log_integrals
+from xlrel._numerics.roots import rising_roots
 
 # _log_blend has poles at a distance pi from the real axis, which this spacing resolves to 1e-14.
 _KNEE_STEP = 0.6
@@ -18,6 +20,7 @@ _KNEE_STEP = 0.6
 _SAFE_STEP = 2.5
 _CAREFUL_STEP = 0.35
 _NEGLIGIBLE_DEPTH = 38.0
+_MOST_DIRECT_NODES = 2000
 _SHORT_RANGE = 50
 
 
@@ -76,6 +79,32 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
         return log_integrals(integrand, lower, upper, *steps, rough)
 
     return _tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
+
+
+def early_times_of_spread(life: Life, sigma: float, log_hazard: Floats) -> Floats | None:
+    """Return log times of `life` times exp(N(0, sigma)), if one short sum gives them.
+
+    A grid of modules would otherwise need a table for each of its cells.
+    """
+    if not ((log_hazard > -16) & (log_hazard < 0)).all():
+        return None
+    target = special.ndtri_exp(log_cdf_of(log_hazard))
+    lowest, middle, highest = life._log_time_near(np.array([-45.0, -0.4, 3.6]))
+    count = 2 * int((highest - lowest) / min(0.3 * life._width(), 0.6 * sigma) / 2 + 8)
+    if count > _MOST_DIRECT_NODES:
+        return None
+    nodes, step = np.linspace(lowest, highest, count, retstep=True)
+    masses = step * np.exp(life._log_density(nodes))
+    if not (abs(masses.sum() - 1) < 1e-9 and abs(2 * masses[::2].sum() - 1) < 1e-5):
+        return None
+
+    def miss_and_slope(y: Floats) -> tuple[Floats, Floats]:
+        z = (y[:, None] - nodes) / sigma
+        score = special.ndtri(special.ndtr(z) @ masses)
+        return score - target, np.exp((score[:, None] ** 2 - z * z) / 2) @ masses / sigma
+
+    guess, reach = middle + sigma * target, highest - lowest
+    return rising_roots(miss_and_slope, guess - reach, guess + reach, 1e-8)
 
 
 def _tabulate(

@@ -1,7 +1,7 @@
 """A life known only through a costly density, turned into tables that are quick to read."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,7 @@ _RUNGS = 25
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 
+@lru_cache(maxsize=64)
 def ladder(depth: float) -> Floats:
     """Return log cumulative hazards from one tail of exp(-depth) to the other.
 
@@ -88,10 +89,17 @@ class Tabulated(Life):
         return self._log_density(y) + np.exp(self._hazard_table(y))
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
-        grid, log_cdf, log_sf = self._tails
-        return np.interp(log_hazard, log_cumulative_hazard_of(log_cdf, log_sf), grid)
+        return np.interp(log_hazard, self._hazards_on_grid, self._tails[0])
+
+    @cached_property
+    def _hazards_on_grid(self) -> Floats:
+        return log_cumulative_hazard_of(*self._tails[1:])
 
     def _known_range(self) -> tuple[float, float]:
+        return self._range
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
         grid, log_cdf, log_sf = self._tails
         # The mass beyond each end is known to about 1%, which wins back a part of the margin.
         known = grid[(log_cdf > log_cdf[0] + MARGIN - 6) & (log_sf > log_sf[-1] + MARGIN - 6)]

@@ -11,6 +11,8 @@ from xlrel._numerics.arrays import Floats
 _ORDER = 18
 _MOST_PIECES = 2000
 _MOST_HALVINGS = 24
+_FEW = 8
+_POWERS = np.arange(_ORDER - 1.0, -1, -1)
 _NODES = chebyshev.chebpts1(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
 _TO_POWERS = np.array(
@@ -26,7 +28,7 @@ class Piecewise:
 
     def __init__(self, edges: Floats, coefficients: Floats) -> None:
         self.edges = edges
-        self._rows = list(coefficients)
+        self._rows, self._by_piece = list(coefficients), coefficients.T
         self._middles, self._scales = (edges[1:] + edges[:-1]) / 2, 2 / (edges[1:] - edges[:-1])
 
     def __call__(self, x: Floats) -> Floats:
@@ -34,6 +36,9 @@ class Piecewise:
         piece = self.edges[1:-1].searchsorted(local)
         local -= self._middles[piece]
         local *= self._scales[piece]
+        if x.size <= _FEW:
+            # Horner's rule would spend its time on calls.
+            return (self._by_piece[piece] * local[..., None] ** _POWERS).sum(axis=-1)
         value: Floats = self._rows[0][piece]
         for row in self._rows[1:]:
             value *= local

@@ -32,7 +32,6 @@ from xlrel_workbooks._templates.modules import (
     SHARE_AXIS,
     layout_inputs,
     life_curves,
-    per_scheme,
     with_constant_rate,
 )
 
@@ -81,18 +80,9 @@ def build() -> bytes:
         "{confidence%} confidence. Smallest m that passes: {min_m$}.",
     )
     notes_paragraphs(page)
-    _requirements(page)
+    bounds = _requirements(page)
     place(page, chart, height=290)
-    page.section("The bounds under each scheme")
-    page.header("", *SCHEME_TITLES)
-    for label, name, row, column in _REQUIREMENTS:
-        per_scheme(
-            page,
-            label,
-            f'=VLOOKUP("{row}",{_CALL.format("{S}", "")},{column},FALSE)',
-            FIGURE,
-            f"bound_{name}",
-        )
+    _schemes(page, bounds)
     _effects(page)
     page.assumptions(
         "One wear-out mechanism acts on test and in the mission; check it with the template "
@@ -103,7 +93,8 @@ def build() -> bytes:
     return template.close()
 
 
-def _requirements(page: Page) -> None:
+def _requirements(page: Page) -> str:
+    """Return the address of the three bounds."""
     page.section("Requirements")
     units, failures = (quoted(f'"{row}"')[1:] for row in ("units", "failures"))
     page.paragraph(
@@ -141,6 +132,22 @@ def _requirements(page: Page) -> None:
         page.line("All three", "", "", "", "", Result(overall, name="verdict")), 6, 6
     )
     page.line("Smallest m that passes all three", Result(quoted('"min_m"'), "0", "min_m"))
+    return page.cells(line - 2, 4, line)
+
+
+def _schemes(page: Page, bounds: str) -> None:
+    page.section("The bounds under each scheme")
+    page.header("", *SCHEME_TITLES)
+    first = page.row
+    for label, name, _, _ in _REQUIREMENTS:
+        row = page.line(label)
+        for column, scheme in enumerate(SCHEMES, 2):
+            page.template.define(f"bound_{name}_{scheme.lower()}", page.cells(row, column, row))
+    # One call for each scheme: its first three rows hold the bounds.
+    for column, scheme in enumerate(SCHEMES, 2):
+        call = _CALL.format(f'"{scheme}"', "")
+        formula = f'=IF(scheme="{scheme}",{bounds},INDEX({call},{{2;3;4}},{{3;4;3}}))'
+        page.spill_at(first, column, len(_REQUIREMENTS), 1, formula, FIGURE)
 
 
 def _effects(page: Page) -> None:
