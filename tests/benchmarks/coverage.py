@@ -41,10 +41,10 @@ def half_censored(failures):
     return fit
 
 
-def accelerated_data(random, size):
+def accelerated_data(random, size, end=5000):
     celsius = np.repeat([85.0, 105, 125], size)
     times = 1e5 * arrhenius(0.7, celsius, 55) * random.lognormal(0, 0.6, len(celsius))
-    return stopped_at(5000, times, levels={"T": celsius})
+    return stopped_at(end, times, levels={"T": celsius})
 
 
 def accelerated(random):
@@ -60,7 +60,7 @@ def lots(count):
     return fit
 
 
-def run():
+def bounds():
     weibull = {"eta": 1, "beta": 2, "ttf_x": math.sqrt(-math.log(0.99))}
     rows = [
         [
@@ -75,9 +75,10 @@ def run():
     rows += [[f"{count} lots of 10", *coverage(200, lots(count), truths)] for count in (3, 8, 30)]
     print_table(["Test", "Trials", "Refused", "Coverage"], rows)
 
-    print()
+
+def checks():
     random = np.random.default_rng(0)
-    tests = [accelerated_data(random, 50) for _ in range(500)]
+    tests = [accelerated_data(random, 50, end=12_000) for _ in range(500)]
     rows = [
         [
             check.__name__,
@@ -87,10 +88,17 @@ def run():
     ]
     print_table(["Check at 5%, 500 tests of 150 units", "Rejects the true model"], rows)
 
-    print()
+
+def mechanisms():
     found = sampling.fit_three_mechanisms(np.random.default_rng(0)).parameters()
     rows = [
         [label, float(truth), found[label].value, found[label].lower, found[label].upper]
         for label, truth in sampling.THREE_MECHANISMS.items()
     ]
     print_table(["440 units, no cause known", "Planted", "Estimate", "Lower", "Upper"], rows)
+
+
+def run():
+    for part in (bounds, checks, mechanisms):
+        part()
+        print()

@@ -1,6 +1,7 @@
 """Which rows of a life table are failures."""
 
 import re
+import unicodedata
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,8 @@ def failures(status: Column, has_intervals: bool) -> NDArray[np.bool_]:
     failing = _FAILED | {"left", "interval"} if has_intervals else _FAILED
     meanings = {}
     for cell in dict.fromkeys(status.cells):
-        word = as_text(cell).strip().lower().removesuffix("-censored").removesuffix(" censored")
+        word = unicodedata.normalize("NFKC", as_text(cell)).strip().lower().rstrip(".")
+        word = word.removesuffix("-censored").removesuffix(" censored")
         if word in failing | _SURVIVED:
             meanings[cell] = word in failing
         elif word in _YES | _NO:

@@ -15,7 +15,7 @@ from xlrel_workbooks._xlsx.address import Area, full_address
 
 NAVY, GREY = "#1F3864", "#595959"
 
-FIGURE = "[>=100]#,##0;[<0.01]0.000E+00;0.0##"
+FIGURE = "[>=100]#,##0;[<0.01]0.000E+00;0.000"
 SHARE = "[<0.001]0.00E+00;0.00%"
 SCIENTIFIC = "0.000E+00"
 

@@ -67,7 +67,9 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
         labelled,
     )
     share_axis = Axis("", least=-0.01, most=1.03, numbered=False)
-    chart = xy_chart(page, title, Axis("Time", log=True), share_axis, [grid, *series])
+    chart = xy_chart(
+        page, title, Axis("Time", "[>=100000]0E+00;General", log=True), share_axis, [grid, *series]
+    )
     chart.set_plotarea({"layout": {"x": 0.15, "y": 0.11, "width": 0.79, "height": 0.73}})
     return chart
 

@@ -101,7 +101,7 @@ def _requirements(page: Page) -> str:
         Result(
             '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
             f'The fit is "&distribution&", to "&{units}&" lasers, of which '
-            f'"&{failures}&IF(threshold=""," failed."," reach the threshold.")'
+            f'"&{failures}&IF(threshold=""," failed."," are forecast to fail.")'
         ),
         lines=1,
     )
@@ -120,7 +120,11 @@ def _requirements(page: Page) -> str:
         margin = f"=1-{ratio}" if name == "fit" else f"={ratio}-1"
         line = page.line(
             label,
-            Result(f"=target_{name}_checked", FIGURE, f"required_{name}"),
+            Result(
+                f"=target_{name}_checked",
+                "General" if name == "fit" else FIGURE,
+                f"required_{name}",
+            ),
             Result(quoted(f'"{row}"'), FIGURE, f"expected_{name}"),
             Result(quoted(f'"{row}"', column), FIGURE, f"bound_{name}"),
             Result(margin, "+0%;-0%;0%", f"margin_{name}"),
