@@ -24,6 +24,14 @@ def timed(job, repeats=15):
     return 1000 * statistics.median(times), result
 
 
+def in_turns(ours, theirs, rounds=9):
+    """Time two jobs alternately, so that a machine whose speed drifts treats them alike."""
+    turns = [(timed(ours, 5), timed(theirs, 1)) for _ in range(rounds)]
+    return [
+        (statistics.median(ms for ms, _ in side), side[0][1]) for side in zip(*turns, strict=True)
+    ]
+
+
 def print_table(header, rows):
     for row in (header, ["---"] * len(header), *rows):
         print(

@@ -70,7 +70,7 @@ def bounds():
         for count in (5, 10, 30, 100)
     ]
     truths = {"ea(T)": 0.7, "sigma": 0.6, "ttf_x": 1e5 * math.exp(0.6 * -2.326348)}
-    rows.append(["Arrhenius-lognormal, about 32 failures", *coverage(4000, accelerated, truths)])
+    rows.append(["Arrhenius-lognormal, about 34 failures", *coverage(4000, accelerated, truths)])
     truths = {"sigma_s": 0.2, "sigma_v": 0.45, "module mttf": 4000 * math.exp(0.2425 / 2)}
     rows += [[f"{count} lots of 10", *coverage(200, lots(count), truths)] for count in (3, 8, 30)]
     print_table(["Test", "Trials", "Refused", "Coverage"], rows)

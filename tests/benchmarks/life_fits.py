@@ -4,7 +4,7 @@ import numpy as np
 import surpyval
 
 import xlrel
-from tests.benchmarks._timing import print_table, timed
+from tests.benchmarks._timing import in_turns, print_table, timed
 from xlrel_udfs import ESTIMATE_LIFE
 
 
@@ -33,7 +33,7 @@ def row(name, times, end, temperatures):
             )
         return surpyval.Weibull.fit(times, 1 - failed)
 
-    (bare, loglik), (peer, model) = timed(ours, 41), timed(theirs, 9)
+    (bare, loglik), (peer, model) = in_turns(ours, theirs, 21)
     whole, _ = timed(
         lambda: ESTIMATE_LIFE(
             table, distribution, [["temp_C", "arrhenius", 55]] if accelerated else None

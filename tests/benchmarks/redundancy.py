@@ -7,7 +7,7 @@ import repyability
 import surpyval
 
 import xlrel_udfs as udfs
-from tests.benchmarks._timing import print_table, timed
+from tests.benchmarks._timing import in_turns, print_table, timed
 
 # From the independent log-space convolution in redundancy.csv.
 TRUTH = {"A": 2.30809398504, "B": 1.27650286511, "C": 3.5070270311}
@@ -45,8 +45,7 @@ def run():
     rows = []
     peers = [("A", "RePyability", standby), *((s, "Sampling", partial(sampled, s)) for s in TRUTH)]
     for scheme, name, peer in peers:
-        ours, value = timed(partial(udfs.MTTF, 4, 100, scheme), 41)
-        theirs, estimate = timed(peer, 5)
+        (ours, value), (theirs, estimate) = in_turns(partial(udfs.MTTF, 4, 100, scheme), peer)
         errors = [abs(result / TRUTH[scheme] - 1) for result in (value, estimate)]
         rows.append([scheme, ours, errors[0], name, theirs, errors[1], theirs / ours])
     print_table(["Scheme", "xlrel, ms", "Error", "Peer", "Peer, ms", "Error", "Ratio"], rows)
