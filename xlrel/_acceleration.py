@@ -76,7 +76,7 @@ def fit_bound(
 ) -> float:
     """Return the one-sided upper bound on a constant failure rate at use, in FIT."""
     count = _checks.whole("failures", failures, 0)
-    expected = special.gammaincinv(count + 1, _checks.fraction("confidence", confidence))
+    expected = special.gammaincinv(count + 1.0, _checks.fraction("confidence", confidence))
     per_test_hour = float(expected) / _checks.positive("device_hours", device_hours)
     return FIT_HOURS * per_test_hour / _checks.positive("af", af)
 

@@ -10,7 +10,7 @@ from tests.support.libreoffice import recalculated_by_libreoffice
 from tests.support.shared import ROOT, shared
 from xlrel_workbooks._templates import TEMPLATES
 
-STORED_NUMBER = re.compile(rb"(?<=v>)-?\d[\d.e+-]*(?=</)")
+NUMBER_IN_TEXT = re.compile(r"\d+\.\d{6,}(?:e-?\d+)?")
 
 
 def made(tmp_path, template, *arguments, status=0, **inputs):
@@ -20,15 +20,32 @@ def made(tmp_path, template, *arguments, status=0, **inputs):
     return path
 
 
+def contents(path):
+    """Return a workbook's names, formulas, formats and texts, and apart from them its numbers."""
+    book, stored = (openpyxl.load_workbook(path, data_only=only) for only in (False, True))
+    fixed, numbers = {name: own.value for name, own in book.defined_names.items()}, []
+    for cell in (cell for sheet in book for row in sheet for cell in row if cell.value is not None):
+        value = stored[cell.parent.title][cell.coordinate].value
+        text = value if isinstance(value, str) else ""
+        numbers += (
+            [value] if isinstance(value, float | int) else map(float, NUMBER_IN_TEXT.findall(text))
+        )
+        formula = getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None
+        fixed[cell.parent.title, cell.coordinate] = (
+            formula,
+            cell.number_format,
+            NUMBER_IN_TEXT.sub("", text),
+        )
+    return fixed, numbers
+
+
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_committed_template_is_what_its_builder_gives(tmp_path, template):
-    fresh, committed = parts(made(tmp_path, template)), parts(ROOT / f"workbooks/{template}.xlsx")
-    assert fresh.keys() == committed.keys()
-    for name in fresh:
-        new, old = fresh[name], committed[name]
-        assert STORED_NUMBER.sub(b"", new) == STORED_NUMBER.sub(b"", old), "see docs/development.md"
-        numbers = [list(map(float, STORED_NUMBER.findall(content))) for content in (new, old)]
-        assert numbers[0] == pytest.approx(numbers[1], rel=1e-7, abs=1e-12)
+    path = made(tmp_path, template)
+    (fixed, numbers), committed = contents(path), contents(ROOT / f"workbooks/{template}.xlsx")
+    assert fixed == committed[0], "see docs/development.md"
+    assert numbers == pytest.approx(committed[1], rel=1e-7, abs=1e-12)
+    fresh = parts(path)
     charts = [content for name, content in fresh.items() if "charts/chart" in name]
     assert charts
     assert all(

@@ -143,7 +143,9 @@ def chance_of_at_most(failures: int, units: int, unreliability: float) -> float:
     if unreliability:
         _checks.fraction("unreliability", unreliability)
     return (
-        float(special.betaincc(count + 1, total - count, unreliability)) if count < total else 1.0
+        float(special.betaincc(count + 1.0, float(total - count), unreliability))
+        if count < total
+        else 1.0
     )
 
 
