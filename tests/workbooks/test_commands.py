@@ -96,6 +96,13 @@ def test_check_writes_nothing_and_finds_stale_values(book):
     xlrel("recalc", book, "--check")
 
 
+def test_check_allows_for_the_last_digits_of_a_life(tmp_path):
+    path = write_book(tmp_path / "book.xlsx", {"A1": 1.23456789012, "A2": "=LIFE_WEIBULL(A1,2)"})
+    xlrel("recalc", path)
+    xlrel("recalc", path, "--check", "--set", "S!A1=1.23456789013")
+    xlrel("recalc", path, "--check", "--set", "S!A1=1.23457789012", status=1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -1,6 +1,7 @@
 """Recalculation: evaluate a workbook's formulas, and store the results beside them."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from xlrel_udfs._cells import Cell, CellError, shown
@@ -14,7 +15,8 @@ from xlrel_workbooks._xlsx.sheet import Kind, spelled
 # A value that differs from Excel's in the last digit alone is not worth a change to the file.
 _SAME = 1e-14
 # Machines differ in the last digits of a long computation, which must not fail a check.
-_CURRENT = 1e-9
+_CURRENT = 1e-7
+_LONG_NUMBER = re.compile(r"(\d+\.\d{6,}(?:e[+-]\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,13 @@ def _store_results(calculation: Calculation) -> list[str]:
 def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:
     if isinstance(old, float) and isinstance(new, float):
         return math.isclose(old, new, rel_tol=tolerance)
+    if isinstance(old, str) and isinstance(new, str) and old != new:
+        # The text of a life holds such numbers too.
+        before, after = _LONG_NUMBER.split(old), _LONG_NUMBER.split(new)
+        return before[::2] == after[::2] and all(
+            agree(float(a), float(b), tolerance)
+            for a, b in zip(before[1::2], after[1::2], strict=True)
+        )
     if old is None or new is None:
         return old is new
     return spelled(old) == spelled(new)
