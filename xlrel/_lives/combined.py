@@ -17,6 +17,8 @@ from xlrel._lives.tabulated import MARGIN
 from xlrel._numerics.arrays import Floats
 
 _FULL_DEPTH = UNDERFLOW_DEPTH + 2 * MARGIN
+# Log cumulative hazards for which a table of the usual depth is worth a try.
+_SHALLOW = -30.0, math.log(30.0)
 
 
 class Derived(Life):
@@ -112,6 +114,14 @@ class Convolved(Life):
         if (far := _outside(usual, y)).any():
             y[far] = self._to_depth(_FULL_DEPTH)._log_time_near(log_hazard[far])
         return y
+
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        usual = self._to_depth(USUAL_DEPTH)
+        if ((log_hazard > _SHALLOW[0]) & (log_hazard < _SHALLOW[1])).all():
+            y = usual._log_time(log_hazard)
+            if not _outside(usual, y).any():
+                return y
+        return super()._log_time(log_hazard)
 
     def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
         y, width = self._log_time_near(log_hazard), self._width()

@@ -35,24 +35,24 @@ def average_of(life: Life, count: int, depth: float) -> Life:
     half = count // 2
     first, second = (average_of(life, part, depth + MARGIN) for part in (half, count - half))
     p, q = half / count, 1 - half / count
-    first_rungs, second_rungs = _rungs(first, depth), _rungs(second, depth)
-    levels = log_cdf_of(ladder(depth + MARGIN))
+    second_rungs = _rungs(second, depth)
+    first_rungs = second_rungs if p == q else _rungs(first, depth)
 
     def log_density(step: float, y: Floats, rough: bool) -> Floats:
         # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
         def integrand(rows: Indices, d: Floats) -> Floats:
-            log_second = y[rows, None] - _log_blend(p, d)
+            log_second = y.take(rows)[..., None] - _log_blend(p, d)
             of_second = second._log_density(log_second)
             if p == q:  # the nodes are symmetric, and T1 at d is T2 at -d
-                return of_second + of_second[:, ::-1]
+                return of_second + of_second[..., ::-1]
             return of_second + first._log_density(log_second + d)
 
-        least_first = _shortest_that_matters(y, levels, first_rungs, second, second_rungs, q)
-        least_second = least_first
+        least = _shortest_that_matters(y, depth, second_rungs, first, first_rungs, p)
+        upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - least))
+        lower = -upper
         if p != q:
-            least_second = _shortest_that_matters(y, levels, second_rungs, first, first_rungs, p)
-        lower = np.maximum(-_log_ratio(q, y - least_first), _log_ratio(p, y - second_rungs[-1]))
-        upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - least_second))
+            least = _shortest_that_matters(y, depth, first_rungs, second, second_rungs, q)
+            lower = np.maximum(-_log_ratio(q, y - least), _log_ratio(p, y - second_rungs[-1]))
         steps = _SAFE_STEP * second._width(), min(_KNEE_STEP, step * second._width())
         return log_integrals(integrand, lower, upper, *steps, rough)
 
@@ -71,7 +71,7 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
 
     def log_density(step: float, y: Floats, rough: bool) -> Floats:
         def integrand(rows: Indices, x: Floats) -> Floats:
-            return narrow._log_density(x) + wide._log_density(y[rows, None] - x)
+            return narrow._log_density(x) + wide._log_density(y.take(rows)[..., None] - x)
 
         lower = np.maximum(narrow_rungs[0], y - wide_rungs[-1])
         upper = np.minimum(narrow_rungs[-1], y - wide_rungs[0])
@@ -127,15 +127,16 @@ def _quick_to_evaluate(life: Life, depth: float) -> Life:
 
 
 def _shortest_that_matters(
-    y: Floats, levels: Floats, rungs: Floats, other: Life, other_rungs: Floats, share: float
+    y: Floats, depth: float, rungs: Floats, other: Life, other_rungs: Floats, share: float
 ) -> Floats:
     """Return the log life below which one part adds nothing to an average of exp(y).
 
-    `levels` are ln F at the parts' rungs, and `share` is the other part's weight. This cuts short
-    the long left tail of a Weibull life; a lognormal's needs no cutting.
+    `share` is the other part's weight. This cuts short the long left tail of a Weibull life; a
+    lognormal's needs no cutting.
     """
     if rungs[-1] - rungs[0] < _SHORT_RANGE * other._width():
         return rungs[:1]
+    levels = log_cdf_of(ladder(depth + MARGIN))
     # When one part is tiny, the other has to be longer, and may be likelier so.
     both = np.array([y, y - math.log(share)])
     rise = np.fmax(

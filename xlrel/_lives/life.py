@@ -15,6 +15,7 @@ from xlrel._numerics.roots import rising_roots
 UNDERFLOW_DEPTH = 750.0
 """exp(-750) is zero as a float."""
 USUAL_DEPTH = 70.0
+ROOT_TOLERANCE = 1e-9
 _FAR = 700.0
 
 
@@ -124,7 +125,7 @@ class Life(ABC):
 
     def _log_time(self, log_hazard: Floats) -> Floats:
         """Return the y at which the log cumulative hazard has the given values."""
-        return self._solve(log_hazard, 1e-9)
+        return self._solve(log_hazard, ROOT_TOLERANCE)
 
     def _solve(self, log_hazard: Floats, tolerance: float) -> Floats:
         def miss_and_slope(y: Floats) -> tuple[Floats, Floats]:
@@ -136,7 +137,7 @@ class Life(ABC):
     def _width(self) -> float:
         """Return the size in log time of the finest feature: sigma, for a lognormal."""
         y = self._log_time_near(np.array([-1.756, -0.367, 0.610]))
-        return float(np.diff(y).min())
+        return float(min(y[1] - y[0], y[2] - y[1]))
 
     def _is_composite(self) -> bool:
         """Tell whether a table of the density would be quicker to read than this life is."""
@@ -154,7 +155,7 @@ class Life(ABC):
 
         with np.errstate(all="ignore"):
             ends = self._log_time_near(np.array([-depth, np.log(2 * depth)]))
-            log_mean = log_integrals(integrand, ends[:1], ends[1:], self._width())[0]
+            log_mean = log_integrals(integrand, ends[:1, None], ends[1:, None], self._width())[0, 0]
         return float(np.exp(log_mean)) if ends[1] - 2 * depth < log_mean - 30 else None
 
     def _quick(self, depth: float) -> "Life":
@@ -194,8 +195,8 @@ def log_cdf_of(log_cumulative_hazard: Floats) -> Floats:
 def log_cumulative_hazard_of(log_cdf: Floats, log_sf: Floats) -> Floats:
     """Return ln H from ln F and ln S, each taken in the tail where it is accurate."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        early = np.where(log_cdf < -40, log_cdf, np.log(-log1mexp(log_cdf)))
-        return np.where(log_cdf < log_sf, early, np.log(-log_sf))
+        hazard = -np.where(log_cdf < log_sf, np.log1p(-np.exp(log_cdf)), log_sf)
+        return np.where(log_cdf < -40, log_cdf, np.log(hazard))
 
 
 def _at_times(

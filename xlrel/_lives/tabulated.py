@@ -1,5 +1,6 @@
 """A life known only through a costly density, turned into tables that are quick to read."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 
@@ -7,15 +8,18 @@ import numpy as np
 from scipy import special
 
 from xlrel._errors import AccuracyError
-from xlrel._lives.life import Life, log_cumulative_hazard_of
+from xlrel._lives.life import ROOT_TOLERANCE, Life, log_cumulative_hazard_of
 from xlrel._numerics.arrays import Floats
-from xlrel._numerics.piecewise import Piecewise, approximate
+from xlrel._numerics.piecewise import Piecewise, approximate, subdivided
+from xlrel._numerics.roots import rising_roots
 
 MARGIN = 30.0
 """Cutting a density off at exp(-depth) spoils nothing above exp(MARGIN - depth)."""
 
 _TOLERANCE = 2e-10
-_RUNGS = 25
+_RUNGS = np.linspace(-1, 1, 49)
+# A sum's density bends most in the right tail, where one long life takes over from several.
+_FIRST_EDGES = np.array([14, 26, 32, 36, 40])
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 
@@ -25,9 +29,8 @@ def ladder(depth: float) -> Floats:
 
     The rungs lie closest around the median, where a life changes its shape.
     """
-    reach = np.arcsinh(np.sqrt(2 * depth) / 4)
-    z = 4 * np.sinh(np.linspace(-reach, reach, _RUNGS))
-    return log_cumulative_hazard_of(special.log_ndtr(z), special.log_ndtr(-z))
+    log_cdf = special.log_ndtr(4 * np.sinh(math.asinh(math.sqrt(2 * depth) / 4) * _RUNGS))
+    return log_cumulative_hazard_of(log_cdf, log_cdf[::-1])
 
 
 def tabulate(
@@ -38,14 +41,18 @@ def tabulate(
     `rungs` are log times that reach beyond that point on both sides. The density's second
     argument asks for a rough value.
     """
-    rough = log_density(rungs, True)
+
+    def roughly(y: Floats) -> Floats:
+        return log_density(y[:, None], True)[:, 0]
+
+    rough = roughly(rungs)
     peak, top = rough.max(), int(rough.argmax())
     lowest, highest = (
-        _where_fallen(lambda y: peak - log_density(y, True), rungs[side], peak - rough[side], depth)
+        _where_fallen(lambda y: peak - roughly(y), rungs[side], peak - rough[side], depth)
         for side in (slice(top, None, -1), slice(top, None))
     )
-    inner = rungs[2:-2][(rungs[1:-3] > lowest) & (rungs[3:-1] < highest)]
-    edges = np.concatenate([[lowest], inner[2::4], [highest]])
+    inside = (rungs[_FIRST_EDGES - 1] > lowest) & (rungs[_FIRST_EDGES + 1] < highest)
+    edges = np.concatenate([[lowest], rungs[_FIRST_EDGES[inside]], [highest]])
     shape = approximate(lambda y: log_density(y, False) - peak, edges, _TOLERANCE)
     return Tabulated(shape, peak, width)
 
@@ -55,7 +62,7 @@ def _where_fallen(
 ) -> float:
     """Return where the fall reaches `depth`, along points that run outwards from the peak."""
     for _ in range(8):
-        outer = min(int(np.flatnonzero(fall <= depth)[-1]) + 1, len(y) - 1)
+        outer = min(int((fall <= depth).nonzero()[0][-1]) + 1, len(y) - 1)
         y, fall = y[outer - 1 : outer + 1], fall[outer - 1 : outer + 1]
         # Past the margin the parts have been cut off, and the fall is overstated.
         if fall[1] < depth + MARGIN - 5:
@@ -63,6 +70,12 @@ def _where_fallen(
         y = np.linspace(y[0], y[1], 12)
         fall = np.concatenate([fall[:1], fall_at(y[1:-1]), fall[1:]])
     raise AccuracyError("the life cannot be resolved: one of its tails ends too abruptly")
+
+
+def _accumulated(log_masses: Floats) -> Floats:
+    """Return the log mass before each cell's edge; ahead of the first, a geometric series."""
+    before = log_masses[0] - np.log(np.expm1(log_masses[1] - log_masses[0]))
+    return np.logaddexp.accumulate(np.concatenate([[before], log_masses]))
 
 
 class Tabulated(Life):
@@ -74,9 +87,14 @@ class Tabulated(Life):
     def _width(self) -> float:
         return self._finest
 
-    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
-        y = self._log_time_near(log_hazard)
-        return y - self._finest, y + self._finest
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        def miss_and_slope(y: Floats) -> tuple[Floats, Floats]:
+            reached = self._hazard_table(y)
+            log_slope = self._shape(y) + self._peak + np.exp(reached) - reached
+            return reached - log_hazard, np.exp(log_slope)
+
+        y = self._hazard_table.roughly_where(log_hazard)
+        return rising_roots(miss_and_slope, y - self._finest, y + self._finest, ROOT_TOLERANCE)
 
     def _log_density(self, y: Floats) -> Floats:
         edges = self._shape.edges
@@ -108,16 +126,13 @@ class Tabulated(Life):
     @cached_property
     def _tails(self) -> tuple[Floats, Floats, Floats]:
         """Return log times close enough for one Gauss rule between neighbours, ln F and ln S."""
-        edges = self._shape.edges
-        edges = np.interp(np.arange(0, len(edges) - 0.9, 0.25), np.arange(len(edges)), edges)
-        counts = np.abs(np.diff(self._shape(edges))) / 1.5 + 2
-        reached = np.concatenate([[0], counts.cumsum()])
-        grid = np.interp(np.linspace(0, reached[-1], int(reached[-1])), reached, edges)
+        quarters = subdivided(self._shape.edges, 4)
+        logs = self._shape(quarters)
+        reached = np.concatenate([[0], (np.abs(logs[1:] - logs[:-1]) / 1.5 + 2).cumsum()])
+        cells = int(reached[-1])
+        grid = np.interp(np.arange(cells + 1) * (reached[-1] / cells), reached, quarters)
         masses = self._log_mass(grid[:-1], grid[1:])
-        # Beyond the ends the masses go on falling as a geometric series.
-        before, after = masses[[0, -1]] - np.log(np.expm1(masses[[1, -2]] - masses[[0, -1]]))
-        log_cdf = np.logaddexp.accumulate(np.append(before, masses))
-        log_sf = np.logaddexp.accumulate(np.append(after, masses[::-1]))[::-1]
+        log_cdf, log_sf = _accumulated(masses), _accumulated(masses[::-1])[::-1]
         if abs(log_cdf[-1]) > 1e-8:
             raise AccuracyError("the life cannot be resolved: its parts lie too far apart")
         return grid, log_cdf, log_sf
@@ -136,13 +151,13 @@ class Tabulated(Life):
                 np.where(early, tail, other), np.where(early, other, tail)
             )
 
-        edges = np.unique(np.clip(self._shape.edges, *self._known_range()))
-        halved = np.sort(np.concatenate([edges, (edges[1:] + edges[:-1]) / 2]))
-        return approximate(integrated, halved, _TOLERANCE / 10)
+        (lowest, highest), edges = self._known_range(), self._shape.edges
+        edges = np.concatenate([[lowest], edges[(edges > lowest) & (edges < highest)], [highest]])
+        return approximate(integrated, subdivided(edges, 2), _TOLERANCE / 10)
 
     def _log_mass(self, start: Floats, end: Floats) -> Floats:
         half = (end - start) / 2
-        logs = self._shape((start + half)[:, None] + half[:, None] * _GAUSS_NODES)
-        level = logs[:, 3]
-        mass = np.exp(logs - level[:, None]) @ _GAUSS_WEIGHTS * np.abs(half)
+        logs = self._shape((start + half)[..., None] + half[..., None] * _GAUSS_NODES)
+        level = logs[..., 3]
+        mass = np.exp(logs - level[..., None]) @ _GAUSS_WEIGHTS * np.abs(half)
         return np.log(mass) + level + self._peak

@@ -6,10 +6,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+_LOG_2 = float(np.log(2))
 LOG_SQRT_2PI = 0.5 * float(np.log(2 * np.pi))
 
 
 def log1mexp(x: Floats) -> Floats:
     """Return ln(1 - exp(x)) for x <= 0, accurate at both ends."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(x < -np.log(2), np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+        return np.where(x < -_LOG_2, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))

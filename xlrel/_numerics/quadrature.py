@@ -4,6 +4,7 @@ The trapezoid rule converges exponentially on a function that dies away at both 
 in logarithms keeps the relative accuracy of integrals as small as exp(-1000).
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -13,9 +14,12 @@ from xlrel._errors import AccuracyError
 from xlrel._numerics.arrays import Floats, Indices
 
 LogIntegrand = Callable[[Indices, Floats], Floats]
-"""Takes the numbers of the integrals that are wanted, and a row of abscissas for each."""
+"""Takes the flat indices of the integrals that are wanted, and their nodes on one more axis."""
 
-_FIRST_NODES = 88
+_ROUGH_NODES = 32
+_FEWEST_NODES = 88
+_USUAL_NODES = 128
+_FINER = 5.5
 _MOST_NODES = 20_000
 _NEGLIGIBLE = np.exp(-33.0)
 # The rule's error is the integrand's spectrum at one cycle per node. The spectrum of an analytic
@@ -34,38 +38,48 @@ def log_integrals(
 ) -> Floats:
     """Return the logarithm of one integral for each pair of limits.
 
-    `first_step` is a spacing at which no separate peak can hide between nodes. Each integral then
-    narrows to where its mass lies, and refines until it is resolved and its spacing is at most
-    `last_step`. `rough` stops after one pass.
+    The limits come in rows of integrals that are alike, and share their first nodes. `first_step`
+    is a spacing at which no separate peak can hide between those. Each integral then narrows to
+    where its mass lies, and refines until it is resolved and its spacing is at most `last_step`.
+    `rough` stops after one pass.
     """
-    result = np.full(len(lower), -np.inf)
-    rows = np.flatnonzero(upper > lower)
-    start, width = lower[rows], upper[rows] - lower[rows]
-    nodes = int(min(max(width.max(initial=0) / first_step, _FIRST_NODES), _MOST_NODES / 8))
+    result = np.full(lower.size, -np.inf)
+    start = lower.min(axis=1, keepdims=True)
+    width = upper.max(axis=1, keepdims=True) - start
+    (some,) = (width[:, 0] > 0).nonzero()
+    rows = np.arange(lower.size).reshape(lower.shape)
+    if len(some) < len(rows):
+        rows, start, width = rows[some], start[some], width[some]
+    fewest = width.max(initial=0) / first_step
+    likely = _ROUGH_NODES if rough else min(max(_FINER * fewest, _FEWEST_NODES), _USUAL_NODES)
+    nodes = 8 * math.ceil(min(max(fewest, likely), _MOST_NODES / 8) / 8)
     while rows.size:
         if nodes > _MOST_NODES:
             raise AccuracyError("an integral did not converge: the life is too sharp or too wide")
         positions, probes = _grid(nodes)
-        logs = integrand(rows, start[:, None] + width[:, None] * positions)
-        peak = np.maximum(logs.max(axis=1), -1e300)
-        logs -= peak[:, None]
+        logs = integrand(rows, start[..., None] + width[..., None] * positions)
+        peak = logs.max(axis=-1, initial=-1e300)
+        logs -= peak[..., None]
         # Underflow makes exp slow.
         heights = np.exp(np.maximum(logs, -50, out=logs), out=logs)
         # Not a matrix product: waking the BLAS threads costs more than these sums.
-        total, cosine, sine = np.einsum("ij,kj->ki", heights, probes)
-        result[rows] = peak + np.log(total) + np.log(width / nodes)
+        total, cosine, sine = np.einsum("...j,kj->k...", heights, probes)
+        result[rows] = peak + np.log(total * (width / nodes))
+        if rough:
+            break
         unresolved = np.hypot(cosine, sine) > _PROBE_LIMIT * total
         unresolved |= width > nodes * last_step
         unresolved &= peak > -1e300
-        if rough or not unresolved.any():
+        if not unresolved.any():
             break
-        rows, start, width = rows[unresolved], start[unresolved], width[unresolved]
+        group = unresolved.nonzero()[0]
+        rows, start, width = rows[unresolved], start.take(group), width.take(group)
         matters = heights[unresolved] > _NEGLIGIBLE
         first = np.maximum(matters.argmax(axis=1) - 0.5, 0) / nodes
         last = 1 - np.maximum(matters[:, ::-1].argmax(axis=1) - 0.5, 0) / nodes
         start, width = start + first * width, (last - first) * width
-        nodes = max(_FIRST_NODES, int(nodes * min(2.0, 3 * (last - first).max())))
-    return result
+        nodes = max(_FEWEST_NODES, int(nodes * min(2.0, 3 * (last - first).max())))
+    return result.reshape(lower.shape)
 
 
 @lru_cache(maxsize=64)

@@ -22,12 +22,14 @@ def rising_roots(
     last_step = upper - lower
     for _ in range(200):
         value, slope = function(x)
-        lower, upper = np.where(value < 0, x, lower), np.where(value < 0, upper, x)
+        short = value < 0
+        lower, upper = np.where(short, x, lower), np.where(short, upper, x)
         step = -value / slope
-        inside = (x + step >= lower) & (x + step <= upper)
+        target = x + step
+        inside = (target >= lower) & (target <= upper)
         close = np.abs(value) < tolerance
-        if (close | (upper - lower <= 4e-16 * np.abs(x) + 1e-300)).all():
-            return np.where(inside & close, x + step, x)
+        if close.all() or (close | (upper - lower <= 4e-16 * np.abs(x) + 1e-300)).all():
+            return np.where(inside & close, target, x)
         brisk = inside & (step != 0) & (np.abs(step) <= np.abs(last_step) / 2)
         last_step = np.where(close, 0, np.where(brisk, step, (lower + upper) / 2 - x))
         x = x + last_step
