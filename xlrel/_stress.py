@@ -1,12 +1,14 @@
 """Stresses, and the laws by which they shorten life."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrel import _checks
 from xlrel._acceleration import BOLTZMANN, ZERO_CELSIUS, kelvin
+from xlrel._errors import InputError
 from xlrel._numerics.arrays import Floats
 
 COEFFICIENTS = {"arrhenius": "ea", "power": "exponent", "exponential": "slope"}
@@ -50,3 +52,30 @@ class Stress:
             _checks.positive(name, levels.min())
             return -np.log(levels)
         return -levels
+
+
+def check_distinct(stresses: Sequence[Stress], owner: str = "the stresses") -> None:
+    labels = [stress.label for stress in stresses]
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        raise InputError(f"{owner} hold {repeated[0]} twice")
+
+
+def free_names(stresses: Sequence[Stress]) -> list[str]:
+    """Return the names of the stresses whose coefficients are to be estimated."""
+    return [stress.name for stress in stresses if stress.coefficient is None]
+
+
+def with_coefficients(stresses: Sequence[Stress], estimated: Iterable[float]) -> list[Stress]:
+    """Return the stresses with each free coefficient filled in, in turn."""
+    free = iter(estimated)
+    return [replace(s, coefficient=next(free)) if s.coefficient is None else s for s in stresses]
+
+
+def log_life_shifts(
+    stresses: Sequence[Stress], levels: Mapping[str, ArrayLike], count: int
+) -> Floats:
+    """Return `Stress.log_life_shift` with a row for each stress and `count` columns."""
+    if lacking := [stress.name for stress in stresses if stress.name not in levels]:
+        raise InputError(f"the data have no levels of the stress {lacking[0]}")
+    shifts = [stress.log_life_shift(levels[stress.name]) for stress in stresses]
+    return np.array(shifts).reshape(len(stresses), count)

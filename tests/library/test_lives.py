@@ -138,3 +138,17 @@ def test_a_damaged_text_is_read_or_refused_with_its_place(text, start, length, i
 def test_mistyped_lives(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_life(text)
+
+
+@pytest.mark.parametrize("scheme", "ABC")
+def test_a_burnt_in_lot_keeps_its_weight_in_a_series(scheme):
+    laser = "series([lots([burn_in(weibull(1000,0.5),500),weibull(1e5,2)],[1,1]),exponential(1e7)])"
+    survivals = np.exp([0.5**0.5 - 1.5**0.5, -1e-4])
+    module = xlrel.Module(xlrel.parse_life(laser), 1, 1, scheme)
+    assert module.sf(1000) == pytest.approx(survivals.mean() * np.exp(-1e-4), rel=1e-9)
+
+
+@pytest.mark.parametrize(("power", "rate"), [(0.5, 1e-6), (0.4, np.inf), (0.6, 0)])
+def test_the_rate_at_time_zero_of_a_power_of_time(power, rate):
+    life = xlrel.TimePower(xlrel.Weibull(1000, 2), power)
+    assert life.hazard(0) == pytest.approx(rate, rel=1e-9, abs=0)

@@ -29,6 +29,9 @@ ERROR_NUMBERS = {
 }
 """Excel's errors, with their numbers in VBA."""
 
+LONGEST_ARRAY_TEXT = 255
+"""Excel's limit on a text inside an array result."""
+
 FAILURE_MARK = "xlrel error "
 """Starts a text that carries an error and its cause between Python and our VBA."""
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from xlrel import Estimate, Life, life_text
-from xlrel_udfs._cells import Cell, CellError, Grid
-from xlrel_udfs._naming import LONGEST_TEXT
+from xlrel._notes import is_warning
+from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, CellError, Grid
 
 _LONG_NUMBER = re.compile(r"\d+\.\d{6,}(?:e[+-]\d+)?")
 
@@ -28,13 +28,14 @@ def estimate_table(
     texts: Grid = [["bounds", bounds], *note_rows(notes)]
     if life is not None:
         texts.append(["life", life_in_array(life)])
-    texts.append(["columns", textwrap.shorten(roles, LONGEST_TEXT, placeholder=" ...")])
+    texts.append(["columns", textwrap.shorten(roles, LONGEST_ARRAY_TEXT, placeholder=" ...")])
     return table + [[*row, "", ""] for row in texts]
 
 
 def note_rows(notes: Sequence[str]) -> Grid:
-    """Return the row `note`; a long one goes on in further rows."""
-    lines = textwrap.wrap(" ".join(notes), LONGEST_TEXT, max_lines=3, placeholder=" ...")
+    """Return the row `note`; warnings come first, and a long note goes on in further rows."""
+    ordered = sorted(dict.fromkeys(notes), key=is_warning, reverse=True)
+    lines = textwrap.wrap(" ".join(ordered), LONGEST_ARRAY_TEXT)
     return [["note", line] for line in lines or [""]]
 
 
@@ -53,7 +54,7 @@ def life_in_array(life: Life) -> Cell:
         full,
         *(_LONG_NUMBER.sub(partial(_rounded, digits), full) for digits in (12, 9, 7)),
     ):
-        if len(text) <= LONGEST_TEXT:
+        if len(text) <= LONGEST_ARRAY_TEXT:
             return text
     return CellError("#VALUE!", "this life is too long for an array: build it with LIFE_SERIES")
 

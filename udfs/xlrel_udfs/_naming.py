@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-LONGEST_TEXT = 255
-"""Excel's limit on a help text, and on a text inside an array result."""
+_LONGEST_HELP = 255
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,254}")
 _A1 = re.compile(r"([A-Z]{1,3})(\d+)")
@@ -41,13 +40,13 @@ def check_declaration(function: str, arguments: Sequence[str], help_texts: Seque
             raise TypeError(f"{function}: {name} is reserved in VBA or in the wrappers")
         if [other.lower() for other in names].count(name.lower()) > 1:
             raise TypeError(f"{function}: {name} is used twice, since VBA ignores letter case")
-    if len(",".join(arguments)) > LONGEST_TEXT:
-        raise TypeError(f"{function}: the argument names pass {LONGEST_TEXT} characters together")
+    if len(",".join(arguments)) > _LONGEST_HELP:
+        raise TypeError(f"{function}: the argument names pass {_LONGEST_HELP} characters together")
     for text in help_texts:
         # VBA source is stored in a code page that differs between machines.
-        if not (0 < len(text) <= LONGEST_TEXT and text.isascii() and text.isprintable()):
+        if not (0 < len(text) <= _LONGEST_HELP and text.isascii() and text.isprintable()):
             raise TypeError(
-                f"{function}: help must be 1 to {LONGEST_TEXT} ASCII characters: {text}"
+                f"{function}: help must be 1 to {_LONGEST_HELP} ASCII characters: {text}"
             )
 
 

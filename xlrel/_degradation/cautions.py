@@ -1,12 +1,13 @@
 """What to beware of in a degradation fit, as sentences for its note."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import special
 
 from xlrel._degradation.curves import are_curved
 from xlrel._degradation.paths import Loss
+from xlrel._notes import listed, warning
 
 _FAR_EXTRAPOLATION = 5
 _SURPRISE = 0.01
@@ -14,7 +15,7 @@ _SURPRISE = 0.01
 
 def contrary_units(units: Sequence[Loss], threshold: float) -> str:
     """Describe the units that end past the threshold on the wrong side, if there are any."""
-    labels = ", ".join(unit.unit for unit in units if unit.change[-1] <= -threshold)
+    labels = listed(unit.unit for unit in units if unit.change[-1] <= -threshold)
     return labels and (
         f"unit {labels} moved past the threshold against the direction of the others: if it "
         "died, give it a last reading past the threshold in their direction"
@@ -24,13 +25,15 @@ def contrary_units(units: Sequence[Loss], threshold: float) -> str:
 def on_direction(units: Sequence[Loss], threshold: float) -> list[str]:
     notes = []
     if contrary := contrary_units(units, threshold):
-        notes.append(f"WARNING: {contrary}.")
+        notes.append(warning(f"{contrary}."))
     turned = [u for u in units if len(u.change) > 4 and np.all(np.diff(u.change[-4:]) < 0)]
     if len(turned) > len(units) / 2:
         way = "rise" if units[0].per_change > 0 else "fall"
         notes.append(
-            f"WARNING: failure is taken as a {way}, but most paths have turned back: leave out the "
-            "readings before the turn."
+            warning(
+                f"failure is taken as a {way}, but most paths have turned back: leave out the "
+                "readings before the turn."
+            )
         )
     return notes
 
@@ -41,9 +44,11 @@ def on_reach(units: Sequence[Loss], threshold: float, reach: float) -> list[str]
         return []
     worst = max(units, key=lambda unit: unit.change.max())
     return [
-        f"WARNING: this extrapolates far: the median life is {reach:.3g} times the test, and the "
-        f"worst unit, {worst.unit}, has gone {worst.change.max() / threshold:.1%} of the way to "
-        "the threshold."
+        warning(
+            f"this extrapolates far: the median life is {reach:.3g} times the test, and the worst "
+            f"unit, {worst.unit}, has gone {worst.change.max() / threshold:.1%} of the way to the "
+            "threshold."
+        )
     ]
 
 
@@ -54,7 +59,8 @@ def on_late_start(units: Sequence[Loss], since_first: bool) -> list[str]:
     if since_first:
         return [f"Life and change count from {first}."]
     much = any(unit.times[0] > unit.times[-1] / 10 for unit in units)
-    return ["WARNING: " * much + f"Life counts from time 0, but change only from {first}."]
+    note = f"Life counts from time 0, but change only from {first}."
+    return [warning(note) if much else note]
 
 
 def on_failures(failures: int, expected: float, units: int) -> list[str]:
@@ -66,17 +72,34 @@ def on_failures(failures: int, expected: float, units: int) -> list[str]:
     if min(so_few, so_many) >= _SURPRISE:
         return []
     return [
-        f"WARNING: the fit contradicts the test: it says {share:.1%} failed by the last reading, "
-        f"but {failures / units:.0%} did ({failures} of {units})."
+        warning(
+            f"the fit contradicts the test: it says {share:.1%} failed by the last reading, "
+            f"but {failures / units:.0%} did ({failures} of {units})."
+        )
     ]
+
+
+def on_cut_off(values: Mapping[str, float], threshold: float) -> list[str]:
+    """`values` are the parameters of a process model."""
+    drift = values["drift"]
+    if "drift_sd" in values and (
+        values["drift_sd"] > drift / 3 or values["diffusion"] ** 2 > drift * threshold
+    ):
+        return [
+            "The paths vary so much that mttf depends on the cut-off of life at 20 times "
+            "threshold / drift."
+        ]
+    return []
 
 
 def on_process(units: Sequence[Loss], power: float | None) -> list[str]:
     notes = []
     if power == 1 and are_curved(units):
         notes.append(
-            'WARNING: the paths are curved, but the model is straight: try curve "power", or the '
-            'model "paths".'
+            warning(
+                'the paths are curved, but the model is straight: try curve "power", or the '
+                'model "paths".'
+            )
         )
     if latest := max(unit.times[0] for unit in units):
         counted = (

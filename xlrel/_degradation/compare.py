@@ -8,10 +8,12 @@ import numpy as np
 
 from xlrel import _checks
 from xlrel._degradation.fit import fit_model, usable_units
-from xlrel._degradation.forecasts import MODELS, Curve, forecaster
+from xlrel._degradation.forecasts import forecaster
+from xlrel._degradation.models import MODELS, Curve
 from xlrel._degradation.paths import DegradationPath, Loss, by_cell
-from xlrel._degradation.processes import PROCESSES, ProcessModel
+from xlrel._degradation.processes import PROCESSES
 from xlrel._errors import XlrelError
+from xlrel._notes import is_warning
 from xlrel._stress import Stress
 
 _FOLDS = 5
@@ -54,16 +56,15 @@ def compare_degradation(
         except XlrelError as error:
             scores.append(ModelScore(model=model, note=str(error)))
             continue
-        region = fitted.model.region if isinstance(fitted.model, ProcessModel) else None
         scores.append(
             ModelScore(
                 model=model,
-                aic=2 * (len(region.theta) - region.loglik) if region else None,
+                aic=fitted.aic if model in PROCESSES else None,
                 backtest_rmse=_backtest(units, model, own_curve),
                 predicted_failed=fitted.expected_failures / len(units),
                 observed_failed=fitted.failures / len(units),
                 ttf_x=float(fitted.life.quantile(x)),
-                note=" ".join(note for note in fitted.notes if note.startswith("WARNING")),
+                note=" ".join(filter(is_warning, fitted.notes)),
             )
         )
     return scores

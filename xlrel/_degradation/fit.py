@@ -1,22 +1,24 @@
 """From degradation readings to a life."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from xlrel import _checks
 from xlrel._degradation import cautions, normal_poisson
-from xlrel._degradation.forecasts import Curve, check_curve, time_power, unit_lives
 from xlrel._degradation.lives import Degradation
+from xlrel._degradation.models import FORECASTING, Curve, check_curve, time_power
 from xlrel._degradation.paths import DegradationPath, Loss, losses, unit_shifts
 from xlrel._degradation.processes import NO_DRIFT, PROCESSES, ProcessModel
 from xlrel._degradation.pseudo_lives import PseudoLifeModel
+from xlrel._degradation.unit_lives import unit_lives
 from xlrel._errors import InputError
 from xlrel._estimate import Estimate
+from xlrel._estimation.results import LifeFit, aic
 from xlrel._lives.life import Life
-from xlrel._stress import Stress
+from xlrel._notes import listed
+from xlrel._stress import Stress, check_distinct
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,14 +45,24 @@ class DegradationFit:
     notes: tuple[str, ...]
 
 
-class Fitted(NamedTuple):
-    """A model before its bounds are computed, which is the costly part."""
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """Any model before its bounds are computed, which is the costly part.
 
-    model: "ProcessModel | PseudoLifeModel | normal_poisson.Moments"
+    `estimates` takes the confidence and x, and gives the parameters, `ttf_x` and `mttf`.
+    """
+
     life: Life
-    failures: int
-    expected_failures: float
+    estimates: Callable[[float, float], dict[str, Estimate]]
+    method: str
     notes: list[str]
+    counts_from_first_reading: bool
+    values: Mapping[str, float] = field(default_factory=dict)
+    loglik: float | None = None
+    aic: float | None = None
+    correlation: float | None = None
+    failures: int = 0
+    expected_failures: float = 0.0
 
 
 def fit_degradation(
@@ -76,38 +88,48 @@ def fit_degradation(
     _checks.fraction("x", x)
     units, notes = usable_units(paths, threshold, relative)
     fitted = fit_model(units, threshold, model, stresses, curve, distribution)
-    found, life, loglik, free, correlation = fitted.model, fitted.life, None, 0, None
-    if isinstance(found, normal_poisson.Moments):
-        ttf_bounds, mttf_bounds = normal_poisson.life_bounds(found, threshold, x, confidence)
-        parameters = normal_poisson.parameter_bounds(found, confidence)
-        ttf_x, mttf = (
-            Estimate(float(life.quantile(x)), *ttf_bounds),
-            Estimate(life.mean(), *mttf_bounds),
-        )
-        method = "two-sided, from the t and chi-square pivots of the moments"
-    elif isinstance(found, ProcessModel):
-        parameters, (ttf_x,) = found.parameters(confidence), found.quantiles([x], confidence)
-        mttf = found.derived(lambda life: life.mean(), confidence)
-        method, loglik, free = found.method, found.region.loglik, len(found.region.theta)
-    else:
-        *_, ttf_x, mttf = (parameters := found.estimates(confidence, x)).values()
-        del parameters["ttf_x"], parameters["mttf"]
-        method, loglik, free = found.method, found.fit.loglik, found.fit.free_parameters
-        correlation = found.lives.correlation
+    parameters = fitted.estimates(confidence, x)
+    ttf_x, mttf = parameters.pop("ttf_x"), parameters.pop("mttf")
     return DegradationFit(
         parameters=parameters,
         ttf_x=ttf_x,
         mttf=mttf,
-        life=life,
-        loglik=loglik,
-        aic=None if loglik is None else 2 * (free - loglik),
-        correlation=correlation,
+        life=fitted.life,
+        loglik=fitted.loglik,
+        aic=fitted.aic,
+        correlation=fitted.correlation,
         units=len(units),
         failures=fitted.failures,
         expected_failures=fitted.expected_failures,
-        bounds=f"{confidence * 100:g}% {method}",
+        bounds=f"{confidence * 100:g}% {fitted.method}",
         notes=(*fitted.notes, *notes),
     )
+
+
+def fit_forecast_lives(
+    paths: Sequence[DegradationPath],
+    threshold: float,
+    relative: bool,
+    stresses: Sequence[Stress],
+    distribution: str,
+    lots: Sequence[str] | None,
+) -> tuple[LifeFit, float, list[str]]:
+    """Fit the lives that "paths" forecasts from each unit's first reading, by lot if given.
+
+    Also return by what factor the doubt of the forecasts stretches the bounds, and notes.
+    """
+    units, notes = usable_units(paths, threshold, relative)
+    if contrary := cautions.contrary_units(units, threshold):
+        raise InputError(contrary)
+    lives = unit_lives(units, threshold, "paths", None)
+    lives = replace(lives, times=lives.times - [unit.times[0] for unit in units])
+    pooled = PseudoLifeModel(lives, stresses, distribution)
+    notes = _judged(_forecasting(pooled, True), units, threshold, stresses).notes + notes
+    if not lots:
+        return pooled.fit, pooled.widening(), notes
+    lot_of = {path.unit: lot for path, lot in zip(paths, lots, strict=True)}
+    fit = pooled.by_lot([lot_of[unit.unit] for unit in units])
+    return fit, pooled.widening(), [*notes, *fit.notes]
 
 
 def usable_units(
@@ -122,7 +144,7 @@ def usable_units(
         _checks.fraction("a relative threshold", threshold)
     every_unit = losses(paths, relative)
     units = [unit for unit in every_unit if len(unit.times) > 1]
-    single = ", ".join(unit.unit for unit in every_unit if len(unit.times) == 1)
+    single = listed(unit.unit for unit in every_unit if len(unit.times) == 1)
     if len(units) < 2:
         only = (
             f"; unit {single} has one"
@@ -132,7 +154,7 @@ def usable_units(
             else ""
         )
         raise InputError(f"the data need 2 units with 2 readings each{only}")
-    return units, [f"Left out, with only one reading: unit {single}."] * bool(single)
+    return units, [f"Left out, with only one reading: unit {single}."] if single else []
 
 
 def fit_model(
@@ -142,64 +164,100 @@ def fit_model(
     stresses: Sequence[Stress],
     curve: Curve,
     distribution: str | None = None,
-    since_first: bool = False,
 ) -> Fitted:
-    """With `since_first`, forecast lives count from each unit's first reading, not from time 0."""
     check_curve(model, curve)
-    if distribution and model not in ("paths", "mogp"):
-        raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
-    found: ProcessModel | PseudoLifeModel | normal_poisson.Moments
-    values: Mapping[str, float] = {}
-    if model in PROCESSES:
-        found = ProcessModel(units, model, time_power(curve), stresses, threshold)
-        life, values, notes = (
-            found.life(),
-            found.values(),
-            cautions.on_process(units, time_power(curve)),
-        )
-        if "drift_sd" in values and (
-            values["drift_sd"] > values["drift"] / 3
-            or values["diffusion"] ** 2 > values["drift"] * threshold
-        ):
-            notes.append(
-                "The paths vary so much that mttf depends on the cut-off of life at 20 times "
-                "threshold / drift."
-            )
-    elif model == "normal-poisson":
-        if stresses:
-            raise InputError(
-                '"normal-poisson" takes no stresses: choose "wiener" or "random-drift"'
-            )
-        found = normal_poisson.moments(units)
-        if found.drift <= 0:
-            raise InputError(NO_DRIFT)
-        life, notes = (
-            Degradation(found.drift, found.diffusion, threshold),
-            cautions.on_process(units, 1.0),
-        )
-        if found.lone_readings:
-            notes.append(
-                f"{found.lone_readings} readings share their time with no other unit, and count "
-                "for the drift only."
-            )
-    else:
+    check_distinct(stresses)
+    if model in FORECASTING:
         lives = unit_lives(units, threshold, model, curve)
-        if since_first:
-            lives = replace(lives, times=lives.times - [unit.times[0] for unit in units])
-        found = PseudoLifeModel(lives, stresses, distribution)
-        life, values = found.life, found.fit.values
-        notes = [*cautions.on_late_start(units, since_first), *found.notes()]
-    # Each unit's time on test, as a time in use.
-    since_first |= model not in ("paths", "mogp") and time_power(curve) == 1
-    lengths = np.array([(u.elapsed if since_first else u.times)[-1] for u in units])
-    ages = lengths * np.exp(
-        -np.array([values[s.label] for s in stresses]) @ unit_shifts(units, stresses)
+        fitted = _forecasting(PseudoLifeModel(lives, stresses, distribution), False)
+    elif distribution:
+        raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
+    elif model in PROCESSES:
+        fitted = _process(units, threshold, model, stresses, time_power(curve))
+    elif stresses:
+        raise InputError('"normal-poisson" takes no stresses: choose "wiener" or "random-drift"')
+    else:
+        fitted = _normal_poisson(units, threshold)
+    return _judged(fitted, units, threshold, stresses)
+
+
+def _process(
+    units: list[Loss], threshold: float, model: str, stresses: Sequence[Stress], power: float | None
+) -> Fitted:
+    process = ProcessModel(units, model, power, stresses, threshold)
+    values = process.values()
+    return Fitted(
+        life=process.life(),
+        estimates=lambda confidence, x: {
+            **process.parameters(confidence),
+            "ttf_x": process.quantiles([x], confidence)[0],
+            "mttf": process.derived(lambda life: life.mean(), confidence),
+        },
+        method=process.method,
+        notes=cautions.on_process(units, power) + cautions.on_cut_off(values, threshold),
+        counts_from_first_reading=power == 1,
+        values=values,
+        loglik=process.region.loglik,
+        aic=aic(process.region.loglik, len(process.region.theta)),
     )
+
+
+def _normal_poisson(units: list[Loss], threshold: float) -> Fitted:
+    moments = normal_poisson.moments(units)
+    if moments.drift <= 0:
+        raise InputError(NO_DRIFT)
+    life = Degradation(moments.drift, moments.diffusion, threshold)
+    notes = cautions.on_process(units, 1.0)
+    if moments.lone_readings:
+        notes.append(
+            f"{moments.lone_readings} readings share their time with no other unit, and count for "
+            "the drift only."
+        )
+
+    def estimates(confidence: float, x: float) -> dict[str, Estimate]:
+        ttf_bounds, mttf_bounds = normal_poisson.life_bounds(moments, threshold, x, confidence)
+        return {
+            **normal_poisson.parameter_bounds(moments, confidence),
+            "ttf_x": Estimate(float(life.quantile(x)), *ttf_bounds),
+            "mttf": Estimate(life.mean(), *mttf_bounds),
+        }
+
+    return Fitted(
+        life=life,
+        estimates=estimates,
+        method="two-sided, from the t and chi-square pivots of the moments",
+        notes=notes,
+        counts_from_first_reading=True,
+    )
+
+
+def _forecasting(model: PseudoLifeModel, since_first: bool) -> Fitted:
+    return Fitted(
+        life=model.life,
+        estimates=model.estimates,
+        method=model.method,
+        notes=cautions.on_late_start(model.lives.units, since_first) + model.notes(),
+        counts_from_first_reading=since_first,
+        values=model.fit.values,
+        loglik=model.fit.loglik,
+        aic=model.fit.aic,
+        correlation=model.lives.correlation,
+    )
+
+
+def _judged(
+    fitted: Fitted, units: list[Loss], threshold: float, stresses: Sequence[Stress]
+) -> Fitted:
+    """Hold a fit against what the test showed."""
+    lengths = [(u.elapsed if fitted.counts_from_first_reading else u.times)[-1] for u in units]
+    coefficients = np.array([fitted.values[stress.label] for stress in stresses])
+    ages_in_use = np.exp(-coefficients @ unit_shifts(units, stresses)) * lengths
     failures = sum(bool(unit.change.max() >= threshold * (1 - 1e-14)) for unit in units)
-    expected = float(np.sum(life.cdf(ages)))
-    warnings = [
+    expected = float(np.sum(fitted.life.cdf(ages_in_use)))
+    notes = [
         *cautions.on_direction(units, threshold),
         *cautions.on_failures(failures, expected, len(units)),
-        *cautions.on_reach(units, threshold, float(life.quantile(0.5)) / ages.max()),
+        *cautions.on_reach(units, threshold, float(fitted.life.quantile(0.5)) / ages_in_use.max()),
+        *fitted.notes,
     ]
-    return Fitted(found, life, failures, expected, warnings + notes)
+    return replace(fitted, failures=failures, expected_failures=expected, notes=notes)

@@ -17,6 +17,21 @@ from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, log1mexp
 KNOWN_MODELS = ("normal-poisson", "wiener")
 
 
+def _check_process(drift: float, diffusion: float, threshold: float) -> None:
+    for name, size in (("drift", drift), ("threshold", threshold)):
+        if _checks.finite(name, size) <= 0:
+            raise InputError(
+                f"{name} must be above 0, not {size:.15g}: give a size, also if readings fall"
+            )
+    _checks.non_negative("diffusion", diffusion)
+    _checks.positive("threshold / drift", threshold / drift)
+
+
+def _shape(drift: float, diffusion: float, threshold: float) -> float:
+    """Return the diffusion in units where the mean path meets a threshold of 1 at time 1."""
+    return diffusion / math.sqrt(drift) / math.sqrt(threshold)
+
+
 @dataclass(frozen=True)
 class Degradation(Derived):
     """The life to a loss of `threshold`.
@@ -32,16 +47,10 @@ class Degradation(Derived):
 
     def __post_init__(self) -> None:
         _checks.one_of("model", self.model, KNOWN_MODELS)
-        for name, size in (("drift", self.drift), ("threshold", self.threshold)):
-            if _checks.finite(name, size) <= 0:
-                raise InputError(
-                    f"{name} must be above 0, not {size:.15g}: give a size, also if readings fall"
-                )
-        _checks.non_negative("diffusion", self.diffusion)
-        _checks.positive("threshold / drift", self.threshold / self.drift)
+        _check_process(self.drift, self.diffusion, self.threshold)
 
     def _equivalent(self) -> tuple[Life, float]:
-        shape = self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold)
+        shape = _shape(self.drift, self.diffusion, self.threshold)
         kind = NormalPoisson if self.model == "normal-poisson" else FirstPassage
         return kind(shape) if shape > 1e-18 else Fixed(1.0), self.threshold / self.drift
 
@@ -170,11 +179,11 @@ class RandomDrift(Derived):
     threshold: float
 
     def __post_init__(self) -> None:
-        Degradation(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
+        _check_process(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
         _checks.non_negative("drift_sd", self.drift_sd)
 
     def _equivalent(self) -> tuple[Life, float]:
-        shape = self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold)
+        shape = _shape(self.drift, self.diffusion, self.threshold)
         passage = FirstPassage(shape, self.drift_sd / self.drift)
         return _CutOff((passage, Weibull(20.0, 12.0))), self.threshold / self.drift
 
@@ -188,7 +197,7 @@ class GammaProcess(Life):
     threshold: float
 
     def __post_init__(self) -> None:
-        Degradation(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
+        _check_process(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         rate = self.drift / self.diffusion / self.diffusion
@@ -204,7 +213,7 @@ class GammaProcess(Life):
         return np.where(around[..., 0] == -np.inf, -np.inf, around[..., 3] + np.log(slope))
 
     def _width(self) -> float:
-        return min(self.diffusion / math.sqrt(self.drift) / math.sqrt(self.threshold), 0.5)
+        return min(_shape(self.drift, self.diffusion, self.threshold), 0.5)
 
     def _is_composite(self) -> bool:
         return True
@@ -231,6 +240,15 @@ class TimePower(Life):
 
     def _log_hazard(self, y: Floats) -> Floats:
         return self.life._log_hazard(self.power * y) + math.log(self.power)
+
+    def _log_rate_at_zero(self) -> float:
+        """Near 0 the cumulative hazard is a power of t, or steeper than any."""
+        y = np.array([-100.0, -50.0]) / self.power
+        with np.errstate(all="ignore"):
+            earlier, later = self._log_cumulative_hazard(y) - y
+        if abs(later - earlier) < 1e-8:
+            return float(earlier)
+        return math.inf if earlier > later else -math.inf
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
         return self.life._log_time_near(log_hazard) / self.power

@@ -38,8 +38,7 @@ def _check_size(form: str, count: int) -> None:
     if count > _MOST_POINTS[form]:
         raise InputError(
             f'the "{form}" form of "mogp" takes {_MOST_POINTS[form]} distinct readings of a cell, '
-            "not "
-            f"{count}: read the units at common times, or thin the readings"
+            f"not {count}: read the units at common times, or thin the readings"
         )
 
 

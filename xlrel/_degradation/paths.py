@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xlrel._errors import InputError
-from xlrel._estimation.data import LifeData
 from xlrel._numerics.arrays import Floats
-from xlrel._stress import Stress
+from xlrel._stress import Stress, log_life_shifts
 
 
 @dataclass(frozen=True)
@@ -86,8 +85,7 @@ def by_cell(units: Sequence[Loss]) -> list[list[Loss]]:
 
 
 def unit_shifts(units: Sequence[Loss], stresses: Sequence[Stress]) -> Floats:
-    """Return `Stress.log_life_shift` with a row for each stress and a column for each unit."""
-    return LifeData(np.ones(len(units)), np.inf, levels=levels_of(units, stresses)).shifts(stresses)
+    return log_life_shifts(stresses, levels_of(units, stresses), len(units))
 
 
 def levels_of(units: Sequence[Loss], stresses: Sequence[Stress]) -> dict[str, list[float]]:

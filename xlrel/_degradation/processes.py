@@ -15,9 +15,9 @@ from xlrel._estimate import Estimate
 from xlrel._estimation.general import GeneralModel
 from xlrel._estimation.plain import with_fixed
 from xlrel._estimation.region import Region, with_differences
-from xlrel._estimation.results import exp, fixed
+from xlrel._estimation.results import fixed
 from xlrel._lives.life import Life
-from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats
+from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, exp_or_inf
 from xlrel._stress import Stress
 
 PROCESSES = ("wiener", "random-drift", "gamma")
@@ -84,7 +84,9 @@ class ProcessModel(GeneralModel):
 
     def rows(self, bound: Callable[..., Estimate]) -> dict[str, Estimate]:
         def log_of(drifts: float, variances: float) -> Estimate:
-            return bound(lambda theta: self._in_use(theta) @ np.array([drifts, variances]), exp)
+            return bound(
+                lambda theta: self._in_use(theta) @ np.array([drifts, variances]), exp_or_inf
+            )
 
         rows = {"drift": log_of(1, 0), "diffusion": log_of(0, 0.5)}
         if self._model == "random-drift":
@@ -150,7 +152,7 @@ class ProcessModel(GeneralModel):
 
     def _relative_drift_variance(self, theta: Floats) -> float:
         moved = self._in_use(theta)[0] - self._in_use(self.region.theta)[0]
-        return float(self._parts(theta).spread_squared[0] * exp(2 * moved))
+        return float(self._parts(theta).spread_squared[0] * exp_or_inf(2 * moved))
 
     def _drift_sd(self, relative_variance: float) -> float:
         return math.sqrt(max(relative_variance, 0)) * math.exp(self._in_use(self.region.theta)[0])

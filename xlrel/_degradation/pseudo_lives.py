@@ -6,14 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from xlrel._degradation.forecasts import FARTHEST, UnitLives
 from xlrel._degradation.paths import levels_of
+from xlrel._degradation.unit_lives import FARTHEST, UnitLives
 from xlrel._errors import NoEstimateError, XlrelError
 from xlrel._estimate import Estimate
 from xlrel._estimation.checks import check_distribution
 from xlrel._estimation.data import LifeData
 from xlrel._estimation.fit import fit_life
-from xlrel._estimation.results import LifeFit, exp
+from xlrel._estimation.results import LifeFit
+from xlrel._notes import listed, warning
+from xlrel._numerics.arrays import exp_or_inf
 from xlrel._stress import Stress
 
 
@@ -30,8 +32,8 @@ class PseudoLifeModel:
             worst = max(lives.units, key=lambda unit: unit.change.max())
             raise NoEstimateError(
                 f"no unit is forecast to reach the threshold within {FARTHEST} lengths of the "
-                "test; "
-                f"the largest change so far is {worst.change.max():.4g}, of unit {worst.unit}"
+                f"test; the largest change so far is {worst.change.max():.4g}, of unit "
+                f"{worst.unit}"
             )
         fits = {
             name: fit_life(self._data(0), name, stresses)
@@ -45,24 +47,24 @@ class PseudoLifeModel:
     def notes(self) -> list[str]:
         lives = self.lives
         p_value = check_distribution(self._data(0), self.distribution, self._stresses).p_value
-        warning = "WARNING: " * (p_value < 0.01)
-        notes = [
-            f"{warning}Lives from {lives.method} are taken as {self.distribution} (goodness of fit "
+        fit = (
+            f"Lives from {lives.method} are taken as {self.distribution} (goodness of fit "
             f"p = {p_value:.2g})."
-        ]
+        )
+        notes = [warning(fit) if p_value < 0.01 else fit]
         if lives.overruled:
             notes.append(
-                "WARNING: the curve misses the failure of unit "
-                f"{', '.join(lives.overruled)}, so the crossing seen is used."
+                warning(
+                    f"the curve misses the failure of unit {listed(lives.overruled)}, so the "
+                    "crossing seen is used."
+                )
             )
         if never := [
             unit.unit
             for unit, failed in zip(lives.units, lives.failed[0], strict=True)
             if not failed
         ]:
-            notes.append(
-                f"Censored, since they never reach the threshold: unit {', '.join(never)}."
-            )
+            notes.append(f"Censored, since they never reach the threshold: unit {listed(never)}.")
         return notes
 
     def estimates(self, confidence: float, x: float) -> dict[str, Estimate]:
@@ -92,10 +94,14 @@ class PseudoLifeModel:
             raise NoEstimateError("the forecasts are too doubtful to bound the life: test longer")
         return math.log(wide.lower / wide.value) / math.log(plain.lower / plain.value)
 
-    def _data(self, draw: int) -> LifeData:
+    def by_lot(self, lots: Sequence[str]) -> LifeFit:
+        """Return the fit with a spread between lots, given each unit's lot."""
+        return fit_life(self._data(0, lots), self.distribution, self._stresses)
+
+    def _data(self, draw: int, lots: Sequence[str] | None = None) -> LifeData:
         levels = levels_of(self.lives.units, self._stresses)
         return LifeData.right_censored(
-            self.lives.times[draw], self.lives.failed[draw], levels=levels
+            self.lives.times[draw], self.lives.failed[draw], levels=levels, lots=lots
         )
 
 
@@ -112,4 +118,4 @@ def _widened(estimate: Estimate, others: list[float], confidence: float, in_logs
     typical = np.quantile(np.abs(np.array(moved) - centre), 0.6827, method="nearest")
     extra = special.ndtri((1 + confidence) / 2) * typical
     ends = centre - math.hypot(centre - lower, extra), centre + math.hypot(upper - centre, extra)
-    return Estimate(estimate.value, *map(exp if in_logs else float, ends))
+    return Estimate(estimate.value, *map(exp_or_inf if in_logs else float, ends))

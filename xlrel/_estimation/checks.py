@@ -84,8 +84,8 @@ def check_equal_shape(
         raise NoEstimateError(
             "shapes can be compared only between cells that each have several failures"
         )
-    notes = [f"Left out, with too few failures for a shape: {'; '.join(left_out)}."] * bool(
-        left_out
+    notes = (
+        [f"Left out, with too few failures for a shape: {'; '.join(left_out)}."] if left_out else []
     )
     return _ratio(own, _own_locations(cells, distribution).loglik, len(cells) - 1, notes)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from xlrel._errors import InputError
 from xlrel._numerics.arrays import Floats, Indices
-from xlrel._stress import Stress
+from xlrel._stress import Stress, log_life_shifts
 
 ZERO_TIME_RULE = (
     "a failure at time 0 has no likelihood; leave out units that were dead on arrival, "
@@ -81,12 +81,7 @@ class LifeData:
         )
 
     def shifts(self, stresses: Sequence[Stress]) -> Floats:
-        """Return `Stress.log_life_shift` with a row for each stress and a column for each row."""
-        for stress in stresses:
-            if stress.name not in self.levels:
-                raise InputError(f"the data have no levels of the stress {stress.name}")
-        shifts = [stress.log_life_shift(self.levels[stress.name]) for stress in stresses]
-        return np.array(shifts).reshape(len(stresses), len(self.lower))
+        return log_life_shifts(stresses, self.levels, len(self.lower))
 
     def cells(self, stresses: Sequence[Stress]) -> list[tuple[dict[str, float], "LifeData"]]:
         """Return the levels and the data of each test cell, in rising order of the levels."""

@@ -11,10 +11,9 @@ from xlrel._estimate import Estimate
 from xlrel._estimation.general import Block, GeneralModel
 from xlrel._estimation.region import Region, with_differences
 from xlrel._estimation.regression import Regression
-from xlrel._estimation.results import exp
 from xlrel._lives.life import Life
 from xlrel._lives.series import Defective
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, exp_or_inf
 from xlrel._stress import Stress
 
 
@@ -85,9 +84,11 @@ class DefectiveModel(GeneralModel):
         )
         edge = math.log(share)
         return Estimate(
-            exp(log_time(region.theta)) if region.theta[-1] > edge else math.inf,
-            exp(region.extreme(log_time, confidence, -1, richest)[0]) if most > edge else math.inf,
-            exp(region.extreme(log_time, confidence, 1)[0]) if least > edge else math.inf,
+            exp_or_inf(log_time(region.theta)) if region.theta[-1] > edge else math.inf,
+            exp_or_inf(region.extreme(log_time, confidence, -1, richest)[0])
+            if most > edge
+            else math.inf,
+            exp_or_inf(region.extreme(log_time, confidence, 1)[0]) if least > edge else math.inf,
         )
 
     def _values(self, theta: Floats) -> Floats:

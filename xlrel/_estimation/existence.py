@@ -45,9 +45,8 @@ def check_maximum_exists(
             )
         raise NoEstimateError(
             f"the failures do not fix the effect of {' and '.join(moving)}, as when they all lie "
-            "at "
-            "one end of its range; fix the coefficient in the fourth column of stresses, or test "
-            "longer"
+            "at one end of its range; fix the coefficient in the fourth column of stresses, or "
+            "test longer"
         )
     if free_scale and _endless_line(exact, falling, -np.eye(len(design))[-1], 1.0) is not None:
         raise NoEstimateError(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlrel._errors import InputError
 from xlrel._estimation.data import LifeData
 from xlrel._estimation.defective import DefectiveModel
 from xlrel._estimation.families import family_and_scale
@@ -17,8 +16,10 @@ from xlrel._estimation.regression import Regression
 from xlrel._estimation.results import Bounds, LifeFit
 from xlrel._estimation.sample import stress_sample
 from xlrel._lives.life import Life
-from xlrel._stress import Stress
+from xlrel._notes import warning
+from xlrel._stress import Stress, check_distinct, free_names, with_coefficients
 
+LOTS_POOLED = "The lots are pooled."
 _FEW_FAILURES = 10
 _FEW_LOTS = 10
 _ONE_LOT = "their shape understates the spread of production."
@@ -46,15 +47,15 @@ def fit_life(
     plain = regression(data, distribution, stresses, shape, merge=lots < 2)
     notes = _notes(data)
     if scale is None and data.failures < 3:
-        notes.insert(0, "WARNING: so few failures say next to nothing of the shape: fix it.")
+        notes.insert(0, warning("so few failures say next to nothing of the shape: fix it."))
     if defective:
-        notes += ["The lots are pooled."] * (lots > 1)
+        if lots > 1:
+            notes.append(LOTS_POOLED)
         notes.append("The distribution is that of the defective units.")
-        return _general(data, DefectiveModel(plain, stresses, _free_names(stresses)), notes)
+        return _general(data, DefectiveModel(plain, stresses, free_names(stresses)), notes)
     if data.lots and lots > 1:
-        notes += [f"With only {lots} lots, sigma_v runs low and the bounds are too narrow."] * (
-            lots < _FEW_LOTS
-        )
+        if lots < _FEW_LOTS:
+            notes.append(f"With only {lots} lots, sigma_v runs low and the bounds are too narrow.")
         return _general(data, LotModel(plain, stresses, data.lots), notes)
     if scale is None:
         notes.append(
@@ -62,12 +63,12 @@ def fit_life(
             if lots
             else f"If these units are from a single lot, {_ONE_LOT}"
         )
-    estimated = iter(plain.coefficients.tolist())
+    fitted = with_coefficients(stresses, plain.coefficients.tolist())
     life = family.life(plain.location, plain.scale)
     values = {
         family.location_name: math.exp(plain.location),
         family.shape_name: family.shape(plain.scale),
-        **{s.label: next(estimated) if s.coefficient is None else s.coefficient for s in stresses},
+        **{stress.label: stress.coefficient or 0.0 for stress in fitted},
     }
     return _result(
         data, values, life, plain.loglik, len(plain.theta), notes, PlainBounds(plain, stresses)
@@ -85,7 +86,8 @@ def fit_mechanisms(data: LifeData, mechanisms: Sequence[Mechanism]) -> LifeFit:
         notes.append("A mechanism with so few failures has bounds that are too narrow.")
     if not data.mode_names():
         notes.append("No cause is known, so mechanisms with the same laws may have swapped names.")
-    notes += ["The lots are pooled."] * (len(set(data.lots or ())) > 1)
+    if len(set(data.lots or ())) > 1:
+        notes.append(LOTS_POOLED)
     return _general(data, model, notes)
 
 
@@ -96,15 +98,9 @@ def regression(
     shape: float | None = None,
     merge: bool = True,
 ) -> Regression:
-    labels = [stress.label for stress in stresses]
-    if repeated := [label for label in labels if labels.count(label) > 1]:
-        raise InputError(f"the stresses hold {repeated[0]} twice")
+    check_distinct(stresses)
     sample = stress_sample(data, stresses, merge)
-    return Regression(sample, *family_and_scale(distribution, shape), _free_names(stresses))
-
-
-def _free_names(stresses: Sequence[Stress]) -> list[str]:
-    return [stress.name for stress in stresses if stress.coefficient is None]
+    return Regression(sample, *family_and_scale(distribution, shape), free_names(stresses))
 
 
 def _in_standard_order(data: LifeData) -> LifeData:

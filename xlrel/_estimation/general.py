@@ -12,9 +12,9 @@ from xlrel._estimate import Estimate
 from xlrel._estimation.plain import with_fixed
 from xlrel._estimation.region import Quantity, Region
 from xlrel._estimation.regression import Regression
-from xlrel._estimation.results import Bounds, exp, fixed, mapped
+from xlrel._estimation.results import Bounds, fixed, mapped
 from xlrel._lives.life import Life
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, exp_or_inf
 from xlrel._stress import Stress
 
 _LOG_SCALE_LIMITS = math.log(1e-4), math.log(1e3)
@@ -72,7 +72,7 @@ class Block:
         )
         coefficients = [bound(itemgetter(i), float) for i in range(first, first + self._count)]
         return {
-            family.location_name: bound(self.location, exp),
+            family.location_name: bound(self.location, exp_or_inf),
             family.shape_name: shape,
             **with_fixed(self.stresses, coefficients),
         }
@@ -137,7 +137,7 @@ class GeneralModel(Bounds):
             life, shift = self.unit_life(theta)
             return math.log(min(max(remembered(life), 1e-300), 1e300)) + shift
 
-        return self.bound(confidence, log_time, exp)
+        return self.bound(confidence, log_time, exp_or_inf)
 
     def reliability(self, t: float, confidence: float) -> Estimate:
         def log_hazard(theta: Floats) -> float:
@@ -146,7 +146,7 @@ class GeneralModel(Bounds):
                 found = life._log_cumulative_hazard(np.array([math.log(t) - shift]))[0]
             return float(np.clip(found, -700, 50))
 
-        return self.bound(confidence, log_hazard, lambda value: math.exp(-exp(value)))
+        return self.bound(confidence, log_hazard, lambda value: math.exp(-exp_or_inf(value)))
 
 
 def _quantile(share: float, life: Life) -> float:

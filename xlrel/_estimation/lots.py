@@ -66,7 +66,7 @@ class LotModel(GeneralModel):
     def life(self) -> Life:
         return self._at(self.region.theta)[0]
 
-    def trials(self) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
+    def trials(self, confidence: float) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
         return self.region, self._at
 
     def _at(self, theta: Floats) -> tuple[Life, Floats]:

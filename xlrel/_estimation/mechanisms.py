@@ -17,7 +17,7 @@ from xlrel._estimation.sample import Sample, make_sample, stress_sample
 from xlrel._lives.life import Life
 from xlrel._lives.series import Series
 from xlrel._numerics.arrays import Floats, log1mexp
-from xlrel._stress import Stress
+from xlrel._stress import Stress, check_distinct, free_names
 
 _STARTS = 10
 _REFITS = 4
@@ -36,6 +36,7 @@ class Mechanism:
     def __post_init__(self) -> None:
         object.__setattr__(self, "stresses", tuple(self.stresses))
         family_and_scale(self.distribution, self.shape)
+        check_distinct(self.stresses, f"the stresses of {self.name}")
 
 
 class SeriesModel(GeneralModel):
@@ -64,9 +65,8 @@ class SeriesModel(GeneralModel):
             if known and refusal
             else NoEstimateError(
                 f"the data do not support {len(mechanisms)} mechanisms: the likelihood has no "
-                "proper "
-                "maximum. Fit fewer, fix shapes or coefficients, or name the causes of some "
-                "failures"
+                "proper maximum. Fit fewer, fix shapes or coefficients, or name the causes of "
+                "some failures"
             )
         )
 
@@ -227,7 +227,7 @@ def _own_fit(mechanism: Mechanism, sample: Sample, share: Floats) -> Regression:
     )
     shift = np.full(len(data.lower), -sample.y.mean())
     split = make_sample(data, sample.x[:, np.append(own, rest)], shift)
-    names = [stress.name for stress in mechanism.stresses if stress.coefficient is None]
+    names = free_names(mechanism.stresses)
     try:
         return Regression(split, *family_and_scale(mechanism.distribution, mechanism.shape), names)
     except NoEstimateError as error:

@@ -11,10 +11,10 @@ from xlrel._estimation.families import Family
 from xlrel._estimation.region import Region
 from xlrel._estimation.regression import Regression
 from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds, region_of
-from xlrel._estimation.results import Bounds, Trial, exp, fixed, mapped
+from xlrel._estimation.results import Bounds, Trial, fixed, mapped
 from xlrel._estimation.sample import Sample
 from xlrel._lives.life import Life
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, exp_or_inf
 from xlrel._numerics.roots import rising_roots
 from xlrel._stress import Stress
 
@@ -79,7 +79,7 @@ class PlainBounds(Bounds):
             z = Ratio(-location, y * float(model.tau(model.theta)), over_tau=False)
         return mapped(lambda z: survival(model.family, z), *self._bounded([z], confidence)[0])
 
-    def trials(self) -> tuple[Region, Trial]:
+    def trials(self, confidence: float) -> tuple[Region, Trial]:
         def at(theta: Floats) -> tuple[Life, Floats]:
             location, coefficients, scale = self._model.natural(theta)
             return self._model.family.life(location, scale), coefficients
@@ -99,7 +99,7 @@ class PlainBounds(Bounds):
         return list(zip(values, ratio_bounds(model, ratios, confidence), strict=True))
 
     def _time(self, found: tuple[float, tuple[float, float]]) -> Estimate:
-        return mapped(lambda y: exp(y + self._model.y_centre), *found)
+        return mapped(lambda y: exp_or_inf(y + self._model.y_centre), *found)
 
 
 def survival(family: Family, z: float) -> float:
@@ -126,26 +126,30 @@ class NoFailureBounds(Bounds):
         family = self._family
         return {
             family.location_name: Estimate(
-                math.nan, exp(self._least_location(confidence)), math.inf
+                math.nan, exp_or_inf(self._least_location(confidence)), math.inf
             ),
             family.shape_name: fixed(family.shape(self._scale)),
             **with_fixed(self._stresses, []),
         }
 
     def quantiles(self, shares: Sequence[float], confidence: float) -> list[Estimate]:
-        times = np.atleast_1d(self.worst(confidence).quantile(shares))
+        times = np.atleast_1d(self._worst(confidence).quantile(shares))
         return [Estimate(math.nan, time, math.inf) for time in times.tolist()]
 
     def mean(self, confidence: float) -> Estimate:
         return self.derived(lambda life: life.mean(), confidence)
 
     def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
-        return Estimate(math.nan, measure(self.worst(confidence)), math.inf)
+        return Estimate(math.nan, measure(self._worst(confidence)), math.inf)
 
     def reliability(self, t: float, confidence: float) -> Estimate:
-        return Estimate(math.nan, float(self.worst(confidence).sf(t)), 1.0)
+        return Estimate(math.nan, float(self._worst(confidence).sf(t)), 1.0)
 
-    def worst(self, confidence: float) -> Life:
+    def trials(self, confidence: float) -> tuple[None, Trial]:
+        life = self._worst(confidence)
+        return None, lambda theta: (life, theta)
+
+    def _worst(self, confidence: float) -> Life:
         return self._family.life(self._least_location(confidence), self._scale)
 
     def _least_location(self, confidence: float) -> float:

@@ -1,6 +1,5 @@
 """What a fit of life data gives."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -38,7 +37,8 @@ class Bounds(ABC):
     def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
         """Bound any time that is in proportion to the life's own time scale."""
 
-    def trials(self) -> tuple[Region, Trial]:
+    def trials(self, confidence: float) -> tuple[Region | None, Trial]:
+        """Return the models to search for a one-sided bound; no region if one model is worst."""
         raise InputError("this kind of fit cannot be carried through a mission")
 
 
@@ -60,7 +60,7 @@ class LifeFit:
 
     @property
     def aic(self) -> float:
-        return 2 * (self.free_parameters - self.loglik)
+        return aic(self.loglik, self.free_parameters)
 
     def method(self, confidence: float = 0.95) -> str:
         """Return the method of the bounds, in words."""
@@ -103,8 +103,8 @@ def mapped(function: Callable[[float], float], value: float, bounds: Iterable[fl
     return Estimate(function(value), *sorted(map(function, bounds)))
 
 
-def exp(x: float) -> float:
-    return math.exp(x) if x < 709 else math.inf
+def aic(loglik: float, free_parameters: int) -> float:
+    return 2 * (free_parameters - loglik)
 
 
 def fixed(value: float) -> Estimate:

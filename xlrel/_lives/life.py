@@ -175,7 +175,7 @@ class Life(ABC):
         return self, 1.0
 
     def _lots(self, step: float) -> list[tuple[float, "Life"]]:
-        """Return the weight and the life of each lot; continuous lots at most `step` apart."""
+        """Return each lot's weight (they add up to 1) and life; continuous ones `step` apart."""
         return [(1.0, self)]
 
     def _by_lot(self, build: Callable[["Life"], "Life"]) -> "Life | None":

@@ -113,9 +113,9 @@ class BurnIn(Life):
     def _lots(self, step: float) -> list[tuple[float, Life]]:
         """Weak lots lose more units, and so count for less."""
         lots = [(weight, lot, lot.log_sf(self.t)) for weight, lot in self.life._lots(step)]
-        return [
-            (w * math.exp(left), BurnIn(lot, self.t)) for w, lot, left in lots if left > -MARGIN
-        ]
+        kept = [(weight * math.exp(left), lot) for weight, lot, left in lots if left > -MARGIN]
+        total = math.fsum(weight for weight, _ in kept)
+        return [(weight / total, BurnIn(lot, self.t)) for weight, lot in kept]
 
     def _spent(self) -> float:
         return float(self.life._log_cumulative_hazard(np.log([self.t]))[0])

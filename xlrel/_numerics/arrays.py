@@ -1,5 +1,7 @@
 """Array types, and arithmetic on logarithms."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,10 @@ Indices = NDArray[np.intp]
 
 _LOG_2 = float(np.log(2))
 LOG_SQRT_2PI = 0.5 * float(np.log(2 * np.pi))
+
+
+def exp_or_inf(x: float) -> float:
+    return math.exp(x) if x < 709 else math.inf
 
 
 def log1mexp(x: Floats) -> Floats:

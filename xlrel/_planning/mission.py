@@ -12,13 +12,13 @@ from xlrel._lives.combined import Scaled
 from xlrel._lives.life import Life
 from xlrel._lives.series import Series
 from xlrel._numerics.arrays import Floats
-from xlrel._stress import Stress
+from xlrel._stress import Stress, check_distinct
 
 Condition = Mapping[str, float]
 """The level of each stress, by its name."""
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(10)
-_SHARE_TOLERANCE = 1e-6
+SHARE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class KnownMechanism:
         object.__setattr__(self, "stresses", tuple(self.stresses))
         if lacking := [stress.label for stress in self.stresses if stress.coefficient is None]:
             raise InputError(f"{self.name} needs a value for {lacking[0]}")
+        check_distinct(self.stresses, f"the stresses of {self.name}")
 
     def pace(self, condition: Condition) -> float:
         """Return how many times faster the mechanism runs in a condition than at its own levels."""
@@ -62,7 +63,7 @@ class Mission:
     ) -> None:
         for number, share in enumerate(shares, 1):
             _checks.non_negative(f"share {number}", share)
-        if len(shares) != len(conditions) or abs(sum(shares) - 1) > _SHARE_TOLERANCE:
+        if len(shares) != len(conditions) or abs(sum(shares) - 1) > SHARE_TOLERANCE:
             raise InputError(
                 f"the shares of time must add up to 100%, not {sum(shares) * 100:.8g}%"
             )

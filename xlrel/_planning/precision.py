@@ -7,11 +7,10 @@ import numpy as np
 
 from xlrel import _checks
 from xlrel._errors import InputError
-from xlrel._estimation.data import LifeData
 from xlrel._estimation.families import Family, family_and_scale
 from xlrel._numerics.arrays import Floats
 from xlrel._planning.mission import Condition
-from xlrel._stress import Stress
+from xlrel._stress import Stress, log_life_shifts
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -62,7 +61,7 @@ def extrapolation_errors(
     family, scale = _family(distribution, shape)
     free = [stress for stress in stresses if stress.coefficient is None]
     levels = {s.name: [cell[s.name] for cell in cells] for s in free}
-    shifts = LifeData(np.ones(len(cells)), np.inf, levels=levels).shifts(free).T
+    shifts = log_life_shifts(free, levels, len(cells)).T
     size = len(free) + 2
     information = np.zeros((size, size))
     for shift, count, share in zip(shifts, units, shares_failed, strict=True):

@@ -16,7 +16,7 @@ from xlrel._lives.life import Life
 from xlrel._numerics.arrays import Floats
 
 _MOST_CELLS = 2**19
-_MOST_MEAN_LIVES = 2000
+_MOST_MEDIAN_LIVES = 2000
 _MOST_FLEET = 10**9
 # Damping stops the circular convolution from wrapping round.
 _DAMPING, _PADDING = 7.0, 4
@@ -33,12 +33,12 @@ def renewals(life: Life, t: float) -> float:
     for cells in _cell_counts(life, t):
         step, reach = _transforms(life, t, cells)
         found.append(first + float((reach * step / (1 - step)).real.sum()))
-        if len(found) > 2 and np.ptp(found[-2:]) < 1e-6 * found[-1] > np.ptp(found[-3:-1]) / 8:
-            # The error falls by a steady ratio with each doubling, so its rest is a series.
-            last, before = found[-1] - found[-2], found[-2] - found[-3]
-            return found[-1] + (
-                last / (before / last - 1) if 1.5 * abs(last) < before * np.sign(last) else 0
-            )
+        if len(found) > 2:
+            before, last = np.diff(found[-3:])
+            if max(abs(last), abs(before) / 8) < 1e-6 * found[-1]:
+                # Where each doubling cuts the error by a steady ratio, its rest is a series.
+                steady = last != 0 and before / last > 1.5
+                return found[-1] + (float(last / (before / last - 1)) if steady else 0.0)
     raise AccuracyError(
         "the replacements cannot be computed: the life is too sharp for so long a time"
     )
@@ -79,9 +79,9 @@ def _at_least(life: Life, t: float) -> Floats:
 
 def _cell_counts(life: Life, t: float) -> Iterator[int]:
     quartiles = np.atleast_1d(life.quantile([0.25, 0.5, 0.75]))
-    if t > _MOST_MEAN_LIVES * quartiles[1]:
+    if t > _MOST_MEDIAN_LIVES * quartiles[1]:
         raise InputError(
-            f"t is over {_MOST_MEAN_LIVES} median lives: the replacements are then close to t / "
+            f"t is over {_MOST_MEDIAN_LIVES} median lives: the replacements are then close to t / "
             "MTTF"
         )
     spread = quartiles[2] - quartiles[0] if quartiles[2] < math.inf else math.inf

@@ -11,9 +11,7 @@ from scipy import special
 from xlrel import _checks
 from xlrel._acceleration import FIT_HOURS
 from xlrel._errors import InputError
-from xlrel._estimation.plain import NoFailureBounds
-from xlrel._estimation.region import Region
-from xlrel._estimation.results import LifeFit, Trial
+from xlrel._estimation.results import LifeFit
 from xlrel._lives.distributions import Weibull
 from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
@@ -21,9 +19,14 @@ from xlrel._lives.series import Series
 from xlrel._numerics.arrays import Floats
 from xlrel._planning.mission import Condition, KnownMechanism, Mission
 from xlrel._redundancy import MOST_LASERS, Module
-from xlrel._stress import Stress
+from xlrel._stress import Stress, with_coefficients
 
 FIGURES = ("ttf_x", "fit_average", "mttf")
+
+
+def average_fit(life: Life, hours: float) -> float:
+    """Return the failure rate averaged from time 0, in FIT."""
+    return FIT_HOURS * (0.0 - float(life.log_sf(hours)) / hours if hours else float(life.hazard(0)))
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Design:
 
     def figure(self, name: str, module: Life) -> float:
         if name == "fit_average":
-            return -FIT_HOURS * float(module.log_sf(self.service_hours)) / self.service_hours
+            return average_fit(module, self.service_hours)
         return module.mean() if name == "mttf" else float(module.quantile(self.x))
 
 
@@ -89,14 +92,8 @@ class Review:
         self._two_sided = min(
             float(special.erf(widening * special.ndtri(confidence) / math.sqrt(2))), 1 - 1e-12
         )
-        self._region: Region | None = None
-        if isinstance(bounds := fit._bounds, NoFailureBounds):
-            # There is no estimate, and the worst case of every figure is one life.
-            self._theta = np.empty(0)
-            self._trial: Trial = lambda theta: (bounds.worst(confidence), theta)
-        else:
-            self._region, self._trial = bounds.trials()
-            self._theta = self._region.theta
+        self._region, self._trial = fit._bounds.trials(confidence)
+        self._theta = self._region.theta if self._region else np.empty(0)
         self._worst: dict[tuple[str, int], tuple[float, Floats]] = {}
 
     @cached_property
@@ -170,12 +167,7 @@ class Review:
 
     def _laser(self, design: Design, theta: Floats) -> Life:
         life, estimated = self._trial(theta)
-        free = iter(estimated.tolist())
-        stresses = [
-            s if s.coefficient is not None else replace(s, coefficient=next(free))
-            for s in self._stresses
-        ]
-        return design.laser(life, stresses)
+        return design.laser(life, with_coefficients(self._stresses, estimated.tolist()))
 
     def _figure(self, name: str, design: Design, theta: Floats) -> float:
         return design.figure(name, design.module(self._laser(design, theta)))

@@ -1,15 +1,16 @@
-"""Arguments that several families take."""
+"""What several families share: their arguments, and fits."""
 
+from functools import lru_cache
 from typing import Annotated
 
-from xlrel import Life
+from xlrel import Life, fit_life
 from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._redundancy import SCHEMES
 from xlrel_udfs._arguments import NUMBER, Whole, one_of
 from xlrel_udfs._life_arguments import LIFE
 from xlrel_udfs._tables.life import LifeTable, read_life_table
-from xlrel_udfs._tables.plans import MechanismRows, read_mechanisms
+from xlrel_udfs._tables.mechanisms import MechanismRows, read_known_mechanisms
 from xlrel_udfs._tables.stresses import StressRow, read_stresses
 
 Time = Annotated[float, NUMBER, "Time in service, in the unit of the lives."]
@@ -49,8 +50,10 @@ AnyLife = Annotated[
 ]
 Mechanisms = Annotated[
     list[MechanismRows],
-    Whole(read_mechanisms),
+    Whole(read_known_mechanisms),
     "A table with the header: mechanism, distribution, life, shape, stress, law, level, "
     "coefficient. The life (t50, eta, MTTF or a life text) holds at the levels.",
 ]
 Shape = Annotated[float | None, NUMBER, "A sigma or beta to take as known."]
+
+remembered_fit = lru_cache(maxsize=32)(fit_life)

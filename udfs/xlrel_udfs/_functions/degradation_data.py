@@ -10,9 +10,10 @@ from xlrel import Estimate, ModelScore
 from xlrel._acceleration import kelvin
 from xlrel._degradation.curves import CURVES
 from xlrel._degradation.fit import usable_units
-from xlrel._degradation.forecasts import MODELS, check_curve, unit_lives
+from xlrel._degradation.models import FORECASTING, MODELS, check_curve
 from xlrel._degradation.mogp import FORMS, fit_mogp
 from xlrel._degradation.paths import by_cell, losses
+from xlrel._degradation.unit_lives import unit_lives
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel_udfs._arguments import (
     FLAG,
@@ -25,14 +26,14 @@ from xlrel_udfs._arguments import (
     one_of,
     read_number,
 )
-from xlrel_udfs._cells import Cell, Grid, wrong_value
+from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table
 from xlrel_udfs._functions._shared import Confidence, Fraction, Stresses
-from xlrel_udfs._naming import LONGEST_TEXT
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.degradation import read_degradation_table
 from xlrel_udfs._tables.degradation_table import DegradationTable
+from xlrel_udfs._tables.units import HOURS
 
 
 def _read_curve(name: str, cell: Cell) -> object:
@@ -119,7 +120,9 @@ def ESTIMATE_DEGRADATION(
         for label, figure in figures.items()
         if isinstance(figure, Estimate | float | int)
     }
-    return estimate_table(rows, fit.bounds, [*notes, *fit.notes], fit.life, data.roles)
+    return estimate_table(
+        rows, fit.bounds, [*notes, *fit.notes, *data.lot_notes()], fit.life, data.roles
+    )
 
 
 @sheet_function
@@ -148,13 +151,14 @@ def DEGRADATION_FORECAST(
 def DEGRADATION_LIVES(
     data: Data,
     threshold: Threshold,
-    model: Annotated[str, one_of("paths", "mogp"), '"paths" or "mogp".'] = "paths",
+    model: Annotated[str, one_of(*FORECASTING), '"paths" or "mogp".'] = "paths",
     relative: Relative = False,
     curve: Curve = None,
 ) -> Grid:
     """Each unit's forecast life, as a life table that ESTIMATE_LIFE reads.
 
-    A unit that never reaches the threshold is censored. Columns of stresses and lots are kept.
+    A unit that never reaches the threshold is censored. Columns of stresses and lots are kept,
+    and the header of the time names any unit but hours.
 
     Example: =DEGRADATION_LIVES(readings,10)
     """
@@ -166,7 +170,9 @@ def DEGRADATION_LIVES(
         for unit, time, failed in zip(lives.units, lives.times[0], lives.failed[0], strict=True)
     }
     columns = data.unit_columns()
-    table: Grid = [["unit", "time", "status", *(column.header for column in columns)]]
+    in_hours = HOURS.get(data.time_unit or "h") == 1
+    title = "time" if in_hours else f"time ({data.time_unit})"
+    table: Grid = [["unit", title, "status", *(column.header for column in columns)]]
     for path, rows in zip(paths, data.rows, strict=True):
         time, failed = found.get(path.unit, (path.times[-1], False))
         own = (data.value_of(column, rows) for column in columns)
@@ -199,7 +205,7 @@ def COMPARE_DEGRADATION(
     table: Grid = [[field.name for field in fields(ModelScore)]]
     for score in _compare(paths, threshold, relative=relative, stresses=bound, x=x, curve=curve):
         *figures, note = ("" if cell is None else cell for cell in astuple(score))
-        table.append([*figures, textwrap.shorten(note, LONGEST_TEXT, placeholder=" ...")])
+        table.append([*figures, textwrap.shorten(note, LONGEST_ARRAY_TEXT, placeholder=" ...")])
     return table
 
 

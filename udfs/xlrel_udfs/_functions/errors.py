@@ -3,8 +3,7 @@
 from typing import Annotated
 
 from xlrel_udfs._arguments import ANYTHING
-from xlrel_udfs._cells import Cell, CellError
-from xlrel_udfs._naming import LONGEST_TEXT
+from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, CellError
 from xlrel_udfs._registry import sheet_function
 
 
@@ -20,4 +19,4 @@ def XLREL_WHY(cell: Annotated[Cell, ANYTHING, "The cell that shows an error."]) 
         f"{cell.code} comes from one of Excel's own formulas, from a cell that this one uses, "
         "or from before the workbook was opened (Ctrl+Alt+F9 recalculates)"
     )
-    return cause if len(cause) <= LONGEST_TEXT else f"{cause[: LONGEST_TEXT - 3]}..."
+    return cause if len(cause) <= LONGEST_ARRAY_TEXT else f"{cause[: LONGEST_ARRAY_TEXT - 3]}..."

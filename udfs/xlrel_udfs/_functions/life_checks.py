@@ -8,13 +8,13 @@ from xlrel import LifeData, LikelihoodRatio, NoEstimateError, Scaled, _checks
 from xlrel._estimation.data import cell_label
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._estimation.fit import regression
+from xlrel._estimation.results import aic
 from xlrel_udfs._arguments import NUMBER, Whole
 from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._estimates import life_in_array, note_rows
 from xlrel_udfs._functions._shared import Distribution, LifeRange, Stresses
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.life import LifeTable, read_life_table
-from xlrel_udfs._tables.time_units import HOURS
 
 _LEVEL = 0.05
 
@@ -30,7 +30,7 @@ def COMPARE_DISTRIBUTIONS(data: LifeRange, stresses: Stresses = None) -> Grid:
     """
     rows, bound, _ = data.with_stresses(stresses)
     fits = {name: regression(rows, name, bound) for name in DISTRIBUTIONS}
-    aics = {name: 2 * (len(fit.theta) - fit.loglik) for name, fit in fits.items()}
+    aics = {name: aic(fit.loglik, len(fit.theta)) for name, fit in fits.items()}
     table: Grid = [["distribution", "aic", "delta_aic", "loglik", "p_value"]]
     for name in sorted(aics, key=aics.__getitem__):
         p_value = xlrel.check_distribution(rows, name, bound).p_value
@@ -87,7 +87,10 @@ def CHECK_SAME_MODEL(
 
     Example: =CHECK_SAME_MODEL(lives,field,"lognormal",{"temp_C","arrhenius",55})
     """
-    if all(table.time_unit in HOURS for table in (data, other_data)):
+    if (
+        len({table.time_unit.removesuffix("s") for table in (data, other_data) if table.time_unit})
+        > 1
+    ):
         data, other_data = data.in_hours(), other_data.in_hours()
     (first, bound, notes), (second, others, more) = (
         t.with_stresses(stresses) for t in (data, other_data)
@@ -150,7 +153,8 @@ def ESTIMATE_CELLS(
     model = xlrel.fit_life(
         LifeData(rows.lower, rows.upper, rows.count, levels=rows.levels), distribution, bound
     )
-    assert model.life is not None
+    if model.life is None:
+        raise NoEstimateError("no unit has failed, so the cells have no lives to estimate")
     table: Grid = [
         [
             "cell",

@@ -6,10 +6,9 @@ from functools import lru_cache
 from itertools import islice
 from typing import Annotated
 
-from xlrel import Estimate, LifeData, LifeFit, Mechanism, Module, fit_life, fit_mechanisms
-from xlrel._estimation.families import DISTRIBUTIONS
-from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEXT, Whole, one_of, read_number
-from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel import Estimate, LifeData, LifeFit, Mechanism, Module, fit_mechanisms
+from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEXT, Whole, read_number
+from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table, with_bounds
 from xlrel_udfs._functions._shared import (
     Channels,
@@ -21,10 +20,12 @@ from xlrel_udfs._functions._shared import (
     Scheme,
     Shape,
     Stresses,
+    remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.life import LifeTable
-from xlrel_udfs._tables.stresses import StressRow, filled_rows, stress_row
+from xlrel_udfs._tables.mechanisms import MechanismsToFit, read_mechanisms_to_fit
+from xlrel_udfs._tables.stresses import StressRow
 
 Defective = Annotated[bool, FLAG, "TRUE if only a fraction of the units can fail."]
 Mode = Annotated[
@@ -32,7 +33,7 @@ Mode = Annotated[
 ]
 Moment = Annotated[float | None, NUMBER, "A time at which to give the reliability too."]
 
-_fit_life, _fit_mechanisms = lru_cache(maxsize=32)(fit_life), lru_cache(maxsize=8)(fit_mechanisms)
+_fit_mechanisms = lru_cache(maxsize=8)(fit_mechanisms)
 
 
 @sheet_function
@@ -72,6 +73,8 @@ def ESTIMATE_TTF(
 ) -> Grid:
     """A row for each fraction failed: its time, lower and upper bound, as ESTIMATE_LIFE fits.
 
+    It has no note: read that of ESTIMATE_LIFE for the same data.
+
     Example: =ESTIMATE_TTF(lives,{0.01;0.1},"weibull",{"temp_C","arrhenius",55})
     """
     fit, _ = _fitted(data, distribution, stresses, shape, defective, mode)
@@ -97,8 +100,7 @@ def ESTIMATE_MODULE(
     Example: =ESTIMATE_MODULE(lots,2,12,"A")
     """
     fit, notes = _fitted(data, distribution, stresses, None, False, None)
-    assert fit.life is not None
-    module = Module(fit.life, m, n, scheme)
+    module = fit.life and Module(fit.life, m, n, scheme)
     lives = {
         "ttf_x": fit.module_ttf(x, m, n, scheme, confidence),
         "mttf": fit.module_mttf(m, n, scheme, confidence),
@@ -130,30 +132,12 @@ def ESTIMATE_MODES(
     return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
 
 
-_MechanismRows = dict[str, tuple[str, list[StressRow]]]
-
-
-def _read_mechanisms(name: str, grid: Grid) -> _MechanismRows:
-    mechanisms: _MechanismRows = {}
-    for place, row in filled_rows(name, grid, "distribution"):
-        label, word, *stress = (*row, None)
-        if label is None:
-            raise wrong_value(f"{place} needs the name of its mechanism")
-        distribution = str(one_of(*DISTRIBUTIONS).read(f"the distribution in {place}", word))
-        known, stresses = mechanisms.setdefault(as_text(label).strip(), (distribution, []))
-        if known != distribution:
-            raise wrong_value(f"{place} gives {label} a second distribution")
-        if any(cell is not None for cell in stress):
-            stresses.append(stress_row(place, stress))
-    return mechanisms
-
-
 @sheet_function
 def ESTIMATE_MECHANISMS(
     data: LifeRange,
     mechanisms: Annotated[
-        _MechanismRows,
-        Whole(_read_mechanisms),
+        MechanismsToFit,
+        Whole(read_mechanisms_to_fit),
         "A row per mechanism and stress: name, distribution, column, law, level in use, and a "
         "coefficient to fix, if any.",
     ],
@@ -203,7 +187,7 @@ def _fitted(
         notes.append(
             "Failures of unknown mode count as survivors here; ESTIMATE_MODES shares them out."
         )
-    return _fit_life(
+    return remembered_fit(
         _of_mode(data, mode), distribution, bound, shape=shape, defective=defective
     ), notes
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import xlrel
 from xlrel import Life, _checks, life_text
 from xlrel._acceleration import FIT_HOURS
+from xlrel._planning.review import average_fit
 from xlrel_udfs._arguments import NUMBER, RANGE, read_number
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._functions._shared import (
@@ -216,7 +217,7 @@ def LIFE_FIT_AVERAGE(life: AnyLife, t: Hours) -> float:
 
     Example: =LIFE_FIT_AVERAGE(LIFE_LOGNORMAL(1E6,1),175200)
     """
-    return FIT_HOURS * (0.0 - float(life.log_sf(t)) / t if t else float(life.hazard(0)))
+    return average_fit(life, t)
 
 
 @sheet_function

@@ -8,7 +8,8 @@ from xlrel_udfs._arguments import NUMBER, Whole
 from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._functions._shared import Mechanisms
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.plans import Conditions, MechanismRows, read_conditions
+from xlrel_udfs._tables.conditions import Conditions, read_conditions
+from xlrel_udfs._tables.mechanisms import MechanismRows
 
 Profile = Annotated[
     Conditions,

@@ -1,20 +1,19 @@
 """Test planning."""
 
-import math
-from collections import Counter
 from typing import Annotated
 
 import xlrel
-from xlrel import Life, Mission, Scaled, _checks
+from xlrel import Mission, _checks
 from xlrel._estimation.data import cell_label
-from xlrel._estimation.families import family_and_scale
+from xlrel._planning.chambers import chambers_needed
+from xlrel._planning.demonstration import required_life
 from xlrel._planning.precision import extrapolation_errors
 from xlrel_udfs._arguments import NUMBER, RANGE, Whole, one_of, read_number
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._functions._shared import Distribution, Fraction, Mechanisms, Stresses
 from xlrel_udfs._life_arguments import paired
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.plans import Conditions, read_conditions
+from xlrel_udfs._tables.conditions import Conditions, read_conditions
 
 Units = Annotated[int, NUMBER, "Number of units on test."]
 Shape = Annotated[
@@ -78,7 +77,7 @@ def PLAN_EXTRAPOLATION(
     Example: =PLAN_EXTRAPOLATION(cells,{"temp_C","arrhenius",55;"current_mA","power",6},2)
     """
     bound, conditions = cells.levels(stresses or [])
-    units, failed = cells.amounts("units").tolist(), cells.amounts("failed share", 1.0).tolist()
+    units, failed = cells.amounts("units").tolist(), cells.shares_failed()
     slopes, factors, median = extrapolation_errors(
         conditions, units, failed, bound, shape, distribution
     )
@@ -110,20 +109,12 @@ def PLAN_CELLS(
     units = [_checks.whole("units", count, 0) for count in cells.amounts("units")]
     heated = sorted({s.name for m in known for s in m.stresses if s.law == "arrhenius"})
     ovens = [tuple(condition[name] for name in heated) for condition in conditions]
-    waiting: Counter[object] = Counter()
-    for oven, count in zip(ovens, units, strict=True):
-        waiting[oven] += count
-    capacity = (
-        sum(units) + 1
-        if chamber_units is None
-        else _checks.whole("chamber_units", chamber_units, 1)
-    )
+    chambers = chambers_needed(ovens, units, chamber_units)
     table: Grid = [["cell", "mechanism", "af", "purity", "duration", "units", "chambers"]]
-    durations, chambers = [], []
-    for condition, oven, count in zip(conditions, ovens, units, strict=True):
+    durations = []
+    for condition, count, needed in zip(conditions, units, chambers, strict=True):
         test = Mission(known, [condition], [1.0])
         durations.append(float(test.life.quantile(x)))
-        chambers.append(math.ceil(waiting.pop(oven, 0) / capacity))
         shares = test.failure_shares(durations[-1])
         main = int(shares.argmax())
         table.append(
@@ -134,7 +125,7 @@ def PLAN_CELLS(
                 shares[main],
                 durations[-1],
                 count,
-                chambers[-1],
+                needed,
             ]
         )
     return [*table, ["total", "", "", "", max(durations), sum(units), sum(chambers)]]
@@ -156,7 +147,7 @@ def PLAN_DEMO_TIME(
     Example: =PLAN_DEMO_TIME(131400,1%,77,2,"weibull",100)
     """
     return xlrel.demonstration_time(
-        _required(target_life, x, shape, distribution, af), units, confidence, failures
+        required_life(target_life, x, shape, distribution, af), units, confidence, failures
     )
 
 
@@ -176,7 +167,7 @@ def PLAN_DEMO_UNITS(
     Example: =PLAN_DEMO_UNITS(131400,1%,2000,2,"weibull",100)
     """
     return xlrel.demonstration_units(
-        _required(target_life, x, shape, distribution, af), test_time, confidence, failures
+        required_life(target_life, x, shape, distribution, af), test_time, confidence, failures
     )
 
 
@@ -214,11 +205,3 @@ def LINK_SENSITIVITY(
     ]
     levels, rates = ([read_number(*pair[side]) for pair in pairs] for side in (0, 1))
     return xlrel.link_sensitivity(levels, rates, target, unit == "dBm")
-
-
-def _required(target_life: float, x: float, shape: float, distribution: str, af: float) -> Life:
-    """Return the life on test of a part that just meets the target."""
-    family, scale = family_and_scale(distribution, shape)
-    unit = family.life(0, scale or 1.0)
-    on_test = _checks.positive("target_life", target_life) / _checks.positive("af", af)
-    return Scaled(unit, on_test / float(unit.quantile(x)))

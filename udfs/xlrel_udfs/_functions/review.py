@@ -3,10 +3,9 @@
 from functools import lru_cache
 from typing import Annotated
 
-from xlrel import DegradationPath, LifeFit, Stress, _checks, fit_life
-from xlrel._degradation.cautions import contrary_units
-from xlrel._degradation.fit import fit_model, usable_units
-from xlrel._degradation.pseudo_lives import PseudoLifeModel
+from xlrel import LifeFit, Stress, _checks
+from xlrel._degradation.fit import fit_forecast_lives
+from xlrel._notes import warning
 from xlrel._planning.review import FIGURES, Design, Review
 from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Whole, read_number
 from xlrel_udfs._cells import Cell, Grid, wrong_value
@@ -19,14 +18,15 @@ from xlrel_udfs._functions._shared import (
     Scheme,
     Shape,
     Stresses,
+    remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.conditions import Conditions, read_conditions
 from xlrel_udfs._tables.degradation import read_degradation_table
 from xlrel_udfs._tables.life import read_life_table
-from xlrel_udfs._tables.plans import Conditions, read_conditions
 from xlrel_udfs._tables.stresses import StressRow
 
-_fit_life = lru_cache(maxsize=8)(fit_life)
+_fit_forecasts = lru_cache(maxsize=8)(fit_forecast_lives)
 
 
 @sheet_function
@@ -90,12 +90,13 @@ def ESTIMATE_REVIEW(
         ]
         shares = profile.shares()
     elif profile:
-        notes.insert(
-            0, "WARNING: without stresses the profile is not used, and lives are those on test."
+        notes.append(
+            warning("without stresses the profile is not used, and lives are those on test.")
         )
     design = Design(m, n, scheme, service_hours, x, sigma_v, other_fit, conditions, shares)
     review = Review(fit, bound, design, confidence, widening)
-    notes += ["The estimates repeat those bounds."] * (not fit.failures)
+    if not fit.failures:
+        notes.append("The estimates repeat those bounds.")
     rows: Grid = []
     for name in FIGURES:
         sides: list[Cell] = [min(review.bound(name), 1e308), ""]
@@ -115,8 +116,9 @@ def ESTIMATE_REVIEW(
         rows += [[f"effect: {label}", change, "", ""] for label, change in review.effects().items()]
     method = (
         f"{confidence * 100:g}% one-sided, {'likelihood ratio' if fit.failures else 'Weibayes'}"
-        + ", widened by the doubt of the forecasts" * (threshold is not None)
     )
+    if threshold is not None:
+        method += ", widened by the doubt of the forecasts"
     counts = {**fit.values, "units": fit.units, "failures": fit.failures}
     header, *rest = estimate_table(counts, method, notes, design.module(review.laser), roles)
     return [header, *rows, *rest, ["laser", life_in_array(review.laser), "", ""]]
@@ -133,27 +135,12 @@ def _fitted(
     if threshold is None:
         table = read_life_table("data", data).in_hours()
         lives, stresses, notes = table.with_stresses(rows)
-        fit = _fit_life(lives, distribution, stresses, shape=shape)
+        fit = remembered_fit(lives, distribution, stresses, shape=shape)
         return fit, stresses, 1.0, [*notes, *fit.notes], table.roles
     if shape is not None:
         raise wrong_value("shape can be fixed for life data only: leave it blank")
     readings = read_degradation_table("data", data).in_hours()
     paths, stresses, notes = readings.with_stresses(rows)
-    fit, widening, more = _fit_forecasts(paths, stresses, distribution, threshold, relative)
+    lots = tuple(readings.lots() or ())
+    fit, widening, more = _fit_forecasts(paths, threshold, relative, stresses, distribution, lots)
     return fit, stresses, widening, [*notes, *more], readings.roles
-
-
-@lru_cache(maxsize=8)
-def _fit_forecasts(
-    paths: tuple[DegradationPath, ...],
-    stresses: tuple[Stress, ...],
-    distribution: str,
-    threshold: float,
-    relative: bool,
-) -> tuple[LifeFit, float, list[str]]:
-    units, notes = usable_units(paths, threshold, relative)
-    if contrary := contrary_units(units, threshold):
-        raise wrong_value(contrary)
-    fitted = fit_model(units, threshold, "paths", stresses, None, distribution, since_first=True)
-    assert isinstance(fitted.model, PseudoLifeModel)
-    return fitted.model.fit, fitted.model.widening(), [*fitted.notes, *notes]

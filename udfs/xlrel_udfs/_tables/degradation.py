@@ -6,16 +6,19 @@ from collections import defaultdict
 from dataclasses import replace
 
 from xlrel import DegradationPath
+from xlrel._notes import listed
 from xlrel_udfs._cells import Grid, as_text, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.degradation_table import DegradationTable
 from xlrel_udfs._tables.table import Column, read_columns
-from xlrel_udfs._tables.time_units import HOURS, unit_of
-from xlrel_udfs._tables.timestamps import in_hours
+from xlrel_udfs._tables.time_units import unit_of
+from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
+from xlrel_udfs._tables.units import HOURS
 
 _FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
 _TIME_IN_HEADER = re.compile(rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({'|'.join(HOURS)})?")
+_UNTITLED = "(untitled)"
 _START = headers.word_set("initial start pre before baseline")
 
 _Unit = tuple[str, Column, Column, list[int]]
@@ -23,7 +26,7 @@ _Unit = tuple[str, Column, Column, list[int]]
 
 
 def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
-    columns = read_columns(name, grid, first_header="time")
+    columns = _columns(name, grid)
     if len(columns) < 2:
         raise wrong_value(f"{name} has too few columns: {_FORMS}")
     named = list(filter(headers.names_units, columns))
@@ -34,7 +37,12 @@ def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
         return _read_rows(unit, others)
     if not time:
         time, others = _first_as_time(columns), columns[1:]
-    hours = in_hours(time)
+    hours = timestamps_as_hours(time)
+    if not hours and may_be_dates(time):
+        raise wrong_value(
+            f'column "{time.header}" of {name} may hold dates: call it "date" if so, and else '
+            'name its unit, as in "hours"'
+        )
     table = _read_long(unit, hours or time, others) if unit else _read_wide(hours or time, others)
     if not hours:
         return replace(table, time_unit=unit_of(time))
@@ -46,6 +54,19 @@ def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
         paths=paths,
         remarks=[*table.remarks, "Times are hours from each unit's first timestamp."],
     )
+
+
+def _columns(name: str, grid: Grid) -> list[Column]:
+    """A first column without a header is the time, unless another is."""
+    columns = read_columns(name, grid, first_header=_UNTITLED)
+    first, *rest = columns
+    if first.header != _UNTITLED:
+        return columns
+    if not any(map(headers.is_time, rest)):
+        return [replace(first, header="time"), *rest]
+    numbers = {cell for cell in first.cells if isinstance(cell, float) and cell.is_integer()}
+    is_row_index = len(numbers) == len(first.cells)
+    return rest if is_row_index else read_columns(name, grid)
 
 
 def _first_as_time(columns: list[Column]) -> Column:
@@ -66,18 +87,17 @@ def _first_as_time(columns: list[Column]) -> Column:
 
 
 def _read_long(unit: Column, time: Column, others: list[Column]) -> DegradationTable:
-    labels = [as_text(cell).strip() for cell in unit.cells]
+    labels = unit.labels()
     given = [label for label in labels if label]
     # Merged cells leave a label on the first row of its block only.
     in_blocks = bool(labels[0]) and len(set(given)) == len(given)
     rows_of: dict[str, list[int]] = defaultdict(list)
-    spellings: dict[str, str] = {}
     label = ""
     for index, own in enumerate(labels):
         if not (own or in_blocks):
             raise unit.fault(index, "every row needs its unit")
         label = own or label
-        rows_of[spellings.setdefault(label.casefold(), label)].append(index)
+        rows_of[label].append(index)
     reading = headers.called(others, "reading") or _reading_column(
         others, list(rows_of.values()), time
     )
@@ -116,8 +136,9 @@ def _read_wide(time: Column, others: list[Column]) -> DegradationTable:
     ]
     _check_alike(units, time)
     rest = [column for column in others if column not in units]
-    unused = [f'"{column.header}"' for column in rest if not headers.is_condition(column)]
-    remarks = [f"Not taken as units: {', '.join(unused)}."] if unused else []
+    # TA and TC may be temperatures, or units.
+    unused = [f'"{c.header}"' for c in rest if len(c.header) < 3 or not headers.is_condition(c)]
+    remarks = [f"Not taken as units: {listed(unused)}."] if unused else []
     rows = list(range(len(time.cells)))
     roles = f"{headers.roles(time=time)}; units: {', '.join(column.header for column in units)}"
     return _table([(column.header, time, column, rows) for column in units], rest, roles, remarks)
@@ -165,9 +186,9 @@ def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
             unread.append(label)
     rest = [column for column in others if column not in times]
     unused = [f'"{c.header}"' for c in rest if c.has_numbers() and not headers.is_condition(c)]
-    remarks = [f"Not taken as times: {', '.join(unused)}."] * bool(unused) + _unread(unread)
-    roles = f"{headers.roles(unit=unit)}; time: the header" + f", in {time_unit}" * bool(time_unit)
-    return DegradationTable(paths, rows, rest, roles, remarks, time_unit)
+    remarks = [f"Not taken as times: {listed(unused)}."] if unused else []
+    roles = f"{headers.roles(unit=unit)}; time: the header" + (time_unit and f", in {time_unit}")
+    return DegradationTable(paths, rows, rest, roles, remarks + _unread(unread), time_unit)
 
 
 def _times_in_headers(columns: list[Column]) -> tuple[dict[Column, float], str]:
@@ -208,4 +229,4 @@ def _table(
 
 
 def _unread(labels: list[str]) -> list[str]:
-    return [f"Left out, with no readings: unit {', '.join(labels)}."] if labels else []
+    return [f"Left out, with no readings: unit {listed(labels)}."] if labels else []

@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlrel import DegradationPath, Stress
+from xlrel._estimation.fit import LOTS_POOLED
 from xlrel._numerics.arrays import Floats
 from xlrel_udfs._cells import Cell, wrong_value
 from xlrel_udfs._tables import headers
-from xlrel_udfs._tables.stresses import StressRow, bind, pooled_warning
+from xlrel_udfs._tables.levels import levels_in, pooled_warning, reach_warnings, set_points, swing
+from xlrel_udfs._tables.stresses import StressRow, bind
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import hours_in
-
-_OVEN_SWING = 2.0
-_OTHER_SWING = 0.02
 
 
 @dataclass(frozen=True)
@@ -41,19 +40,19 @@ class DegradationTable:
         """
         stresses, by_row, used = bind(rows or [], self.others)
         levels = {column.header: self._by_unit(column, by_row[column.header]) for column in used}
-        warnings = []
+        warnings = reach_warnings(stresses, levels)
         for column in self.unit_columns():
-            values = [self.value_of(column, own) for own in self.rows]
             if (
-                column not in used
-                and not headers.is_lot(column)
-                and all(isinstance(v, float) for v in values)
+                column in used
+                or headers.is_lot(column)
+                or (settled := self._settled(column)) is None
             ):
-                settled = _set_points(np.array(values), column)
-                count = len(set(settled))
-                if count > 1 and (count < len(self.rows) or headers.is_condition(column)):
-                    levels[column.header] = settled
-                    warnings.append(pooled_warning(column, count))
+                continue
+            count = len(set(settled[~np.isnan(settled)]))
+            if count > 1 and (count < len(self.rows) or headers.is_condition(column)):
+                # Units without a level form a cell of their own.
+                levels[column.header] = np.nan_to_num(settled, nan=np.inf)
+                warnings.append(pooled_warning(column, count))
         paths = (
             replace(path, levels={name: float(values[index]) for name, values in levels.items()})
             for index, path in enumerate(self.paths)
@@ -83,33 +82,47 @@ class DegradationTable:
             return None
         column = headers.called(columns, "temperature") or headers.the_only(columns, "temperature")
         levels = sorted({level for level in column.temperatures() if level is not None})
-        if levels and levels[-1] - levels[0] > _OVEN_SWING:
+        if levels and np.ptp(set_points(column, np.array(levels))):
             raise wrong_value(
                 f'column "{column.header}" of {column.table} holds {len(levels)} temperatures, '
                 f"from {levels[0]:g} to {levels[-1]:g} C: fit them with stresses, or one at a time"
             )
         return (levels[0] + levels[-1]) / 2 if levels else None
 
+    def lot_notes(self) -> list[str]:
+        named = (set(column.labels()) - {""} for column in self.others if headers.is_lot(column))
+        return [LOTS_POOLED] if any(len(lots) > 1 for lots in named) else []
+
+    def lots(self) -> list[str] | None:
+        """Return each unit's lot, if a column names more than one."""
+        found = list(filter(headers.is_lot, self.others))
+        if not found:
+            return None
+        column = headers.called(found, "lot") or headers.the_only(found, "lot")
+        labels = column.labels()
+        own = [{labels[index] for index in rows} - {""} for rows in self.rows]
+        if len(set().union(*own)) < 2:
+            return None
+        for path, rows, lots in zip(self.paths, self.rows, own, strict=True):
+            if len(lots) != 1:
+                raise column.fault(rows[-1], f"unit {path.unit} needs one lot")
+        return [lots.pop() for lots in own]
+
+    def _settled(self, column: Column) -> Floats | None:
+        """Return each unit's set point, or NaN where it has none."""
+        if (by_row := levels_in(column)) is None:
+            return None
+        logged = [by_row[rows][~np.isnan(by_row[rows])] for rows in self.rows]
+        values = np.array([np.median(own) if own.size else np.nan for own in logged])
+        if (known := ~np.isnan(values)).any():
+            values[known] = set_points(column, values[known])
+        return values
+
     def _by_unit(self, column: Column, by_row: Floats) -> Floats:
         for path, rows in zip(self.paths, self.rows, strict=True):
-            if np.ptp(by_row[rows]) > 2 * _swing(column, by_row[rows]):
+            if np.ptp(by_row[rows]) > 2 * swing(column, by_row[rows]):
                 raise wrong_value(
                     f'"{column.header}" of unit {path.unit} changes from {by_row[rows].min():g} to '
                     f"{by_row[rows].max():g}: a unit must stay at one level of each stress"
                 )
         return np.array([np.median(by_row[rows]) for rows in self.rows])
-
-
-def _swing(column: Column, values: Floats) -> float:
-    return (
-        _OVEN_SWING
-        if headers.is_temperature(column)
-        else _OTHER_SWING * float(np.abs(values).max())
-    )
-
-
-def _set_points(values: Floats, column: Column) -> Floats:
-    """Take logged levels that lie close together as one."""
-    ordered = np.unique(values)
-    starts = ordered[np.append(True, np.diff(ordered) > _swing(column, values) / 2)]
-    return starts[starts.searchsorted(values, "right") - 1]

@@ -123,6 +123,13 @@ def called(columns: list[Column], *names: str) -> Column | None:
     return the_only(found, names[0]) if found else None
 
 
+def starting_with(columns: list[Column], words: str) -> Column | None:
+    """Return the column whose header starts with one of the words; the first names the role."""
+    wanted = words.split()
+    found = [c for c in columns if {"".join(c.words[:1]), "".join(c.words[:2])} & set(wanted)]
+    return the_only(found, wanted[0]) if found else None
+
+
 def roles(**columns: Column | None) -> str:
     """Say which column was taken as what."""
     return "; ".join(f"{role}: {column.header}" for role, column in columns.items() if column)

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from xlrel import LifeData, Stress
 from xlrel._estimation.data import ZERO_TIME_RULE
+from xlrel._notes import warning
 from xlrel._numerics.arrays import Floats
-from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.levels import levels_in, pooled_warning, reach_warnings, set_points
 from xlrel_udfs._tables.status import (
     CENSORED,
     STATUS,
@@ -19,9 +21,11 @@ from xlrel_udfs._tables.status import (
     check_not_read_points,
     failures,
 )
-from xlrel_udfs._tables.stresses import StressRow, bind, pooled_warning
+from xlrel_udfs._tables.stresses import StressRow, bind
 from xlrel_udfs._tables.table import Column, read_columns
-from xlrel_udfs._tables.time_units import HOURS, hours_in, unit_of
+from xlrel_udfs._tables.time_units import hours_in, unit_of
+from xlrel_udfs._tables.timestamps import may_be_dates
+from xlrel_udfs._tables.units import HOURS, NOT_TIMES
 
 _LOWER, _UPPER = (
     headers.word_set("lower left start from begin"),
@@ -33,6 +37,7 @@ _COUNT = headers.word_set("count counts qty quantity frequency freq weight weigh
 _COUNTED = headers.word_set("n units devices du ts duts lasers parts samples pieces size")
 _NUMBER_OF = headers.word_set("number num no # of in state sample")
 _MODE = headers.word_set("mode cause mechanism")
+_FOUR_YEARS = 1461
 _UNKNOWN_MODES = headers.word_set("unknown ? unk")
 
 
@@ -70,7 +75,8 @@ class LifeTable:
             lots=self.lots and np.array(self.lots)[kept].tolist(),
         )
         unused = [column for column in self.others if column not in used]
-        return data, stresses, [*filter(None, map(_unused, unused)), *self.remarks]
+        warnings = [note for column in unused for note in _unused(column)]
+        return data, stresses, [*warnings, *reach_warnings(stresses, data.levels), *self.remarks]
 
 
 def read_life_table(name: str, grid: Grid) -> LifeTable:
@@ -83,7 +89,7 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
     )
     count = _take(columns, "count", _is_count)
     status = _take(columns, "status", _is_status)
-    if bool(lower) != bool(upper):
+    if bool(lower) != bool(upper) or (lower and upper and _has_own_time(columns, lower, upper)):
         columns += filter(None, (lower, upper))
         lower = upper = None
     time = None if lower else _take(columns, "time", _is_time) or _lone_time(name, columns)
@@ -96,6 +102,8 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
     else:
         assert time is not None
         starts = _times(time)
+        if may_be_dates(time) and np.ptp(starts) < _FOUR_YEARS:
+            remarks.append(warning(f'"{time.header}" is taken as lives, but may hold dates.'))
         if failed is None:
             check_no_hidden_status(columns, mode)
             remarks.append("There is no status column, so every row is taken as a failure.")
@@ -120,8 +128,8 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
         starts,
         ends,
         counts,
-        _labels(mode, _UNKNOWN_MODES) if mode else None,
-        _labels(lot) if lot else None,
+        mode.labels(_UNKNOWN_MODES) if mode else None,
+        lot.labels() if lot else None,
         columns,
         roles,
         remarks,
@@ -129,8 +137,24 @@ def read_life_table(name: str, grid: Grid) -> LifeTable:
     )
 
 
+def _has_own_time(columns: list[Column], lower: Column, upper: Column) -> bool:
+    """Tell whether a column called "time" overrules what look like the ends of intervals."""
+    name, ends = lower.table, f'"{lower.header}" and "{upper.header}"'
+    if not headers.called(columns, "time"):
+        if may_be_dates(lower) and may_be_dates(upper) and lower.header.lower() != "lower":
+            raise wrong_value(
+                f'{ends} of {name} may hold dates: give the time between them as "time", or call '
+                'them "lower" and "upper" if the life lies between them'
+            )
+        return False
+    if headers.called([lower], "lower"):
+        raise wrong_value(f'{name} has both "time" and {ends}: keep one or the other')
+    return True
+
+
 def _time_unit(name: str, columns: list[Column]) -> str:
-    units = sorted(set(map(unit_of, columns)) - {""})
+    named = set(map(unit_of, columns)) - {""}
+    units = sorted(named & {*HOURS, *NOT_TIMES} or named)
     if len({HOURS.get(unit) for unit in units}) > 1:
         raise wrong_value(f"the times of {name} are in {' and '.join(units)}: use one unit")
     return units[0] if units else ""
@@ -170,7 +194,9 @@ def _is_count(column: Column) -> bool:
     words = set(column.words) - _NUMBER_OF
     if not (words <= _COUNT | _COUNTED and (words or column.words[:1] == ["number"])):
         return False
-    return column.mentions(_COUNT) or not (len(column.cells) > 2 and column.counts_rows)
+    size = len(column.cells)
+    numbers_units = column.counts_rows or set(column.cells) == set(range(1, size + 1))
+    return column.mentions(_COUNT) or not (size > 2 and numbers_units)
 
 
 def _is_status(column: Column) -> bool:
@@ -182,7 +208,8 @@ def _lone_time(name: str, columns: list[Column]) -> Column:
     candidates = [
         c
         for c in columns
-        if c.has_numbers() and not (headers.is_condition(c) or headers.names_units(c))
+        if c.has_numbers()
+        and not (headers.is_condition(c) or headers.names_units(c) or headers.is_timestamp(c))
     ]
     if len(candidates) != 1:
         raise wrong_value(f'{name} has no time column: call it "time", or give "lower" and "upper"')
@@ -218,25 +245,18 @@ def _check(column: Column | None, legal: NDArray[np.bool_], rule: str) -> None:
         raise column.fault(int(legal.argmin()), rule)
 
 
-def _labels(column: Column, unknown: frozenset[str] = frozenset()) -> list[str]:
-    spellings: dict[str, str] = {}
-    texts = ("" if column.is_missing(i) else as_text(c).strip() for i, c in enumerate(column.cells))
-    return [
-        "" if text.lower() in unknown else spellings.setdefault(text.casefold(), text)
-        for text in texts
-    ]
-
-
-def _unused(column: Column) -> str | None:
+def _unused(column: Column) -> list[str]:
     """Warn of a column that may be a stress or a count."""
-    levels = set(column.cells)
-    warnings = []
-    if len(levels) > 1 and (
-        headers.is_condition(column)
-        or (column.has_numbers() and len(levels) <= len(column.cells) / 2)
-    ):
-        warnings.append(pooled_warning(column, len(levels)))
-    whole = all(isinstance(cell, float) and cell >= 0 and cell % 1 == 0 for cell in levels)
-    if whole and 1 in levels and not (headers.is_condition(column) or headers.names_units(column)):
-        warnings.append(f'WARNING: if "{column.header}" holds numbers of units, call it "count".')
-    return " ".join(warnings)
+    cells, warnings = set(column.cells) - {None}, []
+    is_condition = headers.is_condition(column)
+    if len(cells) > 1 and (is_condition or len(cells) <= len(column.cells) / 2):
+        if (levels := levels_in(column)) is not None and not np.isnan(levels).all():
+            count = len(set(set_points(column, levels[~np.isnan(levels)])))
+        else:
+            count = len(cells) if is_condition or column.has_numbers() else 0
+        if count > 1:
+            warnings.append(pooled_warning(column, count))
+    whole = all(isinstance(cell, float) and cell >= 0 and cell % 1 == 0 for cell in cells)
+    if whole and 1 in cells and not (is_condition or headers.names_units(column)):
+        warnings.append(warning(f'if "{column.header}" holds numbers of units, call it "count".'))
+    return warnings

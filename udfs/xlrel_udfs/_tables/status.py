@@ -18,10 +18,15 @@ CENSORED = word_set("censored censor censoring cens suspended suspension survive
 _FAILED = word_set("f fail failed failure failing dead died event exact 失效")
 _SURVIVED = word_set(
     "s c censored suspended suspension survived survivor surviving running right alive pass passed "
-    "ok good 截尾"
+    "ok good working operating functional survive suspend censor 截尾"
 )
 _YES, _NO = word_set("1 true yes y"), word_set("0 false no n")
-_KEY = re.compile(r"([01])\s*[=:]\s*([^\W\d]+)")
+_PHRASE = r"(?P<phrase>[^\W\d]+(?:[ -][^\W\d]+)*)"
+_KEYS = [
+    re.compile(rf"(?P<digit>\b[01])\s*[=:]\s*{_PHRASE}"),
+    re.compile(rf"{_PHRASE}\s*[=:]\s*(?P<digit>[01]\b)"),
+]
+_NEGATIONS = word_set("not no non never")
 _READ_POINTS = (
     "give a row for each group of units that failed or survived, with the columns lower, upper "
     "(blank for survivors) and count"
@@ -82,15 +87,29 @@ def _words_in(column: Column) -> set[str]:
 
 def _one_is_a_failure(status: Column) -> bool:
     """A key in the header, such as `(0=failed)`, overrules its other words."""
-    usual = not status.mentions(CENSORED) or status.mentions({"failed", "fail", "failure"})
-    if key := _KEY.search(status.header.lower()):
-        digit, word = key.groups()
-        if word in _FAILED | _SURVIVED | _YES | _NO:
-            fails = word in _FAILED or (word in (_YES if usual else _NO))
-            return fails == (digit == "1")
-    if status.mentions({"not", "no", "non", "never", "0"}):
+    usual = not status.mentions(CENSORED)
+    for pattern in _KEYS:
+        keys = list(pattern.finditer(status.header.lower()))
+        said = {_says_one_fails(key["digit"], key["phrase"], usual) for key in keys} - {None}
+        if len(said) == 1:
+            return bool(said.pop())
+    names_failure = status.mentions(_FAILED - {"event", "exact"} | {"failures", "fails"})
+    names_survival = status.mentions(_SURVIVED | CENSORED)
+    if status.mentions(_NEGATIONS | {"0", "1"}) or (names_survival and (names_failure or usual)):
         raise wrong_value(
             f'it is not clear whether 1 is a failure in column "{status.header}" of '
             f'{status.table}: call it "failed" if so, and else "censored"'
         )
     return usual
+
+
+def _says_one_fails(digit: str, phrase: str, yes_fails: bool) -> bool | None:
+    """Return what one key says, or None if it is not understood."""
+    words = set(re.split("[ -]", phrase))
+    if phrase in _YES | _NO:
+        fails = (phrase in _YES) == yes_fails
+    elif bool(words & _FAILED) != bool(words & _SURVIVED):
+        fails = bool(words & _FAILED) != bool(words & _NEGATIONS)
+    else:
+        return None
+    return fails == (digit == "1")

@@ -105,14 +105,9 @@ def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
         listed = ", ".join(f'"{column.header}"' for column in columns) or "none"
         raise wrong_value(
             f'{row.place} names the stress "{row.column}", but the columns of {table} that could '
-            "hold it are: "
-            f"{listed}"
+            f"hold it are: {listed}"
         )
     return found[0]
-
-
-def pooled_warning(column: Column, count: int) -> str:
-    return f'WARNING: {count} levels of "{column.header}" are pooled as one; name it in stresses.'
 
 
 def _use_and_levels(row: StressRow, column: Column) -> tuple[float, Floats]:

@@ -14,6 +14,7 @@ from xlrel._numerics.arrays import Floats
 from xlrel_udfs._arguments import read_temperature, refuse_likely_kelvin, temperature_unit
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
+from xlrel_udfs._tables.units import is_unit
 
 _MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
 _INFINITY = {"inf", "infinity", "\u221e"}
@@ -21,6 +22,7 @@ _HEADER_SEARCH = 200
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
+_LABELS = re.compile(r"^\s*(lot|wafer|batch|unit|serial)\W*(id|no|number)?\W*$", re.IGNORECASE)
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
 
 
@@ -74,6 +76,15 @@ class Column:
         cell = self.cells[index]
         return cell is None or (isinstance(cell, str) and cell.strip().lower() in _MISSING)
 
+    def labels(self, unknown: Collection[str] = ()) -> list[str]:
+        """Return the cells as texts, each in its first spelling; "" for a missing one."""
+        spellings: dict[str, str] = {}
+        texts = ("" if self.is_missing(i) else as_text(c).strip() for i, c in enumerate(self.cells))
+        return [
+            "" if text.lower() in unknown else spellings.setdefault(text.casefold(), text)
+            for text in texts
+        ]
+
     def number(self, index: int) -> float:
         cell = self.cells[index]
         if isinstance(cell, str):
@@ -105,7 +116,10 @@ class Column:
 
     @cached_property
     def temperature_unit(self) -> str | None:
-        return next(filter(None, map(temperature_unit, reversed(self.words))), None)
+        """The words "of" and "ok" are not degrees, as `oF` is."""
+        words = [word for word in self.words[:-1] if word != "of"] + self.words[-1:]
+        units = (temperature_unit(word) for word in reversed(words) if word != "ok")
+        return next(filter(None, units), None)
 
     def temperatures(self) -> list[float | None]:
         """Return degrees Celsius, from the unit that each cell or else the header names."""
@@ -139,7 +153,7 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
         raise wrong_value(f"{name} needs a header row, but row {header_number} holds only numbers")
     titles = [as_text(cell).strip() for cell in header]
     start += 1
-    if start < len(top) and all(cell is None or _is_unit_of_measure(cell) for cell in top[start]):
+    if start < len(top) and _is_row_of_units(top[start], top[start + 1 :]):
         titles = [
             f"{title} {as_text(unit)}".strip()
             for title, unit in zip(titles, top[start], strict=True)
@@ -175,6 +189,8 @@ def _typed_columns(grid: Grid) -> list[Sequence[Cell]]:
     marks = list(map(decimal_marks_shown, texts))
     table_marks = set().union(*marks)
     for index, (own_texts, own_marks) in enumerate(zip(texts, marks, strict=True)):
+        if _has_version_labels(own_texts):
+            continue
         proved = own_marks or table_marks
         mark = next(iter(proved)) if len(proved) == 1 else None
         found: dict[Cell, Cell] = {
@@ -186,6 +202,14 @@ def _typed_columns(grid: Grid) -> list[Sequence[Cell]]:
         if found:
             columns[index] = [found.get(cell, cell) for cell in columns[index]]
     return columns
+
+
+def _has_version_labels(texts: set[str]) -> bool:
+    """Lots 1.1 and 1.10 are two."""
+    if not any(map(_LABELS.search, texts)):
+        return False
+    numbers = [number for number in map(number_in, set(map(str.strip, texts))) if number]
+    return len(set(numbers)) < len(numbers)
 
 
 def _filled(row: list[Cell]) -> int:
@@ -204,5 +228,10 @@ def _header_index(rows: list[list[Cell]], usual: int) -> int:
     return 0
 
 
-def _is_unit_of_measure(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_UNIT_OF_MEASURE.fullmatch(cell.strip()))
+def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
+    """All its cells could be units, and one that stands over numbers surely is."""
+    texts = {index: as_text(cell).strip() for index, cell in enumerate(row) if cell is not None}
+    return all(map(_UNIT_OF_MEASURE.fullmatch, texts.values())) and any(
+        is_unit(text) and any(isinstance(other[index], float) for other in below)
+        for index, text in texts.items()
+    )

@@ -7,6 +7,7 @@ from dataclasses import replace
 from xlrel_udfs._cells import as_cell
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.time_units import unit_of
 
 _DATE = re.compile(
     r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? "
@@ -15,9 +16,18 @@ _DATE = re.compile(
 )
 # As Excel's serial numbers: the years 1968 to 2119.
 _PLAUSIBLE_DAYS = (25_000, 80_000)
+# The years 2000 to 2039.
+_RECENT_DAYS = (36_526, 51_136)
 
 
-def in_hours(column: Column) -> Column | None:
+def may_be_dates(column: Column) -> bool:
+    """Tell whether times without a unit could all be Excel's numbers for recent dates."""
+    numbers = [cell for cell in column.cells if isinstance(cell, float)]
+    first, last = _RECENT_DAYS
+    return not unit_of(column) and len(numbers) > 1 and all(first < n < last for n in numbers)
+
+
+def timestamps_as_hours(column: Column) -> Column | None:
     """Return a column of timestamps as hours from any one moment, and None for other columns."""
     found = {
         i: _DATE.fullmatch(c.strip()) for i, c in enumerate(column.cells) if isinstance(c, str)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from xlrel._degradation.curves import CURVES
-from xlrel._degradation.forecasts import MODELS
+from xlrel._degradation.models import MODELS
 from xlrel_workbooks._templates.charts import Axis, Series, xy_chart
 from xlrel_workbooks._templates.layout import (
     FIGURE,

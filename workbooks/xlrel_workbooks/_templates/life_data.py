@@ -50,8 +50,7 @@ def build() -> bytes:
     place(page, chart, height=360)
     page.assumptions(
         "Units fail independently, and leaving the test says nothing of a unit's life. Times are "
-        "in "
-        "the unit of the data. The bounds are by likelihood ratio."
+        "in the unit of the data. The bounds are by likelihood ratio."
     )
     return template.close()
 
