@@ -1,3 +1,6 @@
+import datetime
+
+import openpyxl
 import pytest
 
 from tests.support.books import write_book, xlrel
@@ -55,3 +58,22 @@ def test_sheets_of_a_workbook(tmp_path):
     path = write_book(tmp_path / "data.xlsx", {"A1": 1, "Run 2!A1": "x", "Run 2!A2": 2})
     assert "--sheet: S, Run 2" in xlrel("eval", "data", "--data", path, status=2).stderr
     assert xlrel("eval", "data", "--data", path, "--sheet", "run 2").stdout == "x\n2\n"
+
+
+@pytest.mark.parametrize("rows", ["0      5.1 7.0\n500 4 5 6", "0 5 6 7\n500     5.0 N/A"])
+def test_a_gap_between_spaces_is_refused_in_any_row(tmp_path, rows):
+    path = tmp_path / "gaps.txt"
+    path.write_text(f"time_h L1 L2 L3\n{rows}\n900 3 4 5\n")
+    assert "missing between spaces" in xlrel("eval", "data", "--data", path, status=2).stderr
+
+
+def test_a_workbooks_dates_and_durations_become_hours(tmp_path):
+    start, path = datetime.datetime(2024, 1, 1), tmp_path / "lab.xlsx"
+    spans = [datetime.timedelta(hours=hours) for hours in (0, 410, 1150.5)]
+    for times in (spans, [start + span for span in spans]):
+        book = openpyxl.Workbook()
+        for row in [("time", "a", "b"), *zip(times, (0, 1, 2), (0, 2, 3), strict=True)]:
+            book.active.append(row)
+        book.save(path)
+        read = xlrel("eval", 'INDEX(DEGRADATION_READINGS(data,"a"),0,2)', "--data", path)
+        assert read.stdout.split() == ["0", "410", "1150.5"]

@@ -44,6 +44,12 @@ CASES = {
     'TEXT(0.00001234,"0.00E+00")&TEXT(-1234.56,"+0;(#,##0.0)")': "1.23E-05(1,234.6)",
     'TEXT(0.256,"0.0%")&TEXT(45292," yyyy-mm-dd")': "25.6% 2024-01-01",
     "FLOOR(0.3,0.1)": 0.3,
+    "INT(4.35*100)": 435,
+    'COUNTIF({0.001,0.5},"<1%")': 1,
+    'SUMPRODUCT({"10";20;TRUE},{1;1;1})': 20,
+    'ISERROR(SUMPRODUCT(tens,2))+ISERROR(SUMIFS(tens,A1:A4,">1"))': 2,
+    "SUMX2MY2(B1:B4,A1:A4)": 495,
+    "TTEST(A1:A6,B1:B6,2,1)": 0.2048327647,  # t = 3 with one degree of freedom
     "SUM(MMULT({1,2},{3;4}))+MDETERM({2,0;0,4})": 19,
     "ERROR.TYPE(MEDIAN(1/A3,1))": 2,
     "LET(_xlpm.a,tens,_xlpm.f,LAMBDA(_xlpm.v,_xlpm.v*2),SUM(_xlpm.f(_xlpm.a)))": 300,
@@ -76,10 +82,17 @@ def test_an_error_among_the_cells_that_sumif_selects(tmp_path):
         "B2": "=1/0",
         "C1": "=SUMIF(A1:A2,1,B1:B2)",
         "C2": '=SUMIFS(B1:B2,A1:A2,">0")',
+        "C3": '=SUMIF(B1:B2,"<>x")',
     }
     path = write_book(tmp_path / "b.xlsx", cells)
     xlrel("recalc", path, status=1)
-    assert (values(path)["C1"], values(path)["C2"]) == (5, "#DIV/0!")
+    assert [values(path)[cell] for cell in ("C1", "C2", "C3")] == [5, "#DIV/0!", "#DIV/0!"]
+
+
+def test_a_last_subtraction_leaves_no_rounding_below_zero(tmp_path):
+    path = write_book(tmp_path / "b.xlsx", {"A1": "=0.3-0.1-0.2", "A2": "=A1>=0"})
+    xlrel("recalc", path)
+    assert values(path) == {"A1": 0, "A2": True}
 
 
 def test_shared_formulas(tmp_path):
@@ -164,6 +177,9 @@ def test_a_fixed_array_repeats_a_row_and_pads_with_errors(tmp_path):
         ("=MYMACRO(1)", "MYMACRO is a macro"),
         ("=IFERROR(_xll.OTHER(1),5)", "another add-in"),
         ("=[1]Sheet1!A1", "another file"),
+        ('=IFERROR(CONVERT(1,"yr","hr"),0)', "these units"),
+        ('=IFERROR("1-Mar-2024"+0,0)', "regional settings"),
+        ("=DELTA(1E-13,2E-13)", "so close together"),
         ("=B1+1", "circular reference: S!A1 > S!B1 > S!A1"),
     ],
 )

@@ -181,6 +181,21 @@ def test_code_that_was_added_to_generated_modules_is_kept(registered):
     assert [modules["xlwings_udfs"].count(text) for text in (mine, "Beep", "Auto_Open")] == [1] * 3
 
 
+def test_declarations_move_with_the_macros_that_use_them(registered):
+    mine = "Const MY_K = 2\r\nPublic Const MY_EA As Double = MY_K * 0.35\r\n"
+    edit_macros(
+        registered,
+        xlwings=lambda source: (
+            source.replace("Public Const XLWINGS_V", mine + "Public Const XLWINGS_V")
+            + "\r\nFunction MyEa()\r\n    MyEa = MY_EA & XLWINGS_VERSION\r\nEnd Function\r\n"
+        ),
+    )
+    xlrel("register", registered)
+    kept = vba_modules(registered)["xlwings_kept"]
+    assert kept.index(mine) < kept.index("Function MyEa")
+    assert "Const XLWINGS_VERSION" not in kept
+
+
 def test_a_name_that_xlwings_would_make_ambiguous_is_refused(registered):
     edit_macros(registered, One=lambda _: "Function FileExists(p)\r\nEnd Function\r\n")
     xlrel("register", registered)

@@ -6,6 +6,7 @@ import shutil
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from tests.support.books import parts, values, write_book, xlrel
 from tests.support.libreoffice import need_libreoffice
@@ -73,3 +74,51 @@ def test_summary_of_a_folder_with_a_bad_file(tmp_path, suffix):
         ["refused", "#N/A", "#N/A"],
         ["fine", "2", text],
     ]
+
+
+def test_an_export_takes_no_inputs_and_replaces_no_formulas(tmp_path):
+    book, other = (write_book(tmp_path / f"{n}.xlsx", {"A1": 1, "A2": "=A1*2"}) for n in "ab")
+    xlrel("export", book, tmp_path / "out.xlsx")
+    assert (
+        "is an export" in xlrel("recalc", tmp_path / "out.xlsx", "--set", "S!A1=2", status=2).stderr
+    )
+    for command in (["export", book, other], ["recalc", book, "--summary", other]):
+        assert "lose its formulas" in xlrel(*command, status=2).stderr
+
+
+def test_the_stamp_covers_local_names_and_every_page_but_no_spill(tmp_path):
+    out, stamps = tmp_path / "out.xlsx", []
+    for size in (3, 4):
+        book = write_book(tmp_path / "b.xlsx", {"A1": "~=SEQUENCE(size)"}, {"S!size": f"={size}"})
+        for _ in range(2):
+            xlrel("export", book, out)
+            stamps.append(stamp(out))
+            xlrel("recalc", book)
+    assert stamps[0] == stamps[1] != stamps[2] == stamps[3]
+    titled = openpyxl.Workbook()
+    titled.active["A1"], titled.active.HeaderFooter.differentFirst = "=1/0", True
+    titled.save(book)
+    xlrel("export", book, out, status=1)
+    header = openpyxl.load_workbook(out).active.firstHeader.right.text
+    assert header.endswith(f"{stamp(out).decode()}; cells with errors or old values: 1")
+
+
+def test_a_batch_reports_new_errors_and_unknown_results(tmp_path):
+    for name in ("a.xlsx", "B.XLSX"):
+        write_book(tmp_path / name, {"A1": '=MTTF(0,4,"A")'}, {"life": "=S!$A$1"})
+    wanted = ["--summary", tmp_path / "s.csv", "--result", "lfie"]
+    messages = xlrel("recalc", tmp_path, "--check", *wanted, status=1).stderr
+    assert messages.count("m must be a whole number") == 2
+    assert "no workbook has a named cell lfie" in messages
+
+
+def test_a_chart_follows_a_name_that_moves(tmp_path):
+    path = tmp_path / "b.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        sheet, chart = book.add_worksheet("S"), book.add_chart({"type": "line"})
+        sheet.write_column("A1", [1, 21, 22, 23])
+        book.define_name("shown", "=OFFSET(S!$A$2,0,0,S!$A$1,1)")
+        chart.add_series({"values": "=S!shown"})
+        sheet.insert_chart("C1", chart)
+    xlrel("recalc", path, "--set", "S!A1=2")
+    assert re.findall(rb"<c:v>(\d+)<", parts(path)["xl/charts/chart1.xml"]) == [b"21", b"22"]

@@ -1,3 +1,4 @@
+import itertools
 import math
 import re
 
@@ -195,3 +196,41 @@ def test_ordinary_formulas_give_the_same_in_libreoffice(tmp_path):
     for place, ours, theirs in compared:
         same = pytest.approx(ours, rel=1e-9) if isinstance(ours, float) else ours
         assert theirs == same, place
+
+
+@pytest.mark.parametrize(
+    ("header", "convert", "use"),
+    [("temp_K", lambda c: c + 273.15, 70), ("temp_F", lambda c: 1.8 * c + 32, "158 F")],
+)
+def test_the_review_is_the_same_in_any_unit_of_temperature(tmp_path, header, convert, use):
+    def bound(header, convert, use):
+        rows = [(85, 9000), (85, 14_000), (85, 11_000), (125, 900), (125, 1500), (125, 1200)]
+        data = tmp_path / "lives.csv"
+        data.write_text(f"{header},hours\n" + "".join(f"{convert(c)},{t}\n" for c, t in rows))
+        inputs = {"stress_1": header, "use_1": use, "m": 1, "most_m": 1}
+        return named_values(made(tmp_path, "review", "--data", data, **inputs))["bound_ttf"]
+
+    assert bound(header, convert, use) == pytest.approx(bound("temp_C", float, 70), rel=1e-6)
+
+
+def test_each_coefficient_stands_under_its_own_stress(tmp_path):
+    data, rows = tmp_path / "lives.csv", itertools.product((1, 2), (1, 2), (0.9, 1 / 0.9))
+    lines = (f"{j},{i},{1000 * scatter / j**3 / i}\n" for j, i, scatter in rows)
+    data.write_text("current_density,current,hours\n" + "".join(lines))
+    inputs = {"stress_1": "current_density", "law_1": "power", "use_1": 1}
+    path = made(tmp_path, "accelerated-test", "--data", data, **inputs, stress_3="current", use_3=1)
+    found = named_values(path)
+    assert (found["coefficient_1"], found["coefficient_3"]) == pytest.approx((3, 1))
+
+
+@pytest.mark.parametrize(
+    ("template", "inputs", "result"),
+    [
+        ("maintenance", {"distribution": "log-normal"}, "spares"),
+        ("maintenance", {"confidence": ""}, "answer"),
+        ("life-data", {"x": ""}, "answer"),
+        ("redundancy", {"sigma_e": ""}, "verdict_a"),
+    ],
+)
+def test_a_blank_or_unknown_input_gives_no_answer(tmp_path, template, inputs, result):
+    assert named_values(made(tmp_path, template, status=1, **inputs))[result].startswith("#")

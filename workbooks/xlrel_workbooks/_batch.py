@@ -1,7 +1,5 @@
-"""Recalculating many workbooks, on all cores, and a summary of their results."""
+"""Recalculating many workbooks, on all cores."""
 
-import csv
-import io
 import multiprocessing
 import os
 from collections.abc import Iterator, Sequence
@@ -10,18 +8,13 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import xlsxwriter
-
-from xlrel_udfs._cells import Cell, CellError, Grid
-from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, describe
-from xlrel_workbooks._eval import printed
+from xlrel_udfs._cells import Cell, Grid
+from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
+from xlrel_workbooks._export import is_export
 from xlrel_workbooks._files import replace_file
 from xlrel_workbooks._inputs import apply_inputs, named_values
 from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.sheet import spelled
-
-_STATES = {FINE: "fine", HAS_ERRORS: "has errors", NOTHING_DONE: "refused"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +38,8 @@ class Job:
     def __call__(self, path: Path) -> Outcome:
         try:
             book = Book.open(path)
+            if (self.data or self.settings) and is_export(book):
+                raise Refusal(f"{path} is an export, with no formulas to follow a change of inputs")
             apply_inputs(book, self.data, self.settings)
             report = recalculate(book)
             headline = f"{path} is {'out of date' if report.stale else 'up to date'}"
@@ -94,45 +89,3 @@ def _alone(job: Job, path: Path) -> Outcome:
         return Outcome(
             path, NOTHING_DONE, f"xlrel: the process for {path} died, perhaps for lack of memory"
         )
-
-
-def summary(outcomes: Sequence[Outcome], names: Sequence[str], suffix: str) -> bytes:
-    """Return a row per workbook and a column per name; without `names`, every named cell."""
-    columns = list(names or dict.fromkeys(name for outcome in outcomes for name in outcome.results))
-    rows: Grid = [["workbook", "status", *columns]]
-    for outcome in outcomes:
-        found = {name.casefold(): value for name, value in outcome.results.items()}
-        absent = CellError("#N/A")
-        cells = (found.get(name.casefold().removesuffix("_"), absent) for name in columns)
-        rows.append([str(outcome.path), _STATES[outcome.status], *cells])
-    return _as_workbook(rows) if suffix == ".xlsx" else _as_csv(rows)
-
-
-def _as_workbook(rows: Grid) -> bytes:
-    content = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as workbook:
-        sheet = workbook.add_worksheet("Summary")
-        sheet.freeze_panes(1, 1)
-        sheet.set_column(0, len(rows[0]), 18)
-        for number, row in enumerate(rows):
-            for column, cell in enumerate(row):
-                if isinstance(cell, CellError):
-                    code = spelled(cell)[1]
-                    sheet.write_formula(number, column, f"={code}", None, code)
-                elif cell is not None:
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(
-                        number, column, cell
-                    )
-    return content.getvalue()
-
-
-def _as_csv(rows: Grid) -> bytes:
-    def field(cell: Cell) -> str:
-        # Excel would run a text that starts like a formula.
-        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" * risky + printed(cell)
-
-    text = io.StringIO()
-    csv.writer(text).writerows([list(map(field, row)) for row in rows])
-    return text.getvalue().encode("utf-8-sig")

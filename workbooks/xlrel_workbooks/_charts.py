@@ -1,32 +1,37 @@
 """The copies of cell values that charts keep, and that viewers show before any recalculation."""
 
 from xlrel_udfs._cells import as_text
+from xlrel_workbooks._formulas.calculation import Calculation
 from xlrel_workbooks._formulas.references import plain_range
-from xlrel_workbooks._formulas.values import Reference
-from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import CONTENT_TYPES, Element, child
 from xlrel_workbooks._xlsx.sheet import spelled
 from xlrel_workbooks._xlsx.text import escape
 
 
-def refresh_charts(book: Book) -> None:
+def refresh_charts(calculation: Calculation) -> None:
     """Bring up to date the series whose cells have changed; leave other charts untouched."""
-    package = book.package
+    package = calculation.cells.book.package
     for entry in package.xml(CONTENT_TYPES).iterfind("{*}Override"):
         part = entry.get("PartName", "").lstrip("/")
         if entry.get("ContentType", "").endswith(".chart+xml") and part in package.parts:
             chart = package.xml(part)
-            refreshed = [_refresh(book, source) for source in chart.iter("{*}numRef", "{*}strRef")]
+            refreshed = [
+                _refresh(calculation, source) for source in chart.iter("{*}numRef", "{*}strRef")
+            ]
             if any(refreshed):
                 package.put_xml(part, chart)
 
 
-def _refresh(book: Book, source: Element) -> bool:
-    cells = _range_of(book, source.findtext("{*}f") or "")
+def _refresh(calculation: Calculation, source: Element) -> bool:
+    book, text = calculation.cells.book, source.findtext("{*}f") or ""
+    fixed = plain_range(book, book.definition(text.rpartition("!")[2]) or text)
+    cells = fixed or calculation.range_named(text)
     if cells is None or min(cells.area.height, cells.area.width) > 1:
         return False
     sheet, area = cells.sheet, cells.area
-    if not any(map(area.holds, sheet.changed)):
+    # A name like OFFSET(...) may have moved with any change.
+    moved = not fixed and any(own.changed for own in book.sheets.values())
+    if not (moved or any(map(area.holds, sheet.changed))):
         return False
     numeric = source.tag.endswith("numRef")
     tag = "numCache" if numeric else "strCache"
@@ -45,7 +50,3 @@ def _refresh(book: Book, source: Element) -> bool:
             )
     cache.extend(cache.findall("{*}extLst"))
     return True
-
-
-def _range_of(book: Book, text: str) -> Reference | None:
-    return plain_range(book, book.definition(text.rpartition("!")[2]) or text)

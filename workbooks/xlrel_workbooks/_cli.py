@@ -14,15 +14,17 @@ from xlrel_workbooks._addin import install as addin
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
 from xlrel_workbooks._addin.self_test import check_in_excel
-from xlrel_workbooks._batch import Job, run_all, summary
+from xlrel_workbooks._batch import Job, run_all
 from xlrel_workbooks._data_files import read_data_file
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._eval import evaluate, printed
-from xlrel_workbooks._export import as_pdf, values_only
+from xlrel_workbooks._export import values_only
 from xlrel_workbooks._files import read_file, replace_file
 from xlrel_workbooks._inputs import apply_inputs, named_values
+from xlrel_workbooks._pdf import as_pdf
 from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._reference import function_list, function_reference
+from xlrel_workbooks._summary import summary, unknown_names
 from xlrel_workbooks._templates import TEMPLATES, build_template
 from xlrel_workbooks._xlsx.book import Book
 
@@ -144,6 +146,7 @@ def recalc(
             path.resolve() for path in [*paths, *filter(None, [out, data])]
         }:
             raise Refusal(f"the summary would replace {summary_path}, which is in use here")
+        _check_no_formulas_are_lost(summary_path)
     elif results:
         raise Refusal("--result goes with --summary")
     outcomes = []
@@ -153,10 +156,13 @@ def recalc(
         several = [f"[{number}/{len(paths)}] {outcome.headline}", *outcome.details]
         _tell(several if len(paths) > 1 else [*outcome.details, outcome.headline])
         outcomes.append(outcome)
+    statuses = {outcome.status for outcome in outcomes}
     if summary_path:
         replace_file(summary_path, summary(outcomes, results, summary_path.suffix.lower()))
         _tell([f"Wrote {summary_path}"])
-    statuses = {outcome.status for outcome in outcomes}
+        if statuses != {NOTHING_DONE} and (unknown := unknown_names(outcomes, results)):
+            _tell([f"xlrel: no workbook has a named cell {', '.join(unknown)}"])
+            statuses.add(HAS_ERRORS)
     return statuses.pop() if len(statuses) == 1 else HAS_ERRORS
 
 
@@ -168,11 +174,12 @@ def export(book: Path, out: Path) -> int:
     _check_suffix(out, ".xlsx", ".pdf")
     if out.resolve() == book.resolve():
         raise Refusal(f"{out} would lose its formulas: export it under another name")
+    _check_no_formulas_are_lost(out)
     workbook = Book.open(book)
     report = recalculate(workbook)
-    content = values_only(workbook)
+    content = values_only(workbook, len(report.faults))
     replace_file(out, as_pdf(content) if out.suffix.lower() == ".pdf" else content)
-    _tell([*report.faults, f"Wrote {out}"])
+    _tell([*report.faults, *report.hints, f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
 
 
@@ -181,8 +188,8 @@ def export(book: Path, out: Path) -> int:
 @_out_option
 def register(book: Path, out: Path | None) -> None:
     """Put the functions into a workbook, pointing at this Python. The result is an .xlsm."""
-    target = out or book.with_suffix(".xlsm") if book.name else book
     workbook = Book.open(book)
+    target = out or book.with_suffix(".xlsm")
     _check_suffix(target, ".xlsm")
     content = _registered(workbook)
     if out is None and book.suffix.lower() != ".xlsm":
@@ -249,7 +256,11 @@ def _expanded(paths: Sequence[Path]) -> list[Path]:
     """Take a folder for the workbooks in it, and each file once."""
     found: dict[Path, Path] = {}
     for path in paths:
-        inside = (own for own in sorted(path.glob("*.xls[xm]")) if not own.name.startswith("~$"))
+        inside = (
+            own
+            for own in sorted(path.glob("*.[xX][lL][sS][xXmM]"))
+            if not own.name.startswith("~$")
+        )
         for own in inside if path.is_dir() else [path]:
             found.setdefault(own.resolve(), own)
     if not found:
@@ -271,6 +282,14 @@ def _check_suffix(path: Path, *suffixes: str) -> None:
 def _check_nothing_is_lost(path: Path, content: bytes, remedy: str) -> None:
     if path.is_file() and read_file(path) != content:
         raise Refusal(f"{path} exists: {remedy}")
+
+
+def _check_no_formulas_are_lost(path: Path) -> None:
+    """An earlier export or summary may be replaced; it has no formulas but error values."""
+    if path.suffix.lower() == ".xlsx" and path.is_file() and path.stat().st_size:
+        formulas = (f for sheet in Book.open(path).sheets.values() for f in sheet.formulas.values())
+        if any(not formula.text.startswith("#") for formula in formulas):
+            raise Refusal(f"{path} exists and would lose its formulas: choose another name")
 
 
 def _print_key_results(book: Book, labels: dict[str, str]) -> None:

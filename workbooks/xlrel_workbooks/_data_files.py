@@ -4,19 +4,23 @@ import codecs
 import csv
 import io
 import re
+import statistics
 from collections import Counter
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from xlrel_udfs._cells import Grid, as_grid, shown
+from xlrel_udfs._cells import Cell, Grid, as_grid, shown
 from xlrel_udfs._numerals import number_in, reads_two_ways
 from xlrel_udfs._tables.table import with_numbers
+from xlrel_udfs._tables.timestamps import PLAUSIBLE_DAYS
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._files import read_file
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
+from xlrel_workbooks._xlsx.styles import Clock, clock_styles
 
-MOST_CELLS = 2_000_000
+_MOST_CELLS = 2_000_000
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,6 +34,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = "\t;|, "
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_NUMERAL = re.compile(r"[-+.,]*\d[-+.,\deE%]*")
 _CHINESE_WORD = re.compile(r"[\u4e00-\u9fff]{2}|[\u2103\uff08]")
 
 
@@ -68,7 +73,25 @@ def _sheet_rows(book: Book, name: str | None) -> Grid:
         )
     height, width = map(max, zip(*sheet.values, strict=True))
     _check_size(book.package.name, height, width)
-    return [[sheet.values.get((r + 1, c + 1)) for c in range(width)] for r in range(height)]
+    values = sheet.values
+    if clocks := clock_styles(book):
+        day_zero = datetime(1904, 1, 1) if book.counts_from_1904 else datetime(1899, 12, 30)
+        values = {
+            at: _as_shown(cell, clocks.get(sheet.style(at)), day_zero)
+            for at, cell in values.items()
+        }
+    return [[values.get((r + 1, c + 1)) for c in range(width)] for r in range(height)]
+
+
+def _as_shown(cell: Cell, clock: Clock | None, day_zero: datetime) -> Cell:
+    """Spell out dates and lengths of time, which Excel stores as bare numbers of days."""
+    if not isinstance(cell, float):
+        return cell
+    if clock == "duration" and abs(cell) < PLAUSIBLE_DAYS[0]:
+        return f"{round(cell * 24, 9):.15g} h"
+    if clock and PLAUSIBLE_DAYS[0] < cell < PLAUSIBLE_DAYS[1]:
+        return str(day_zero + timedelta(seconds=round(cell * 86_400)))
+    return cell
 
 
 def _decode(path: Path, content: bytes) -> str:
@@ -130,9 +153,18 @@ def _splits_most_lines(sample: str, delimiter: str) -> bool:
 
 def _check_no_gaps(path: Path, rows: list[list[str]]) -> None:
     """With spaces between fields, a missing value would move its neighbours to other columns."""
-    numbered = [(n, row) for n, row in enumerate(rows, 1) if row and number_in(row[-1]) is not None]
-    widest = max((len(row) for _, row in numbered[1:]), default=0)
-    for number, row in numbered[1:]:
+    filled = [(number, row) for number, row in enumerate(rows, 1) if row]
+    numeric = [(n, row) for n, row in filled if any(map(_NUMERAL.fullmatch, row))]
+    if not numeric:
+        return
+    usual = statistics.median_high(len(row) for _, row in numeric)
+    first_full = next(number for number, row in numeric if len(row) >= usual)
+    with_numbers_in = {number for number, _ in numeric}
+    wordy = [n for n, _ in filled if n < first_full and n not in with_numbers_in]
+    header = max(wordy, default=filled[0][0])
+    below = [(number, row) for number, row in numeric if number > header]
+    widest = max((len(row) for _, row in below), default=0)
+    for number, row in below:
         if len(row) < widest:
             raise Refusal(
                 f"{path}, line {number}: a value is missing between spaces; write N/A in its place"
@@ -155,5 +187,5 @@ def _settle_numbers(path: Path, grid: Grid, delimiter: str) -> Grid:
 
 
 def _check_size(name: str, height: int, width: int) -> None:
-    if height * width > MOST_CELLS:
-        raise Refusal(f"{name} has over the limit of {MOST_CELLS:,} cells")
+    if height * width > _MOST_CELLS:
+        raise Refusal(f"{name} has over the limit of {_MOST_CELLS:,} cells")

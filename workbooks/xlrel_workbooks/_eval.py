@@ -11,6 +11,7 @@ from xlrel_workbooks._formulas.values import UnknownFunction, Unsupported, as_ro
 from xlrel_workbooks._inputs import DATA_NAME
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
+from xlrel_workbooks._xlsx.sheet import every_digit
 
 
 def evaluate(formula: str, data: Grid | None) -> Grid:
@@ -32,5 +33,5 @@ def evaluate(formula: str, data: Grid | None) -> Grid:
 def printed(cell: Cell) -> str:
     """Return a cell for a tab-separated line, with every digit of a number."""
     if isinstance(cell, float):
-        return repr(cell + 0.0).removesuffix(".0")
+        return every_digit(cell)
     return " ".join(as_text(cell).replace("\t", " ").splitlines())

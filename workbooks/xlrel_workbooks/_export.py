@@ -1,16 +1,10 @@
-"""Copies for readers without xlrel: values only, as a workbook or a PDF."""
+"""Copies for readers without xlrel: values only, with a stamp."""
 
 import hashlib
-import os
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
 
 import xlrel
 from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS
-from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package, child
 
@@ -19,7 +13,7 @@ _PROPERTIES = "http://schemas.openxmlformats.org/officeDocument/2006/custom-prop
 _PROPERTIES_TYPE = "application/vnd.openxmlformats-officedocument.custom-properties+xml"
 _TEXT_VALUE = "{http://schemas.openxmlformats.org/officeDocument/2006/docPropsVTypes}lpwstr"
 _USER_DEFINED = "{D5CDD505-2E9C-101B-9397-08002B2CF9AE}"
-_LONGEST_CONVERSION = 300
+_STAMP = "xlrel"
 
 
 def stamp_of(book: Book) -> str:
@@ -27,9 +21,7 @@ def stamp_of(book: Book) -> str:
     digest = hashlib.sha256()
     for key, sheet in book.sheets.items():
         if key != WORKBOOK_SETTINGS:
-            calculated = {
-                at for formula in sheet.formulas.values() for at in formula.area.positions()
-            }
+            calculated = sheet.calculated()
             typed = [
                 (at, repr(value))
                 for at, value in sorted(sheet.values.items())
@@ -39,13 +31,23 @@ def stamp_of(book: Book) -> str:
                 (at, formula.text, formula.shift) for at, formula in sorted(sheet.formulas.items())
             ]
             digest.update(ascii((sheet.name, typed, formulas)).encode())
-    digest.update(ascii([(name, book.definition(name)) for name in sorted(book.names())]).encode())
+    digest.update(ascii(book.definitions()).encode())
     return f"xlrel {xlrel.__version__}, inputs {digest.hexdigest()[:16]}"
 
 
-def values_only(book: Book) -> bytes:
+def is_export(book: Book) -> bool:
+    links = [link for link in book.package.relationships("") if link.kind == "custom-properties"]
+    return not any(sheet.formulas for sheet in book.sheets.values()) and any(
+        book.package.xml(link.part).find(f"{{*}}property[@name='{_STAMP}']") is not None
+        for link in links
+    )
+
+
+def values_only(book: Book, faults: int = 0) -> bytes:
     """Return a calculated book as an .xlsx without formulas or macros, stamped on every page."""
     stamp, package = stamp_of(book), book.package
+    if faults:
+        stamp += f"; cells with errors or old values: {faults}"
     if WORKBOOK_SETTINGS in book.sheets:
         # It holds the path of the author's Python.
         book.remove_sheet(book.sheets[WORKBOOK_SETTINGS])
@@ -63,55 +65,8 @@ def values_only(book: Book) -> bytes:
         if link.kind in ("vbaProject", "calcChain"):
             package.remove_part(book.part, link)
     package.set_type(book.part, _WORKBOOK_TYPE)
-    _add_property(package, "xlrel", stamp)
+    _add_property(package, _STAMP, stamp)
     return book.to_bytes()
-
-
-def as_pdf(workbook: bytes) -> bytes:
-    program = _libreoffice()
-    with tempfile.TemporaryDirectory() as scratch:
-        source, result = Path(scratch, "report.xlsx"), Path(scratch, "report.pdf")
-        source.write_bytes(workbook)
-        # With a profile of its own, it works while the user has LibreOffice open.
-        profile = f"-env:UserInstallation={Path(scratch, 'profile').as_uri()}"
-        command = [
-            program,
-            profile,
-            "--headless",
-            "--convert-to",
-            "pdf",
-            "--outdir",
-            scratch,
-            str(source),
-        ]
-        try:
-            done = subprocess.run(
-                command, capture_output=True, timeout=_LONGEST_CONVERSION, check=False
-            )
-        except subprocess.TimeoutExpired:
-            raise Refusal(
-                f"LibreOffice did not finish in {_LONGEST_CONVERSION} s; export an .xlsx instead"
-            ) from None
-        if not result.exists():
-            said = done.stderr.decode(errors="replace").strip()
-            raise Refusal(f"LibreOffice made no PDF (is its Calc installed?): {said}")
-        return result.read_bytes()
-
-
-def _libreoffice() -> str:
-    usual = [
-        Path(os.environ.get("PROGRAMFILES", "/"), "LibreOffice", "program"),
-        "/Applications/LibreOffice.app/Contents/MacOS",
-    ]
-    folders = os.pathsep.join([os.environ.get("PATH", ""), *map(str, usual)])
-    if program := shutil.which("soffice", path=folders) or shutil.which(
-        "libreoffice", path=folders
-    ):
-        return program
-    raise Refusal(
-        "a PDF needs LibreOffice, which was not found. Get it from libreoffice.org (on Debian: "
-        "apt install libreoffice-calc), or export an .xlsx and print that"
-    )
 
 
 def _add_property(package: Package, name: str, text: str) -> None:

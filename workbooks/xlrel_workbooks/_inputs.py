@@ -1,6 +1,6 @@
 """Changing a workbook's inputs: single named cells, and the range called `data`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from xlrel_udfs._cells import Cell, Grid, shown
 from xlrel_udfs._numerals import number_in
@@ -29,12 +29,13 @@ def named_range(book: Book, name: str) -> Reference | None:
 
 def named_values(book: Book) -> dict[str, Cell]:
     """Return the value of each named single cell."""
-    cells = {name.removesuffix("_"): named_range(book, name) for name in book.names()}
-    return {
-        name: c.sheet.values.get(c.area.corner)
-        for name, c in cells.items()
-        if c and c.area.size == 1
-    }
+    return {name: cell.sheet.values.get(cell.area.corner) for name, cell in _single_cells(book)}
+
+
+def _single_cells(book: Book) -> Iterator[tuple[str, Reference]]:
+    for name in book.names():
+        if (cell := named_range(book, name)) and cell.area.size == 1:
+            yield name.removesuffix("_"), cell
 
 
 def apply_inputs(book: Book, data: Grid | None, settings: Sequence[str]) -> None:
@@ -52,7 +53,7 @@ def _set_input(book: Book, name: str, text: str) -> None:
     """Put a typed value into a cell: a number, a percentage, TRUE or FALSE, or else text."""
     target = named_range(book, name)
     if target is None:
-        inputs = ", ".join(known.removesuffix("_") for known in _input_names(book))
+        inputs = ", ".join(known for known, cell in _single_cells(book) if not _formula_in(cell))
         raise Refusal(
             f"{name} is not a named cell or a Sheet!A1 address of {book.package.name}"
             + (inputs and f"; its inputs are {inputs}")
@@ -121,12 +122,3 @@ def _formula_in(target: Reference) -> str | None:
     sheet = target.sheet
     inside = (at for at, formula in sheet.formulas.items() if formula.area.overlap(target.area))
     return next(map(sheet.address, inside), None)
-
-
-def _input_names(book: Book) -> list[str]:
-    cells = {name: named_range(book, name) for name in book.names()}
-    return [
-        name
-        for name, cell in cells.items()
-        if cell and cell.area.size == 1 and not _formula_in(cell)
-    ]

@@ -40,7 +40,7 @@ def recalculate(book: Book) -> Report:
         )
     calculation = calculate(book)
     stale = _store_results(calculation)
-    refresh_charts(book)
+    refresh_charts(calculation)
     hints = [
         f"{sheet.address(position)}: shows only the first value of an array, "
         "since it is not stored as an array formula"

@@ -20,6 +20,7 @@ from xlrel_udfs._arguments import (
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, wrong_value
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.units import is_unit
 
 _LAW = one_of(*LAWS)
 
@@ -94,11 +95,16 @@ def bind(
 
 
 def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
-    """Find a column by its whole header, or else by the words that its header starts with."""
+    """Find a column by its whole header, with or without its unit, or else by its first words."""
     wanted = Column("", row.column, (), ()).words
-    found = [column for column in columns if column.words == wanted] or [
-        column for column in columns if column.words[: len(wanted)] == wanted
+    found = [column for column in columns if column.words[: len(wanted)] == wanted]
+    whole = [column for column in found if column.words == wanted]
+    with_unit = [
+        column
+        for column in found
+        if all(word == "in" or is_unit(word) for word in column.words[len(wanted) :])
     ]
+    found = whole or with_unit or found
     if not found and wanted in (["temperature"], ["temp"]):
         found = list(filter(headers.is_temperature, columns))
     if len(found) != 1:

@@ -19,6 +19,7 @@ from xlrel_udfs._tables.units import is_unit
 _MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
 _INFINITY = {"inf", "infinity", "\u221e"}
 _HEADER_SEARCH = 200
+_COLDEST = -73
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
@@ -129,6 +130,12 @@ class Column:
             for cell, index in some_index.items()
             if not self.is_missing(index)
         }
+        for cell, celsius in degrees.items():
+            if isinstance(cell, float) and self.temperature_unit == "k" and celsius < _COLDEST:
+                raise self.fault(
+                    some_index[cell],
+                    f'that is very cold in kelvin; write "{cell:g} K" or "{cell:g} C"',
+                )
         refuse_likely_kelvin(
             {self.place(some_index[cell]): value for cell, value in degrees.items()}
         )

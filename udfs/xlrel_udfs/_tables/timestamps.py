@@ -15,7 +15,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 # As Excel's serial numbers: the years 1968 to 2119.
-_PLAUSIBLE_DAYS = (25_000, 80_000)
+PLAUSIBLE_DAYS = (25_000, 80_000)
 # The years 2000 to 2039.
 _RECENT_DAYS = (36_526, 51_136)
 
@@ -34,7 +34,7 @@ def timestamps_as_hours(column: Column) -> Column | None:
     }
     dates = {index: match for index, match in found.items() if match}
     numbers = [cell for cell in column.cells if isinstance(cell, float)]
-    first, last = _PLAUSIBLE_DAYS
+    first, last = PLAUSIBLE_DAYS
     serial = all(first < number < last for number in numbers)
     if not serial or not (dates or (numbers and headers.is_timestamp(column))):
         return None

@@ -15,13 +15,13 @@ import xlwings
 import xlrel
 from xlrel_workbooks._addin import install, wrappers
 from xlrel_workbooks._addin.project import read_modules
-from xlrel_workbooks._addin.register import XLWINGS_MODULE
 from xlrel_workbooks._addin.settings import (
     ADDIN_SETTINGS,
     INTERPRETER,
     WORKBOOK_SETTINGS,
     read_setting,
 )
+from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import relationships_part

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from xlrel_workbooks._addin import wrappers
 from xlrel_workbooks._addin.project import read_modules, write_modules
-from xlrel_workbooks._addin.register import XLWINGS_MODULE
 from xlrel_workbooks._addin.settings import ADDIN_SETTINGS, point_at_this_python
+from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._files import read_file, replace_file
 from xlrel_workbooks._xlsx.book import Book

@@ -6,11 +6,10 @@ from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._addin import wrappers
 from xlrel_workbooks._addin.project import read_modules, write_modules
 from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS, point_at_this_python
-from xlrel_workbooks._addin.vba_text import procedures, public_names
+from xlrel_workbooks._addin.vba_text import declared, procedures, public_names
+from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
-
-XLWINGS_MODULE = "xlwings"
 
 _MACRO_WORKBOOK_TYPE = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _KEPT_MODULE = "xlwings_kept"
@@ -32,8 +31,11 @@ def register(book: Book) -> tuple[bytes, list[str]]:
         if m not in (XLWINGS_MODULE, wrappers.HELPER_MODULE)
     }
     theirs[wrappers.WRAPPER_MODULE] = foreign
-    if added := _added_to_xlwings(present.get(XLWINGS_MODULE, ""), stock):
-        theirs[_KEPT_MODULE] = theirs.get(_KEPT_MODULE, "") + added
+    values, macros = _added_to_xlwings(present.get(XLWINGS_MODULE, ""), stock, theirs)
+    if added := values + macros:
+        kept = theirs.get(_KEPT_MODULE, "")
+        start = next((kept.index(text.rstrip()) for _, text in procedures(kept)), len(kept))
+        theirs[_KEPT_MODULE] = kept[:start] + values + kept[start:] + macros
     _check_names(name, theirs, public_names(stock))
     opening = [
         text for source in theirs.values() for own, text in procedures(source) if own == "AUTO_OPEN"
@@ -67,9 +69,21 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     return content, hints
 
 
-def _added_to_xlwings(present: str, stock: str) -> str:
+def _added_to_xlwings(present: str, stock: str, theirs: dict[str, str]) -> tuple[str, str]:
+    """Return the declarations that the user's code needs from that module, and its macros there."""
     known = dict(procedures(stock))
-    return "\n".join(text for name, text in procedures(present) if name not in known)
+    macros = "\n".join(text for name, text in procedures(present) if name not in known)
+    used = _words(" ".join([macros, *theirs.values()]))
+    stock_names = {name for names, _ in declared(stock) for name in names}
+    own = [(names, text) for names, text in declared(present) if not names & stock_names]
+    # One constant may be defined by another.
+    for _ in own:
+        used |= _words(" ".join(text for names, text in own if names & used))
+    return "".join(text for names, text in own if names & used), macros
+
+
+def _words(source: str) -> set[str]:
+    return set(re.findall(r"\w+", source.upper()))
 
 
 def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
@@ -81,9 +95,9 @@ def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
 def _check_names(name: str, modules: dict[str, str], xlwings_names: set[str]) -> None:
     """Refuse where our VBA would make one of the user's names ambiguous."""
     for module, source in modules.items():
-        elsewhere = " ".join(text for other, text in modules.items() if other != module).upper()
+        elsewhere = " ".join(text for other, text in modules.items() if other != module)
         offered = public_names(source)
-        shared = offered & xlwings_names & set(re.findall(r"\w+", elsewhere))
+        shared = offered & xlwings_names & _words(elsewhere)
         if clashes := sorted(({module.upper()} | offered) & FUNCTIONS.keys() | shared):
             raise Refusal(
                 f"{name} has its own {clashes[0]} in the VBA module {module}, "

@@ -11,6 +11,16 @@ _PROCEDURE = re.compile(
 _PUBLIC_VALUE = re.compile(
     r"^[ \t]*(?:Public|Global) (?:Const )?(\w+)", re.MULTILINE | re.IGNORECASE
 )
+_DECLARATION = re.compile(
+    r"^[ \t]*(?:(?:Public |Private )?(Type|Enum) (?s:.*?)^[ \t]*End \1.*"
+    r"|(?:Public|Private|Global|Dim|Const|Declare) (?:.* _\n)*.*)\n",
+    re.MULTILINE | re.IGNORECASE,
+)
+_KEYWORDS = "Public|Private|Global|Dim|Const|Declare|PtrSafe|Function|Sub|Type|Enum|WithEvents|End"
+_DECLARED_NAME = re.compile(
+    rf"(?:^|,(?![^(]*\)))[ \t]*(?:(?:{_KEYWORDS}) )*(?!(?:{_KEYWORDS})\b)([A-Za-z]\w*)",
+    re.MULTILINE | re.IGNORECASE,
+)
 
 
 def procedures(source: str) -> list[tuple[str, str]]:
@@ -24,6 +34,12 @@ def procedures(source: str) -> list[tuple[str, str]]:
 def declarations(source: str) -> list[str]:
     """Return the lines that stand outside every procedure."""
     return [line for line in _PROCEDURE.sub("", source).splitlines() if line.strip()]
+
+
+def declared(source: str) -> list[tuple[set[str], str]]:
+    """Return the names in capitals and the text of each constant, variable, type and Declare."""
+    found = _DECLARATION.finditer("\n".join(declarations(source)) + "\n")
+    return [({name.upper() for name in _DECLARED_NAME.findall(one[0])}, one[0]) for one in found]
 
 
 def public_names(source: str) -> set[str]:

@@ -17,6 +17,7 @@ from xlrel_workbooks._addin.vba_text import declarations, procedures
 from xlrel_workbooks._errors import Refusal
 
 PYTHON_MODULE = "xlrel_udfs"
+XLWINGS_MODULE = "xlwings"
 WRAPPER_MODULE = "xlwings_udfs"
 HELPER_MODULE = "xlrel"
 DESCRIBE_MACRO = "XlrelDescribe"

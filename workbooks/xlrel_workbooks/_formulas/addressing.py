@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from xlrel_udfs._cells import Cell, CellError, Grid
 from xlrel_workbooks._formulas.scope import Scope, ranges_of
-from xlrel_workbooks._formulas.syntax import Constant, Node
+from xlrel_workbooks._formulas.syntax import OMITTED, Node
 from xlrel_workbooks._formulas.values import (
-    Omitted,
     Reference,
     Several,
     Unsupported,
@@ -20,8 +19,6 @@ from xlrel_workbooks._formulas.values import (
 )
 from xlrel_workbooks._xlsx.address import Area
 from xlrel_workbooks._xlsx.sheet import Kind
-
-_OMITTED = Constant(Omitted.ARGUMENT)
 
 
 def _range(scope: Scope, node: Node) -> Reference:
@@ -69,7 +66,7 @@ def _index(scope: Scope, array: Node, row: Node, column: Node | None = None) -> 
         cells = [line[area.left : area.right + 1] for line in source[area.top : area.bottom + 1]]
         return cells if area.size > 1 else cells[0][0]
 
-    down, across = scope.operand(row), scope.operand(column or _OMITTED)
+    down, across = scope.operand(row), scope.operand(column or OMITTED)
     if isinstance(down, list) or isinstance(across, list):
         return each(lambda r, c: first_cell(scope.read(part(r, c))), down, across)
     return part(down, across)
@@ -80,13 +77,13 @@ def _offset(
     start: Node,
     rows: Node,
     columns: Node,
-    height: Node = _OMITTED,
-    width: Node = _OMITTED,
+    height: Node = OMITTED,
+    width: Node = OMITTED,
 ) -> Value:
     base = _range(scope, start)
     down, across = (to_integer(_one_value(scope, node)) for node in (rows, columns))
     tall, wide = (
-        own if node == _OMITTED else to_integer(_one_value(scope, node))
+        own if node == OMITTED else to_integer(_one_value(scope, node))
         for node, own in ((height, base.area.height), (width, base.area.width))
     )
     top = base.area.top + down + min(tall + 1, 0)

@@ -7,9 +7,18 @@ from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.calls import Calls, Results
 from xlrel_workbooks._formulas.cells import Cells, NotYet, Place
 from xlrel_workbooks._formulas.library import Library
+from xlrel_workbooks._formulas.operators import LAST
 from xlrel_workbooks._formulas.scope import Scope
-from xlrel_workbooks._formulas.syntax import parse
-from xlrel_workbooks._formulas.values import LARGEST_ARRAY, Data, Unsupported, Value, as_rows
+from xlrel_workbooks._formulas.syntax import Operation, parse
+from xlrel_workbooks._formulas.values import (
+    LARGEST_ARRAY,
+    Data,
+    Reference,
+    Unsupported,
+    Value,
+    as_rows,
+    each,
+)
 from xlrel_workbooks._xlsx.address import Area, Position
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.sheet import Formula, Kind, Sheet
@@ -61,9 +70,21 @@ class Calculation:
 
     def evaluate(self, formula: str, variables: Mapping[str, Value]) -> Data:
         """Return the value of a formula that stands in no cell."""
+        return _value_of(self._outside(variables), formula)
+
+    def range_named(self, text: str) -> Reference | None:
+        """Return the range that a defined name now stands for, if it does."""
+        sheet, _, name = text.rpartition("!")
+        own = sheet.strip("'").replace("''", "'").casefold() in self.cells.book.sheets
+        try:
+            value = self._outside({}).resolve(text if own else name)
+        except (CellError, Unsupported, RecursionError):
+            return None
+        return value if isinstance(value, Reference) else None
+
+    def _outside(self, variables: Mapping[str, Value]) -> Scope:
         sheet = next(iter(self.cells.book.sheets.values()))
-        scope = Scope(self.cells, self._calls, sheet, (1, 1), variables=variables)
-        return _value_of(scope, formula)
+        return Scope(self.cells, self._calls, sheet, (1, 1), variables=variables)
 
     def _evaluate_with_precedents(self, first: Place) -> None:
         """Use a stack of our own, since chains of cells can be far deeper than Python's."""
@@ -167,6 +188,9 @@ class Calculation:
 
 def _value_of(scope: Scope, formula: str) -> Data:
     try:
-        return scope.operand(parse(formula))
+        tree = parse(formula)
+        if isinstance(tree, Operation) and len(tree.operands) == 2 and tree.symbol in LAST:
+            return each(LAST[tree.symbol], *map(scope.operand, tree.operands))
+        return scope.operand(tree)
     except RecursionError:
         raise Unsupported("it is nested too deeply, or a name is defined by itself") from None

@@ -15,7 +15,7 @@ from xlrel_workbooks._formulas.corrections import corrected_call
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.lookups import LOOKUPS
 from xlrel_workbooks._formulas.scope import Scope
-from xlrel_workbooks._formulas.syntax import Call, Constant, Node
+from xlrel_workbooks._formulas.syntax import OMITTED, Call, Node
 from xlrel_workbooks._formulas.values import (
     Data,
     Lambda,
@@ -78,7 +78,7 @@ class Calls:
         arguments: list[Argument] = []
         arrays: dict[int, Data] = {}
         for index, node in enumerate(nodes):
-            if node == Constant(Omitted.ARGUMENT):
+            if node == OMITTED:
                 arguments.append(Omitted.ARGUMENT)
             elif index in singles or index in texts:
                 data = (scope if index in singles else scope.for_arrays()).operand(node)

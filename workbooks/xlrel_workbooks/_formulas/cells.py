@@ -31,6 +31,10 @@ class PlacedError(CellError):
         super().__init__(error.code, error.cause)
         self.origin = origin
 
+    def __reduce__(self) -> tuple[type, tuple[CellError, str]]:
+        """A batch sends results between processes."""
+        return PlacedError, (CellError(self.code, self.cause), self.origin)
+
 
 class PlaceSet:
     """A set of cells that finds its members within a range without walking the range."""
@@ -70,7 +74,7 @@ class Cells:
         self._waiting = PlaceSet()
         self._owners: dict[Place, Place] = {}
         for sheet in book.sheets.values():
-            generated = {at for f in sheet.formulas.values() for at in f.area.positions()}
+            generated = sheet.calculated()
             self.values[sheet] = {}
             for position, value in sheet.values.items():
                 if position not in generated:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 
 from xlrel_udfs._cells import Cell, CellError, Grid, as_grid, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._formulas.cells import Cells
+from xlrel_workbooks._formulas.criteria import WITH_CRITERIA, by_criteria
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.number_formats import format_number, is_date_format
 from xlrel_workbooks._formulas.values import (
@@ -17,9 +19,9 @@ from xlrel_workbooks._formulas.values import (
     Unsupported,
     as_rows,
     check_size,
+    to_number,
     to_text,
 )
-from xlrel_workbooks._xlsx.address import Area
 
 
 def corrected_call(
@@ -64,40 +66,69 @@ def _subtotal(library: Library, cells: Cells, name: str, arguments: Sequence[Arg
                 raise Unsupported(f"{name} covers hidden rows or other subtotals")
 
 
-def _selected_error(
-    library: Library, cells: Cells, name: str, arguments: Sequence[Argument]
-) -> Data:
-    """The engine skips an error among the cells that SUMIF and its kin select."""
-    if len(arguments) < 3:
-        return None
-    values, tests = (
-        (arguments[0], arguments[1:]) if name.endswith("S") else (arguments[2], arguments[:2])
-    )
-    if not isinstance(values, Reference) or not isinstance(tests[0], Reference):
-        return None
-    values = Reference(
-        values.sheet, Area.at(values.area.corner, tests[0].area.height, tests[0].area.width)
-    )
-    cells.require(values)
-    for row, column in cells.errors.within(values):
-        down, across = row - values.area.top, column - values.area.left
-        alongside = [
-            Reference(test.sheet, Area.at((test.area.top + down, test.area.left + across)))
-            if isinstance(test, Reference)
-            else test
-            for test in tests
-        ]
-        if library.call("COUNTIFS", alongside):
-            return cells.values[values.sheet][row, column]
-    return None
-
-
 def _on_a_step(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
     """0.3 is a multiple of 0.1 in Excel, though not in binary."""
     number, step = (*map(_single, arguments), None, None)[:2]
     if not (isinstance(number, float) and isinstance(step, float) and step > 0):
         return None
-    return number if float(f"{number / step:.15g}").is_integer() else None
+    steps = float(f"{number / step:.15g}")
+    return float(f"{number:.15g}") if steps.is_integer() else None
+
+
+def _whole_part(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """4.35 * 100 is 435."""
+    return _on_a_step(library, cells, name, [*arguments, 1.0]) if len(arguments) == 1 else None
+
+
+def _sum_product(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """The engine takes texts and TRUE for numbers, and stretches arrays of unequal size."""
+    grids = [_rows(cells, argument) for argument in arguments]
+    if len({(len(grid), len(grid[0])) for grid in grids}) != 1:
+        return wrong_value("the arrays of SUMPRODUCT differ in size")
+    total = 0.0
+    for factors in zip(*map(chain.from_iterable, grids), strict=True):
+        if error := next((cell for cell in factors if isinstance(cell, CellError)), None):
+            return error
+        total += math.prod(cell if isinstance(cell, float) else 0.0 for cell in factors)
+    return total if math.isfinite(total) else None
+
+
+def _in_pairs(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """The engine closes the gaps in each range by itself, which breaks the pairs."""
+    if len(arguments) < 2 or (name.endswith("TEST") and _rows(cells, arguments[-1]) != [[1.0]]):
+        return None
+    first, second = (list(chain.from_iterable(_rows(cells, a))) for a in arguments[:2])
+    if len(first) != len(second):
+        return CellError("#N/A", f"the ranges of {name} differ in size")
+    if error := next((cell for cell in first + second if isinstance(cell, CellError)), None):
+        return error
+    pairs = [pair for pair in zip(first, second, strict=True) if set(map(type, pair)) == {float}]
+    if not pairs:
+        return CellError("#DIV/0!", f"{name} has no pair of numbers")
+    return library.call(
+        name, [*([list(side)] for side in zip(*pairs, strict=True)), *arguments[2:]]
+    )
+
+
+def _not_tiny(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> None:
+    """Here the engine takes numbers within 1e-12 of each other as equal."""
+    given = (cell for a in arguments[:2] for row in _rows(cells, a) for cell in row)
+    numbers = sorted({0.0} | {cell for cell in given if isinstance(cell, float)})
+    if any(high - low < 1e-11 for low, high in pairwise(numbers)):
+        raise Unsupported(f"xlrel cannot tell numbers so close together apart in {name}")
+
+
+def _partly_known(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """Excel knows more units, and more ways to write a number, than the engine."""
+    result = library.call(name, arguments)
+    if isinstance(result, CellError) and not any(isinstance(a, CellError) for a in arguments):
+        if name == "CONVERT":
+            raise Unsupported("xlrel does not know these units in CONVERT")
+        if arguments and name == "VALUE":
+            return to_number(_single(arguments[0]))
+        if arguments and any(map(str.isdigit, to_text(_single(arguments[0])))):
+            raise Unsupported(f"xlrel cannot read this text in {name}")
+    return result
 
 
 def _matrix(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
@@ -117,7 +148,10 @@ def _not_too_large(
     library: Library, cells: Cells, name: str, arguments: Sequence[Argument]
 ) -> None:
     """The engine would build the array before its size could be checked."""
-    sizes = [_rows(cells, argument)[0][0] for argument in arguments[name == "EXPAND" :][:2]]
+    sizes = [
+        _rows(cells, argument)[0][0]
+        for argument in (arguments[1:3] if name == "EXPAND" else arguments[:2])
+    ]
     check_size(math.prod(int(abs(size)) for size in sizes if isinstance(size, float)), 1)
 
 
@@ -130,9 +164,12 @@ _MENDS: dict[str, Callable[[Library, Cells, str, Sequence[Argument]], Data]] = {
     "TEXT": _text,
     **dict.fromkeys(("SEQUENCE", "EXPAND"), _not_too_large),
     **dict.fromkeys(("SUBTOTAL", "AGGREGATE"), _subtotal),
-    **dict.fromkeys(
-        ("SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"), _selected_error
-    ),
+    **dict.fromkeys(WITH_CRITERIA, by_criteria),
+    **dict.fromkeys(("SUMX2MY2", "SUMX2PY2", "SUMXMY2", "TTEST", "T.TEST"), _in_pairs),
+    **dict.fromkeys(("PERCENTRANK", "PERCENTRANK.INC", "PERCENTRANK.EXC", "DELTA"), _not_tiny),
+    **dict.fromkeys(("CONVERT", "VALUE", "NUMBERVALUE", "DATEVALUE", "TIMEVALUE"), _partly_known),
+    "SUMPRODUCT": _sum_product,
+    "INT": _whole_part,
     **dict.fromkeys(
         ("FLOOR", "FLOOR.MATH", "FLOOR.PRECISE", "CEILING", "CEILING.MATH", "CEILING.PRECISE"),
         _on_a_step,

@@ -13,10 +13,9 @@ from functools import cached_property
 from xlrel_udfs._cells import Cell, CellError, Grid, wrong_value
 from xlrel_workbooks._formulas.operators import sort_key
 from xlrel_workbooks._formulas.scope import Scope
-from xlrel_workbooks._formulas.syntax import Constant, Node
+from xlrel_workbooks._formulas.syntax import OMITTED, Node
 from xlrel_workbooks._formulas.values import (
     Data,
-    Omitted,
     Reference,
     Unsupported,
     Value,
@@ -29,7 +28,6 @@ from xlrel_workbooks._formulas.values import (
 )
 from xlrel_workbooks._xlsx.address import Area
 
-_OMITTED = Constant(Omitted.ARGUMENT)
 _WILDCARD = re.compile(r"~(.)|(\*)|(\?)|(.)", re.DOTALL)
 _Source = Reference | Grid
 
@@ -147,7 +145,7 @@ def _for_each(scope: Scope, wanted: Node, find: Callable[[float | str | bool], V
 def _found(places: list[int], last: bool = False) -> int:
     if not places:
         raise CellError("#N/A", "a lookup finds no value")
-    return places[-last]
+    return places[-1 if last else 0]
 
 
 def _option(scope: Scope, node: Node | None, default: int) -> int:
@@ -223,7 +221,7 @@ def _searcher(
 
 
 def _xmatch(
-    scope: Scope, wanted: Node, within: Node, match: Node = _OMITTED, search: Node = _OMITTED
+    scope: Scope, wanted: Node, within: Node, match: Node = OMITTED, search: Node = OMITTED
 ) -> Value:
     place_of = _searcher(scope, _source(scope, within), match, search)
     return _for_each(scope, wanted, lambda w: place_of(w) + 1.0)
@@ -234,9 +232,9 @@ def _xlookup(
     wanted: Node,
     within: Node,
     results: Node,
-    otherwise: Node = _OMITTED,
-    match: Node = _OMITTED,
-    search: Node = _OMITTED,
+    otherwise: Node = OMITTED,
+    match: Node = OMITTED,
+    search: Node = OMITTED,
 ) -> Value:
     source, answers = _source(scope, within), _source(scope, results)
     across = _size(source)[1] > 1
@@ -248,7 +246,7 @@ def _xlookup(
         try:
             line = _line(answers, place_of(key), across)
         except CellError as missing:
-            return missing if otherwise == _OMITTED else scope.evaluate(otherwise)
+            return missing if otherwise == OMITTED else scope.evaluate(otherwise)
         return line[0][0] if isinstance(line, list) and _size(line) == (1, 1) else line
 
     return _for_each(scope, wanted, find)

@@ -76,6 +76,15 @@ BINARY: dict[str, Callable[[Cell, Cell], Cell]] = {
     ">=": _comparison(operator.ge),
 }
 
+
+def _last_sum(left: float, right: float) -> float:
+    total = left + right
+    return 0.0 if abs(total) < 8 * math.ulp(left) else total
+
+
+LAST = {"+": _arithmetic(_last_sum), "-": _arithmetic(lambda left, right: _last_sum(left, -right))}
+"""As a formula's last step, Excel makes 0 of a sum that is only rounding."""
+
 UNARY: dict[str, Callable[[Cell], Cell]] = {
     "+": lambda cell: cell,
     "-": lambda cell: 0.0 - to_number(cell),

@@ -45,6 +45,7 @@ class Call:
 
 
 Node = Constant | Address | Operation | Call
+OMITTED = Constant(Omitted.ARGUMENT)
 
 
 @lru_cache(maxsize=4096)
@@ -70,7 +71,7 @@ def _node(tree: dict[str, Any]) -> Node:
         case "Literal":
             return Constant(_literal(tree))
         case "Omitted":
-            return Constant(Omitted.ARGUMENT)
+            return OMITTED
         case "Array":
             return Constant([[_literal(item) for item in row] for row in tree["rows"]])
         case "Reference":

@@ -1,6 +1,7 @@
 """What a part of a formula can evaluate to, and Excel's conversions between values."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +13,8 @@ from xlrel_workbooks._xlsx.address import Area
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 LARGEST_ARRAY = 4_000_000
+
+_DATE_WORDS = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|[ap]m", re.I)
 
 
 class Unsupported(Exception):
@@ -85,7 +88,7 @@ def to_number(cell: Cell) -> float:
         return float(cell or 0)
     if (number := number_in(cell)) is not None:
         return number
-    if any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell)):
+    if any(map(str.isdigit, cell)) and not any(map(str.isalpha, _DATE_WORDS.sub("", cell))):
         raise Unsupported(f"Excel reads the text {shown(cell)} by its regional settings")
     raise wrong_value(f"the text {shown(cell)} is used as a number")
 

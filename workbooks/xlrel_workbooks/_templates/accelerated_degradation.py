@@ -1,6 +1,6 @@
 """The template `accelerated-degradation`: from readings at several stresses to life in use."""
 
-from xlrel_workbooks._templates import examples, probability
+from xlrel_workbooks._templates import examples, probability, stress_cells
 from xlrel_workbooks._templates.ageing import model_inputs, paths_chart
 from xlrel_workbooks._templates.charts import place
 from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
@@ -44,14 +44,14 @@ def build() -> bytes:
     _lives(template)
     workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
     used_block(workings, "readings")
-    series = probability.cell_series(workings, "unit_lives")
+    series = stress_cells.cell_series(workings, "unit_lives")
     place(
         cells,
         probability.probability_chart(workings, "Probability plot of the forecast lives", series),
         height=380,
     )
-    probability.cells_table(cells, "unit_lives")
-    stress_chart, paths = probability.stress_chart(workings), paths_chart(workings)
+    stress_cells.cells_table(cells, "unit_lives")
+    stress_chart, paths = stress_cells.stress_chart(workings), paths_chart(workings)
     data_sheet(template, examples.accelerated_ageing_test())
     page.opening(
         "Units drifted at several levels of stress. When will they reach the threshold in use?",
@@ -69,7 +69,7 @@ def build() -> bytes:
     coefficient_lines(page)
     bounded_line(page, "Time to x failed", "ttf_x", "ttf_use")
     bounded_line(page, "Mean life", "mttf", "mttf_use")
-    probability.check_lines(page, "unit_lives")
+    stress_cells.check_lines(page, "unit_lives")
     place(page, paths, stress_chart, height=320)
     page.assumptions(
         "One mechanism acts in every cell and in use. Temperatures are in C. The checks and the "

@@ -1,7 +1,7 @@
 """The template `accelerated-test`: failures under several stresses, and life in use."""
 
-from xlrel_workbooks._templates import examples, probability
-from xlrel_workbooks._templates.charts import place
+from xlrel_workbooks._templates import examples, probability, stress_cells
+from xlrel_workbooks._templates.charts import BLACK, place
 from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
 from xlrel_workbooks._templates.estimates import (
     bounded_line,
@@ -38,17 +38,17 @@ def build() -> bytes:
         3,
         ["General", "0.00", "0.00", "0.00", "0.000"],
     )
-    probability.cells_table(cells, "lives")
+    stress_cells.cells_table(cells, "lives")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,stresses,confidence,x)")
     workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
     used_block(workings, "lives")
     in_use = probability.band(
-        workings, "ESTIMATE_TTF(lives,{},distribution,stresses,confidence)", "use", 6
+        workings, "ESTIMATE_TTF(lives,{},distribution,stresses,confidence)", "use", BLACK
     )
-    series = [*probability.cell_series(workings, "lives"), *in_use]
+    series = [*stress_cells.cell_series(workings, "lives"), *in_use]
     charts = (
         probability.probability_chart(workings, "Probability plot", series),
-        probability.stress_chart(workings),
+        stress_cells.stress_chart(workings),
     )
     data_sheet(template, examples.accelerated_test())
     page.opening(
@@ -66,11 +66,11 @@ def build() -> bytes:
     page.header("Times in the unit of the data", "Estimate", "Lower", "Upper")
     coefficient_lines(page)
     bounded_line(
-        page, "sigma or beta", '=IF(distribution="lognormal","sigma","beta")', "fitted_shape"
+        page, "sigma or beta", '=IF(TRIM(distribution)="lognormal","sigma","beta")', "fitted_shape"
     )
     bounded_line(page, "Time to x failed", "ttf_x", "ttf_use")
     bounded_line(page, "Mean life", "mttf", "mttf_use")
-    probability.check_lines(page, "lives")
+    stress_cells.check_lines(page, "lives")
     place(page, *charts, height=340)
     page.assumptions(
         "One mechanism acts in every cell and in use, with one shape, and the stresses act "

@@ -2,21 +2,8 @@
 
 from xlrel._redundancy import WIDEST_SHAPE
 from xlrel_workbooks._templates.charts import Axis, Series, column_chart, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    CELSIUS,
-    ENERGY,
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    between,
-    whole,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
+from xlrel_workbooks._templates.rules import CELSIUS, ENERGY, FRACTION, POSITIVE, between, whole
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -183,7 +170,7 @@ def _test_results(page: Page) -> None:
     )
     page.setting("Confidence of the bound", Input("confidence", 0.6, FRACTION, SHARE), "one-sided")
     page.setting("Service life", Input("service_hours", 175_200, POSITIVE, "#,##0"), "hours")
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all devices")
+    page.share_that_may_fail("devices")
 
 
 def _results(page: Page) -> None:

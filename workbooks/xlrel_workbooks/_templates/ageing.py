@@ -5,34 +5,19 @@ from typing import Any
 from xlrel._degradation.curves import CURVES
 from xlrel._degradation.models import MODELS
 from xlrel_workbooks._templates.charts import Axis, Series, xy_chart
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    POSITIVE,
-    YES_OR_NO,
-    Input,
-    Page,
-    Result,
-    choice,
-)
+from xlrel_workbooks._templates.estimates import threshold_inputs
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result
+from xlrel_workbooks._templates.rules import choice
 
 _CHART_POINTS = 20_000
 
 
 def model_inputs(page: Page, threshold: float, model: str) -> None:
-    page.setting(
-        "Failure threshold",
-        Input("threshold", threshold, POSITIVE),
-        "size of the change from the first reading",
-    )
-    page.setting(
-        "Threshold is relative",
-        Input("relative", "no", YES_OR_NO),
-        "yes: a fraction of the first reading",
-    )
+    threshold_inputs(page, threshold, "size of the change from the first reading")
     page.setting("Model", Input("model", model, choice(*MODELS)), "how the paths are extended")
     page.setting(
         "Curve of the paths",
-        Input("curve", "auto", choice("auto", *CURVES)),
+        Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
         "auto: a line, or chosen for the model paths",
     )
 

@@ -9,6 +9,7 @@ from xlrel_workbooks._templates.layout import GREY, NAVY, Page
 
 # Okabe and Ito's colours, with a dash each so that they survive a black-and-white print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLACK = len(_COLOURS) - 1
 _DASHES = ("solid", "dash", "dash_dot", "round_dot")
 _ROW_PIXELS = 20
 

@@ -10,15 +10,12 @@ from xlrel_workbooks._templates.estimates import (
     SIDES,
     bounded_line,
     estimate_page,
+    looked_up,
     notes_paragraphs,
-    quoted,
     share_and_confidence,
 )
 from xlrel_workbooks._templates.layout import (
-    CELSIUS,
-    ENERGY,
     FIGURE,
-    POSITIVE,
     SCIENTIFIC,
     SHARE,
     Input,
@@ -26,6 +23,7 @@ from xlrel_workbooks._templates.layout import (
     Result,
     Template,
 )
+from xlrel_workbooks._templates.rules import CELSIUS, ENERGY, POSITIVE
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -82,7 +80,7 @@ def _inputs(page: Page) -> None:
     share_and_confidence(page)
     page.setting(
         "Test temperature",
-        Input("temp_test", 80, CELSIUS),
+        Input("temp_test", 80, CELSIUS, may_be_blank=True),
         "C; only if the data have no such column",
     )
     page.setting("Use temperature", Input("temp_use", 25, CELSIUS), "C")
@@ -120,7 +118,7 @@ def _results(page: Page) -> None:
 
 def _reliability(page: Page) -> Any:
     page.section("Reliability")
-    page.paragraph(Result(quoted('"life"'), name="life_test"), "footnote", lines=2)
+    page.paragraph(Result("=" + looked_up('"life"'), name="life_test"), "footnote", lines=2)
     page.header("Share failed", "Reliability", "Time on test", "Time in use")
     first = page.row
     for share in _SHARES:

@@ -3,20 +3,13 @@
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._stress import LAWS
 from xlrel_workbooks._templates.data_sheet import DATA_ORIGIN
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    FRACTION,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    choice,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
+from xlrel_workbooks._templates.rules import FRACTION, POSITIVE, YES_OR_NO, choice
 
 SIDES = ("", "_lower", "_upper")
 _COLUMNS = '"columns"'
+USE_LEVEL = 'IF(TRIM(law_1)="arrhenius",JUNCTION_TEMP(use_1,0,0,0),use_1+0)'
+"""The first stress's level in use as a number; a temperature is in C."""
 ABSENT = "not in this model"
 
 _FORMATS_BY_SIZE = (
@@ -44,12 +37,12 @@ def estimate_page(template: Template, formula: str, rows: int = 24, number_rows:
         page.sheet.conditional_format(first - 1, 1, page.row - 2, 3, rule)
 
 
-def quoted(quantity: str, column: int = 2, otherwise: str = "") -> str:
-    """Return the formula for a cell of the estimate. An error of the whole table is passed on."""
+def looked_up(quantity: str, column: int = 2, otherwise: str = "") -> str:
+    """Return the expression for a cell of the estimate, which passes on an error of the whole."""
     found = f"VLOOKUP({quantity},estimate,{column},FALSE)"
     if otherwise:
         found = f"IF(ISNA(MATCH({quantity},INDEX(estimate,0,1),0)),{otherwise},{found})"
-    return f'=IF(Fit!$A$3="quantity",{found},NA())'
+    return f'IF(Fit!$A$3="quantity",{found},NA())'
 
 
 def bounded_line(
@@ -67,7 +60,7 @@ def bounded_line(
     key = quantity[1:] if quantity.startswith("=") else f'"{quantity}"'
     stand_ins = [f'"{ABSENT}"', '""', '""'] if optional else [""] * 3
     cells = (
-        Result(quoted(key, column, otherwise), number_format, name + side)
+        Result("=" + looked_up(key, column, otherwise), number_format, name + side)
         for column, (side, otherwise) in enumerate(zip(SIDES, stand_ins, strict=True), 2)
     )
     return page.line(label, *cells)
@@ -76,7 +69,7 @@ def bounded_line(
 def notes_paragraphs(page: Page) -> None:
     """Say where the data come from, and show why the fit failed or else its notes."""
     page.paragraph(
-        Result(DATA_ORIGIN + f'&IFERROR(" Columns: "&{quoted(_COLUMNS)[1:]}&".","")'),
+        Result(DATA_ORIGIN + f'&IFERROR(" Columns: "&{looked_up(_COLUMNS)}&".","")'),
         "footnote",
         lines=2,
     )
@@ -90,7 +83,7 @@ def notes_paragraphs(page: Page) -> None:
 
 
 def share_and_confidence(page: Page, confidence: float = 0.95, sides: str = "two-sided") -> None:
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all units")
+    page.share_that_may_fail("units")
     page.setting("Confidence", Input("confidence", confidence, FRACTION, SHARE), sides)
 
 
@@ -98,6 +91,12 @@ def distribution_input(page: Page, meaning: str = "of the lives") -> None:
     page.setting(
         "Distribution", Input("distribution", "lognormal", choice(*DISTRIBUTIONS)), meaning
     )
+
+
+def threshold_inputs(page: Page, threshold: float | None, meaning: str) -> None:
+    page.setting("Failure threshold", Input("threshold", threshold, POSITIVE), meaning)
+    relative = Input("relative", "no", YES_OR_NO, may_be_blank=True)
+    page.setting("Threshold is relative", relative, "yes: a fraction of the first reading")
 
 
 def stress_inputs(page: Page, use: float) -> None:
@@ -110,7 +109,7 @@ def stress_inputs(page: Page, use: float) -> None:
     ):
         names = [f"{name}_{number}" for name in ("stress", "law", "use", "fixed")]
         cells = (
-            Input(*cell)
+            Input(*cell, may_be_blank=True)
             for cell in zip(names, (*row, None), (None, choice(*LAWS), None, None), strict=True)
         )
         page.line(*cells, Remark(f"[{', '.join(names)}]"))
@@ -120,8 +119,11 @@ def stress_inputs(page: Page, use: float) -> None:
 def coefficient_lines(page: Page) -> None:
     """Quote the coefficient of each stress as `coefficient_1` and so on."""
     for number in (1, 2, 3):
-        prefix = f'IF(law_{number}="arrhenius","ea",IF(law_{number}="power","exponent","slope"))'
+        law = f"TRIM(law_{number})"
+        prefix = f'IF({law}="arrhenius","ea",IF({law}="power","exponent","slope"))'
         label = f'=IF(stress_{number}="","Stress {number}",{prefix}&" of "&stress_{number})'
-        column = f'IF(LEFT(stress_{number},4)="temp","",stress_{number})'
-        key = f'=IF(stress_{number}="","-",{prefix}&"("&{column}&"*")'
+        # The rows with brackets are the coefficients, in the order of the stresses.
+        earlier = "".join(f'+(stress_{other}<>"")' for other in range(1, number))
+        row = f'MATCH("*(*",INDEX(estimate,0,1),0){earlier}'
+        key = f'=IF(stress_{number}="","-",INDEX(estimate,{row},1))'
         bounded_line(page, Result(label), key, f"coefficient_{number}", "0.0000", optional=True)

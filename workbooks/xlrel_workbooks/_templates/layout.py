@@ -11,6 +11,7 @@ from typing import Any
 import xlsxwriter
 
 from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._templates.rules import FRACTION
 from xlrel_workbooks._xlsx.address import Area, full_address
 
 NAVY, GREY = "#1F3864", "#595959"
@@ -53,12 +54,16 @@ _CURRENT_CALCULATION = 191029
 
 @dataclass(frozen=True)
 class Input:
-    """A tinted cell that the user may change. `rule` is an XlsxWriter data validation."""
+    """A tinted cell that the user may change. `rule` is an XlsxWriter data validation.
+
+    A named one that is delivered with a value must keep one, unless it `may_be_blank`.
+    """
 
     name: str | None
     value: float | str | None
     rule: dict[str, Any] | None
     number_format: str = "General"
+    may_be_blank: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,32 +81,6 @@ class Remark:
 Entry = str | float | Input | Result | Remark | None
 
 
-def whole(least: int, most: int) -> dict[str, Any]:
-    message = f"Enter a whole number from {least} to {most:,}."
-    return _rule(message, validate="integer", criteria="between", minimum=least, maximum=most)
-
-
-def between(least: float, most: float | str, words: str = "") -> dict[str, Any]:
-    message = f"Enter {words or f'a number from {least} to {most}'}."
-    return _rule(message, validate="decimal", criteria="between", minimum=least, maximum=most)
-
-
-def choice(*options: str) -> dict[str, Any]:
-    return _rule(f"Choose one of: {', '.join(options)}.", validate="list", source=list(options))
-
-
-def _rule(message: str, **test: Any) -> dict[str, Any]:
-    return {**test, "error_title": "Not a legal input", "error_message": message}
-
-
-POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
-SHAPE = between(0, 4)
-FRACTION = between(1e-15, 1 - 1e-15, "a percentage between 0% and 100%, such as 1%")
-YES_OR_NO = choice("no", "yes")
-CELSIUS = between(-273, 1000, "a temperature in C")
-ENERGY = between(-5, 5, "an activation energy in eV")
-
-
 class Template:
     def __init__(self, title: str) -> None:
         self._content = io.BytesIO()
@@ -113,6 +92,7 @@ class Template:
         self.workbook.set_calc_mode("auto", _CURRENT_CALCULATION)
         self.workbook.calc_on_load = False
         self._formats: dict[object, Any] = {}
+        self.needed: list[str] = []
 
     def format(self, style: str, **changes: Any) -> Any:
         key = style, tuple(sorted(changes.items()))
@@ -126,6 +106,11 @@ class Template:
         self.workbook.define_name(name, f"={formula}")
 
     def close(self) -> bytes:
+        # A function takes its default for a blank, which the page would not show. The sum makes
+        # an error whose cause names the inputs.
+        blanks = "&".join(f'IF({name}=""," {name.removesuffix("_")}","")' for name in self.needed)
+        self.define("blank_inputs", blanks)
+        self.define("inputs_given", 'IF(blank_inputs="",TRUE,("fill in"&blank_inputs)+0)')
         self.workbook.close()
         return self._content.getvalue()
 
@@ -205,6 +190,9 @@ class Page:
             label, entry, Remark(f"{meaning}  [{(entry.name or '').removesuffix('_')}]")
         )
 
+    def share_that_may_fail(self, of: str) -> None:
+        self.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), f"of all {of}")
+
     def required(self, label: str, name: str) -> None:
         """Name an input `name_checked` as a number, and as an error where it is blank or a word."""
         checked = f"{name.removesuffix('_')}_checked"
@@ -282,6 +270,8 @@ class Page:
             self.sheet.write_formula(*at, entry.formula, look)
         elif isinstance(entry, Input):
             self.sheet.write(*at, entry.value, look)
+            if entry.name and entry.value is not None and not entry.may_be_blank:
+                self.template.needed.append(entry.name)
             if entry.rule:
                 self.sheet.data_validation(*at, *at, entry.rule)
         elif isinstance(entry, str):
@@ -304,4 +294,5 @@ def sentence(text: str) -> Result:
             pieces.append(
                 f'TEXT({piece},IF({piece}>=100,"#,##0",IF({piece}>=0.1,"0.00","0.00E+00")))'
             )
-    return Result("=" + "&".join(piece for piece in pieces if piece != '""'), name="answer")
+    joined = "&".join(piece for piece in pieces if piece != '""')
+    return Result(f"=IF(inputs_given,{joined})", name="answer")

@@ -10,7 +10,8 @@ from xlrel_workbooks._templates.estimates import (
     notes_paragraphs,
     share_and_confidence,
 )
-from xlrel_workbooks._templates.layout import POSITIVE, SHARE, YES_OR_NO, Input, Page, Template
+from xlrel_workbooks._templates.layout import SHARE, Input, Page, Template
+from xlrel_workbooks._templates.rules import POSITIVE, YES_OR_NO
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -60,14 +61,16 @@ def _inputs(page: Page) -> None:
     distribution_input(page, "see the ranking below")
     share_and_confidence(page)
     page.setting(
-        "Time for the reliability", Input("t", 1000, POSITIVE, "#,##0"), "in the unit of the data"
+        "Time for the reliability",
+        Input("t", 1000, POSITIVE, "#,##0", may_be_blank=True),
+        "in the unit of the data",
     )
     page.setting(
         "Known shape", Input("shape", None, POSITIVE), "sigma or beta; blank to estimate it"
     )
     page.setting(
         "Only a fraction can fail",
-        Input("defective", "no", YES_OR_NO),
+        Input("defective", "no", YES_OR_NO, may_be_blank=True),
         "yes for a defective subpopulation",
     )
 
@@ -76,10 +79,10 @@ def _results(page: Page) -> None:
     page.section("Results")
     page.header("", "Estimate", "Lower", "Upper")
     bounded_line(
-        page, "t50 or eta", '=IF(distribution="lognormal","t50","eta")', "characteristic_life"
+        page, "t50 or eta", '=IF(TRIM(distribution)="lognormal","t50","eta")', "characteristic_life"
     )
     bounded_line(
-        page, "sigma or beta", '=IF(distribution="lognormal","sigma","beta")', "fitted_shape"
+        page, "sigma or beta", '=IF(TRIM(distribution)="lognormal","sigma","beta")', "fitted_shape"
     )
     bounded_line(page, "Time to x failed", "ttf_x", "ttf")
     bounded_line(page, "Mean life", "mttf", "mean_life", optional=True)

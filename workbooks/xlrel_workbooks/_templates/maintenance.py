@@ -1,21 +1,9 @@
 """The template `maintenance`: replacements and spares for a fleet."""
 
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    between,
-    choice,
-    whole,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
 from xlrel_workbooks._templates.modules import with_constant_rate
+from xlrel_workbooks._templates.rules import FRACTION, POSITIVE, between, choice, whole
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -39,8 +27,8 @@ def build() -> bytes:
     _inputs(page)
     page.section("Results")
     wear_out = (
-        'IF(distribution="lognormal",LIFE_LOGNORMAL(wear_out_hours,shape),'
-        "LIFE_WEIBULL(wear_out_hours,shape))"
+        'IF(TRIM(distribution)="lognormal",LIFE_LOGNORMAL(wear_out_hours,shape),'
+        'IF(TRIM(distribution)="weibull",LIFE_WEIBULL(wear_out_hours,shape),NA()))'
     )
     with_random = with_constant_rate(wear_out, "random_fit+0")
     page.paragraph(
@@ -85,12 +73,18 @@ def _inputs(page: Page) -> None:
     page.section("Inputs")
     page.setting(
         "Wear-out distribution",
-        Input("distribution", "weibull", choice("weibull", "lognormal")),
+        Input("distribution", "weibull", choice("weibull", "lognormal"), may_be_blank=True),
         "of one part",
     )
-    page.setting("Its eta or t50", Input("wear_out_hours", 120_000, POSITIVE, "#,##0"), "hours")
-    page.setting("Its beta or sigma", Input("shape", 3, POSITIVE), "shape")
-    page.setting("Random failures", Input("random_fit", 200, between(0, 1e9)), "FIT")
+    page.setting(
+        "Its eta or t50",
+        Input("wear_out_hours", 120_000, POSITIVE, "#,##0", may_be_blank=True),
+        "hours",
+    )
+    page.setting("Its beta or sigma", Input("shape", 3, POSITIVE, may_be_blank=True), "shape")
+    page.setting(
+        "Random failures", Input("random_fit", 200, between(0, 1e9), may_be_blank=True), "FIT"
+    )
     page.setting(
         "Or any life, as its text", Input("own_life", None, None), "overrules the four above"
     )

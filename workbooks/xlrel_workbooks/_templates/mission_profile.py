@@ -1,20 +1,9 @@
 """The template `mission-profile`: several mechanisms through a profile of conditions."""
 
 from xlrel_workbooks._templates.charts import Axis, Series, column_chart, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    CELSIUS,
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    between,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
 from xlrel_workbooks._templates.modules import MECHANISM_HEADER, SHARE_AXIS, life_curves
+from xlrel_workbooks._templates.rules import CELSIUS, POSITIVE, between
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -67,7 +56,7 @@ def build() -> bytes:
     )
     page.section("Inputs")
     page.setting("Service life", Input("service_hours", 131_400, POSITIVE, "#,##0"), "hours")
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all devices")
+    page.share_that_may_fail("devices")
     damage = _results(page)
     place(
         page,

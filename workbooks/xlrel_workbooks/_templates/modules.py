@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from xlrel._redundancy import MOST_CHANNELS, MOST_LASERS, SCHEMES
 from xlrel_workbooks._templates.charts import Axis, Series
-from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, whole
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result
+from xlrel_workbooks._templates.rules import whole
 
 SCHEME_TITLES = ("A: chip per laser", "B: chip per channel", "C: one chip")
 LASERS, CHANNELS = whole(1, MOST_LASERS), whole(1, MOST_CHANNELS)

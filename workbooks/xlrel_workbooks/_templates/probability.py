@@ -1,4 +1,4 @@
-"""Probability plots, and the plot of life against stress.
+"""Probability plots.
 
 A chart cannot leave out a series, so one that has nothing to show is drawn below the axis.
 """
@@ -8,23 +8,20 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from xlrel_workbooks._templates.charts import Axis, Series, xy_chart
-from xlrel_workbooks._templates.layout import FIGURE, FRACTION, SHARE, Input, Page, Result
-
-MOST_CELLS = 12
+from xlrel_workbooks._templates.charts import BLACK, Axis, Series, xy_chart
+from xlrel_workbooks._templates.layout import FIGURE, Page, Result
 
 _MOST_POINTS = 2000
-_HIDDEN = -1
+HIDDEN = -1
 _GRID = (0.0001, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999)
 _BAND = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95)
-_BLACK = 6
 
 
 def _score(share: str) -> str:
-    return f'IF(distribution="lognormal",NORMSINV({share}),LN(-LN(1-{share})))'
+    return f'IF(TRIM(distribution)="lognormal",NORMSINV({share}),LN(-LN(1-{share})))'
 
 
-def _height(share: str) -> str:
+def height_of(share: str) -> str:
     return f"({_score(share)}-lowest_score)/(highest_score-lowest_score)"
 
 
@@ -50,7 +47,7 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
     for share in _GRID:
         for edge in ("left_edge", "right_edge", "left_edge"):
             page.line(
-                share, Result(f"={edge}", FIGURE), Result(f"={_height(f'A{page.row}')}", "0.000")
+                share, Result(f"={edge}", FIGURE), Result(f"={height_of(f'A{page.row}')}", "0.000")
             )
     labels = [
         label
@@ -63,7 +60,7 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
         page.cells(first, 2, page.row - 1),
         page.cells(first, 3, page.row - 1),
         "grid",
-        _BLACK,
+        BLACK,
         labelled,
     )
     share_axis = Axis("", least=-0.01, most=1.03, numbered=False)
@@ -81,7 +78,7 @@ def points(page: Page, column: int, arguments: str, colour: int, shown: str = "T
     page.sheet.write_row(0, column - 1, ["time", "share", "height"])
     for offset, formula in (
         (0, f"=PROBABILITY_POINTS({arguments})"),
-        (2, f"=IF(({shown})*({share}>0),{_height(share)},{_HIDDEN})"),
+        (2, f"=IF(({shown})*({share}>0),{height_of(share)},{HIDDEN})"),
     ):
         page.sheet.write_dynamic_array_formula(
             1, column - 1 + offset, 1, column - 1 + offset, formula
@@ -110,7 +107,7 @@ def band(page: Page, call: str, name: str, colour: int) -> list[Series]:
             usable = f'COUNTIF({side}${first}:{side}{row},">0")'
             whole = f"COUNTIF({side}${first}:{side}{row},0)+({usable}=0)"
             time = f"=IF({whole},1,INDEX({side}${first}:{side}${last},{usable}))"
-            height = f"=IF({whole},{_HIDDEN},{_height(f'INDEX($A${first}:$A${last},{usable})')})"
+            height = f"=IF({whole},{HIDDEN},{height_of(f'INDEX($A${first}:$A${last},{usable})')})"
             page.line(label, Result(time, FIGURE), Result(height, "0.000"))
         labels = (
             {
@@ -132,139 +129,3 @@ def band(page: Page, call: str, name: str, colour: int) -> list[Series]:
             )
         )
     return series
-
-
-def cells_table(page: Page, lives: str) -> None:
-    """Write ESTIMATE_CELLS as `cell_fits`; its last column, the life, lies right of the print."""
-    page.section("Test cells")
-    formats = ["General", "General", "0", "0", FIGURE, "0.000", FIGURE, FIGURE, FIGURE]
-    first = page.result_table(
-        f"=ESTIMATE_CELLS({lives},stresses,distribution)", "cell_figures", 2 * MOST_CELLS, formats
-    )
-    page.template.define("cell_fits", page.cells(first, 1, page.row - 1, len(formats) + 1))
-    page.end_print_area()
-
-
-def cell_series(page: Page, lives: str) -> list[Series]:
-    """Return points and a fitted line for each cell, up to MOST_CELLS."""
-    page.section("Fitted lines of the cells")
-    page.line(
-        "Cells",
-        Result("=COUNT(INDEX(cell_fits,0,3))", name="cell_count"),
-        "From, to",
-        *(
-            Input(name, share, FRACTION, SHARE)
-            for name, share in (("line_start", 0.001), ("line_end", 0.99))
-        ),
-    )
-    page.header("Cell", "Start time", "End time", "Start height", "End height")
-    series = []
-    for number in range(1, MOST_CELLS + 1):
-        cell, shown, row = f"MIN({number},cell_count)", f"{number}<=cell_count", page.row
-        page.line(
-            Result(f'=IF({shown},INDEX(cell_fits,{cell},2)&"","")'),
-            *(
-                Result(f"=LIFE_TTF(INDEX(cell_fits,{cell},10),{end})", FIGURE)
-                for end in ("line_start", "line_end")
-            ),
-            *(
-                Result(f"=IF({shown},{_height(end)},{_HIDDEN})", "0.000")
-                for end in ("line_start", "line_end")
-            ),
-        )
-        colour = (number - 1) % _BLACK
-        labels = {"series_name": True, "position": "above", "custom": [{"delete": True}]}
-        series += [
-            Series(
-                "=" + page.cells(row, 1, row),
-                page.cells(row, 2, row, 3),
-                page.cells(row, 4, row, 5),
-                "solid",
-                colour,
-                labels,
-            ),
-            points(page, 4 + 4 * number, f"{lives},stresses,{cell}", colour, shown),
-        ]
-    return series
-
-
-def stress_chart(page: Page) -> Any:
-    """Return life against the first stress, with the others brought to their use levels."""
-    page.section("Life against the first stress")
-    page.header("Level", "Model's median", "Level", "Cell's own median", "")
-    first = page.row
-    page.line(
-        Result("=use_level"),
-        Result("=INDEX(cell_fits,1,7)*INDEX(cell_fits,1,8)", FIGURE, "median_use"),
-        Result(f"=C{first + 1}"),
-        Result(f"=D{first + 1}", FIGURE),
-    )
-    for number in range(1, 2 * MOST_CELLS + 1):
-        cell = f"MIN({number},cell_count)"
-        # A cell without a median of its own repeats the first that has one.
-        longest = "MATCH(MAX(INDEX(cell_fits,0,5)),INDEX(cell_fits,0,5),0)"
-        own = f"IF(ISNUMBER(INDEX(cell_fits,{cell},5)),{cell},{longest})"
-        page.line(
-            *(
-                Result(formula, FIGURE if column else "General")
-                for row, median in ((cell, 7), (own, 5))
-                for column, formula in enumerate(
-                    (
-                        f"=INDEX(cell_fits,{row},2)",
-                        f"=INDEX(cell_fits,{row},{median})*INDEX(cell_fits,{row},9)",
-                    )
-                )
-            )
-        )
-    last, use = page.row - 1, page.row
-    page.line(
-        Result('=IF(law_1="arrhenius",JUNCTION_TEMP(use_1,0,0,0),use_1+0)', name="use_level"),
-        Result("=IF(ISNUMBER(ttf_use_lower)*(ttf_use_lower>0),ttf_use_lower,ttf_use)", FIGURE),
-        "Time to x failed in use",
-    )
-    page.line(Result("=use_level"), Result("=ttf_use", FIGURE))
-    page.line(
-        Result("=use_level"), Result("=IF(ISNUMBER(ttf_use_upper),ttf_use_upper,ttf_use)", FIGURE)
-    )
-    series = [
-        Series(
-            "Model's median", page.cells(first, 1, last), page.cells(first, 2, last), "solid", 0
-        ),
-        Series(
-            "Cells' own medians",
-            page.cells(first, 3, last),
-            page.cells(first, 4, last),
-            "points",
-            0,
-        ),
-        Series(
-            "Time to x failed, with bounds",
-            page.cells(use, 1, use + 2),
-            page.cells(use, 2, use + 2),
-            "points",
-            1,
-        ),
-    ]
-    return xy_chart(
-        page,
-        "Life against stress",
-        Axis("Level of the first stress"),
-        Axis("Time", "0E+00", log=True),
-        series,
-    )
-
-
-def check_lines(page: Page, lives: str) -> None:
-    """Write the tests of equal shape and of the stress laws."""
-    page.section("Checks")
-    for label, function, name in (
-        ("Equal shape", "CHECK_EQUAL_SHAPE", "p_shape"),
-        ("Stress laws", "CHECK_STRESS_LAW", "p_law"),
-    ):
-        call = f"{function}({lives},stresses,distribution)"
-        verdict = f'=IFERROR(VLOOKUP("conclusion",{call},2,FALSE),"Not tested: "&XLREL_WHY({call}))'
-        page.line(
-            f"{label}, p-value",
-            Result(f'=IFERROR(VLOOKUP("p_value",{call},2,FALSE),"none")', "0.000", name),
-        )
-        page.paragraph(Result(verdict), "footnote", lines=1)

@@ -2,18 +2,7 @@
 
 from xlrel._redundancy import SCHEMES
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHAPE,
-    SHARE,
-    Input,
-    Page,
-    Result,
-    Template,
-    between,
-)
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, Template
 from xlrel_workbooks._templates.modules import (
     SCHEME_TITLES,
     SHARE_AXIS,
@@ -21,6 +10,7 @@ from xlrel_workbooks._templates.modules import (
     life_curves,
     per_scheme,
 )
+from xlrel_workbooks._templates.rules import POSITIVE, SHAPE, between
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -92,7 +82,7 @@ def _inputs(page: Page) -> None:
     page.setting(
         "Other spread between lots", Input("sigma_v", 0, SHAPE), "standard deviation of ln(life)"
     )
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all units")
+    page.share_that_may_fail("units")
     layout_inputs(page, 2, 12)
 
 

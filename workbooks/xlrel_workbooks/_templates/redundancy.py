@@ -2,18 +2,7 @@
 
 from xlrel._redundancy import SCHEMES, WIDEST_SHAPE
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    between,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
 from xlrel_workbooks._templates.modules import (
     CHANNELS,
     LASERS,
@@ -21,6 +10,7 @@ from xlrel_workbooks._templates.modules import (
     layout_inputs,
     per_scheme,
 )
+from xlrel_workbooks._templates.rules import POSITIVE, between
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -107,7 +97,7 @@ def _inputs(page: Page) -> None:
         Input("sigma_s", 0.2, between(0, "=sigma_e", "a number from 0 to sigma_e")),
         "from 0 to sigma_e",
     )
-    page.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), "of all modules")
+    page.share_that_may_fail("modules")
     page.setting(
         "Target life", Input("target_life", 1, POSITIVE), f"time to x failed, {_TIME_UNIT}"
     )
@@ -130,7 +120,11 @@ def _results(page: Page) -> None:
         "failed",
     )
     row = per_scheme(
-        page, "Target met", '=IF(ttf_{s}>=target_life_checked,"PASS","FAIL")', "General", "verdict"
+        page,
+        "Target met",
+        '=IF(inputs_given*ttf_{s}>=target_life_checked,"PASS","FAIL")',
+        "General",
+        "verdict",
     )
     page.colour_verdicts(row, 2, 4)
     smallest = (

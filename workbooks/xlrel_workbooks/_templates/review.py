@@ -4,28 +4,19 @@ from typing import Any
 
 from xlrel._redundancy import SCHEMES
 from xlrel_workbooks._templates import examples
-from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
+from xlrel_workbooks._templates.charts import BLACK, Axis, Series, place, xy_chart
 from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
 from xlrel_workbooks._templates.estimates import (
+    USE_LEVEL,
     distribution_input,
     estimate_page,
+    looked_up,
     notes_paragraphs,
-    quoted,
     share_and_confidence,
     stress_inputs,
+    threshold_inputs,
 )
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    POSITIVE,
-    SHAPE,
-    YES_OR_NO,
-    Input,
-    Page,
-    Result,
-    Template,
-    between,
-    choice,
-)
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, Template
 from xlrel_workbooks._templates.modules import (
     LASERS,
     SCHEME_TITLES,
@@ -34,6 +25,7 @@ from xlrel_workbooks._templates.modules import (
     life_curves,
     with_constant_rate,
 )
+from xlrel_workbooks._templates.rules import POSITIVE, SHAPE, between, choice
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -58,10 +50,10 @@ _REQUIREMENTS = (
     ("Mean life, h, at least", "mttf", "mttf", 3),
 )
 _PROFILE = (
-    ("Cool", 0.3, "=use_1-15"),
-    ("Usual", 0.55, "=use_1"),
-    ("Warm", 0.13, "=use_1+15"),
-    ("Hot", 0.02, "=use_1+35"),
+    ("Cool", 0.3, "=use_level-15"),
+    ("Usual", 0.55, "=use_level"),
+    ("Warm", 0.13, "=use_level+15"),
+    ("Hot", 0.02, "=use_level+35"),
 )
 _EFFECTS = 5
 
@@ -96,7 +88,7 @@ def build() -> bytes:
 def _requirements(page: Page) -> str:
     """Return the address of the three bounds."""
     page.section("Requirements")
-    units, failures = (quoted(f'"{row}"')[1:] for row in ("units", "failures"))
+    units, failures = (looked_up(f'"{row}"') for row in ("units", "failures"))
     page.paragraph(
         Result(
             '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
@@ -106,11 +98,11 @@ def _requirements(page: Page) -> str:
         lines=1,
     )
     levels = "INDEX(profile_cells,0,3)"
-    mission = f'IF(COUNT({levels}),"from "&MIN({levels})&" to "&MAX({levels}),use_1)'
+    mission = f'IF(COUNT({levels}),"from "&MIN({levels})&" to "&MAX({levels}),use_level)'
     page.paragraph(
         Result(
-            f'=IF(stress_1="","The mission is at the test condition.","In the mission, "&stress_1&'
-            f'" is "&{mission}&". The sheet Inputs has the rest.")'
+            '=IF(stress_1="","The mission is at the test condition.","In the mission, '
+            f'"&INDEX(profile_cells,1,3)&" is "&{mission}&". The sheet Inputs has the rest.")'
         ),
         lines=1,
     )
@@ -125,17 +117,17 @@ def _requirements(page: Page) -> str:
                 "General" if name == "fit" else FIGURE,
                 f"required_{name}",
             ),
-            Result(quoted(f'"{row}"'), FIGURE, f"expected_{name}"),
-            Result(quoted(f'"{row}"', column), FIGURE, f"bound_{name}"),
+            Result("=" + looked_up(f'"{row}"'), FIGURE, f"expected_{name}"),
+            Result("=" + looked_up(f'"{row}"', column), FIGURE, f"bound_{name}"),
             Result(margin, "+0%;-0%;0%", f"margin_{name}"),
-            Result(f'=IF(margin_{name}>=0,"PASS","FAIL")', name=f"verdict_{name}"),
+            Result(f'=IF(inputs_given*margin_{name}>=0,"PASS","FAIL")', name=f"verdict_{name}"),
         )
         page.colour_verdicts(line, 6, 6)
-    overall = '=IF(MIN(margin_ttf+0,margin_fit+0,margin_mttf+0)>=0,"PASS","FAIL")'
+    overall = '=IF(inputs_given*MIN(margin_ttf+0,margin_fit+0,margin_mttf+0)>=0,"PASS","FAIL")'
     page.colour_verdicts(
         page.line("All three", "", "", "", "", Result(overall, name="verdict")), 6, 6
     )
-    page.line("Smallest m that passes all three", Result(quoted('"min_m"'), "0", "min_m"))
+    page.line("Smallest m that passes all three", Result("=" + looked_up('"min_m"'), "0", "min_m"))
     return page.cells(line - 2, 4, line)
 
 
@@ -202,16 +194,7 @@ def _inputs(page: Page) -> None:
     page.setting(
         "Known shape", Input("shape", None, POSITIVE), "sigma or beta; needed if none failed"
     )
-    page.setting(
-        "Failure threshold",
-        Input("threshold", None, POSITIVE),
-        "blank for life data; give it for ageing readings",
-    )
-    page.setting(
-        "Threshold is relative",
-        Input("relative", "no", YES_OR_NO),
-        "yes: a fraction of the first reading",
-    )
+    threshold_inputs(page, None, "blank for life data; give it for ageing readings")
     stress_inputs(page, 50)
     page.section("Example mission profile")
     page.paragraph(
@@ -227,7 +210,9 @@ def _inputs(page: Page) -> None:
         ["General", "0.0%"],
     )
     for number in (1, 2, 3):
-        header = f'=IF(stress_{number}="","unused {number}",stress_{number})'
+        # The data's own header may name kelvin.
+        unit = f'IF(TRIM(law_{number})="arrhenius"," in C","")'
+        header = f'=IF(stress_{number}="","unused {number}",stress_{number}&{unit})'
         page.sheet.write_formula(
             top - 1, number + 1, header, page.template.format("header", align="right")
         )
@@ -246,8 +231,9 @@ def _workings(page: Page) -> Any:
         "other_fit",
     ):
         page.required(name, name)
+    page.line("First stress in use", Result(f'=IF(use_1="",0,{USE_LEVEL})', name="use_level"))
     page.section("The laser in its mission, and the modules")
-    page.paragraph(Result(quoted('"laser"'), name="life_laser"), "footnote", lines=2)
+    page.paragraph(Result("=" + looked_up('"laser"'), name="life_laser"), "footnote", lines=2)
     lives = {}
     for title, scheme in zip(SCHEME_TITLES, SCHEMES, strict=True):
         module = f'LIFE_MODULE(life_laser,m,n,"{scheme}")'
@@ -258,7 +244,10 @@ def _workings(page: Page) -> Any:
     page.header("Point", "Hours", "Share")
     marks = [
         Series(label, page.cells(row, 2, row), page.cells(row, 3, row), "points", colour)
-        for label, name, colour in (("Requirement", "required_ttf", 6), ("Bound", "bound_ttf", 3))
+        for label, name, colour in (
+            ("Requirement", "required_ttf", BLACK),
+            ("Bound", "bound_ttf", 3),
+        )
         for row in [page.line(label, Result(f"={name}", FIGURE), Result("=x_checked"))]
     ]
     used_block(page, "test_data")

@@ -3,21 +3,9 @@
 from typing import Any
 
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.layout import (
-    FIGURE,
-    FRACTION,
-    POSITIVE,
-    SHARE,
-    Input,
-    Page,
-    Remark,
-    Result,
-    Template,
-    between,
-    choice,
-    whole,
-)
+from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
 from xlrel_workbooks._templates.modules import MECHANISM_HEADER
+from xlrel_workbooks._templates.rules import FRACTION, POSITIVE, between, choice, whole
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -166,7 +154,7 @@ def _grid(page: Page) -> None:
     )
     page.setting(
         "Units in one chamber",
-        Input("chamber_units", 60, whole(1, 10**6)),
+        Input("chamber_units", 60, whole(1, 10**6), may_be_blank=True),
         "cells at one temperature share",
     )
     page.section("What each cell gives")

@@ -69,6 +69,14 @@ class Book:
             if not (scope or name.startswith("_xl") or element.get("hidden"))
         ]
 
+    def definitions(self) -> list[tuple[str, str, str]]:
+        """Return the sheet (or ""), the name and the meaning of all names but Excel's own."""
+        return sorted(
+            (scope, name, unescape(element.text))
+            for (scope, name), element in self._names.items()
+            if not name.startswith("_xl")
+        )
+
     def redefine(self, name: str, definition: str) -> None:
         self._names["", name.casefold()].text = definition
         self.package.put_xml(self.part, self.root)

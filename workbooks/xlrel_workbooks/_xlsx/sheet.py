@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from xlrel_udfs._cells import Cell, CellError, as_cell
@@ -18,6 +18,8 @@ _UP_TO_HEADER = """sheetData sheetCalcPr sheetProtection protectedRanges scenari
     sortState dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting
     dataValidations hyperlinks printOptions pageMargins pageSetup"""
 _BEFORE_HEADER = frozenset(_UP_TO_HEADER.split())
+_HEADERS = ("oddHeader", "oddFooter", "evenHeader", "evenFooter", "firstHeader", "firstFooter")
+_LONGEST_HEADER = 255
 _KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
 
 
@@ -50,6 +52,7 @@ class Sheet:
         self._rows: dict[int, Element] = {}
         self._cells: dict[Position, Element] = {}
         self._grown_rows: set[int] = set()
+        self._has_new_header = False
         try:
             self._read_cells(strings)
             self.merged = [_area(m.get("ref")) for m in self._root.iterfind("{*}mergeCells/*")]
@@ -60,6 +63,14 @@ class Sheet:
 
     def address(self, position: Position) -> str:
         return full_address(self.name, Area.at(position))
+
+    def calculated(self) -> set[Position]:
+        """Return the cells that formulas fill."""
+        return {at for formula in self.formulas.values() for at in formula.area.positions()}
+
+    def style(self, position: Position) -> int:
+        number = self._cells[position].get("s", "")
+        return int(number) if number.isdecimal() else 0
 
     def store(self, position: Position, value: Cell, calculated: bool = False) -> None:
         """Store a value, keeping the cell's formula and format. Text is never read as a formula."""
@@ -87,6 +98,7 @@ class Sheet:
 
     def resize_array(self, anchor: Position, area: Area) -> None:
         self._cells[anchor].find("{*}f").set("ref", area.text())
+        self.formulas[anchor] = replace(self.formulas[anchor], area=area)
         self.changed.add(anchor)
 
     def drop_formulas(self) -> None:
@@ -105,22 +117,20 @@ class Sheet:
             tags = [str(element.tag).rpartition("}")[2] for element in self._root]
             place = 1 + max(index for index, tag in enumerate(tags) if tag in _BEFORE_HEADER)
             section = child(self._root, "headerFooter", place)
-        if (header := section.find("{*}oddHeader")) is None:
-            header = child(section, "oddHeader", 0)
-        # Excel refuses a header of over 255 characters.
-        if (
-            len(
-                joined
-                := f"{header.text or ''}{' ' if '&R' in (header.text or '') else '&R'}&8 {text}"
-            )
-            < 256
-        ):
-            header.text = joined
-            self.changed.add((1, 1))
+        switches = {
+            "odd": "1",
+            "even": section.get("differentOddEven"),
+            "first": section.get("differentFirst"),
+        }
+        for pages, switch in switches.items():
+            # A header without room gives way to the footer.
+            if switch in ("1", "true") and not _add_text(section, f"{pages}Header", text):
+                _add_text(section, f"{pages}Footer", text)
+        self._has_new_header = True
 
     def save(self) -> None:
         """Put the sheet back into its package, if anything has changed."""
-        if not self.changed:
+        if not (self.changed or self._has_new_header):
             return
         if self._grown_rows:
             self._put_in_order()
@@ -206,6 +216,22 @@ class Sheet:
         self._grown_rows.clear()
 
 
+def _add_text(section: Element, tag: str, text: str) -> bool:
+    """Add to the right of a page's header or footer, if Excel's limit leaves room."""
+    if (element := section.find("{*}" + tag)) is None:
+        earlier = _HEADERS[: _HEADERS.index(tag)]
+        element = child(section, tag, sum(section.find("{*}" + t) is not None for t in earlier))
+    old = element.text or ""
+    new = f"{old}{' ' if '&R' in old else '&R'}&8 {text}"
+    if len(new) <= _LONGEST_HEADER:
+        element.text = new
+    return element.text == new
+
+
+def every_digit(number: float) -> str:
+    return repr(number + 0.0).removesuffix(".0")
+
+
 def spelled(value: float | str | bool | CellError) -> tuple[str, str]:
     """Return the type letter and the text with which a calculated value is stored."""
     if isinstance(value, CellError):
@@ -214,7 +240,7 @@ def spelled(value: float | str | bool | CellError) -> tuple[str, str]:
         return "b", str(int(value))
     if isinstance(value, str):
         return "str", escape(value)
-    return "", repr(value + 0.0).removesuffix(".0")
+    return "", every_digit(value)
 
 
 def _value(kind: str, text: str, strings: list[str]) -> Cell:

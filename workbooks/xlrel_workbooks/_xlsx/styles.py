@@ -1,0 +1,34 @@
+"""Which cell styles show a number as a date or as a length of time."""
+
+import re
+from typing import Literal
+
+from xlrel_workbooks._xlsx.book import Book
+
+Clock = Literal["date", "duration"]
+
+_BUILT_IN: dict[int, Clock] = {
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "date"),
+    **dict.fromkeys([*range(18, 22), 32, 33, 45, 46, 47], "duration"),
+}
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]')
+
+
+def clock_styles(book: Book) -> dict[int, Clock]:
+    """Return the kind of each such style, by its number."""
+    links = [link for link in book.package.relationships(book.part) if link.kind == "styles"]
+    if not links or links[0].part not in book.package.parts:
+        return {}
+    root = book.package.xml(links[0].part)
+    kinds: dict[str, Clock | None] = {str(number): kind for number, kind in _BUILT_IN.items()}
+    for entry in root.iterfind("{*}numFmts/{*}numFmt"):
+        kinds[entry.get("numFmtId")] = _kind(entry.get("formatCode", ""))
+    styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    return {number: kind for number, style in styles if (kind := kinds.get(style.get("numFmtId")))}
+
+
+def _kind(code: str) -> Clock | None:
+    letters = set(_LITERALS.sub("", code.lower()))
+    if letters & set("yd"):
+        return "date"
+    return "duration" if letters & set("hms") else None
