@@ -26,7 +26,8 @@ def non_negative(name: str, value: float) -> float:
 
 def whole(name: str, value: float, least: int, most: float = math.inf) -> int:
     # As in Excel, 1.1 * 100 is 110.
-    value = float(f"{finite(name, value):.15g}")
+    if finite(name, value) % 1:
+        value = float(f"{value:.15g}")
     if value != int(value) or not least <= value <= most:
         limits = f"from {least} to {most:,}" if most < math.inf else f"of {least} or more"
         raise InputError(f"{name} must be a whole number {limits}, not {value:.15g}")

@@ -5,19 +5,17 @@ import sys
 import time
 
 
-def clear_caches():
-    for name, module in list(sys.modules.items()):
-        if name.startswith("xlrel"):
-            for member in vars(module).values():
-                if hasattr(member, "cache_clear"):
-                    member.cache_clear()
+def caches():
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("xlrel")]
+    return [m for module in modules for m in vars(module).values() if hasattr(m, "cache_clear")]
 
 
 def timed(job, repeats=15):
     """Return the median time in milliseconds, and the result."""
-    times = []
+    times, ours = [], caches()
     for _ in range(repeats):
-        clear_caches()
+        for cache in ours:
+            cache.cache_clear()
         start = time.perf_counter()
         result = job()
         times.append(time.perf_counter() - start)

@@ -1,5 +1,6 @@
 """Whole processes: start-up, the templates, and a large workbook beside the package formulas."""
 
+import compileall
 import statistics
 import subprocess
 import sys
@@ -33,16 +34,21 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def measured(*arguments, repeats=1):
-    """Return the median seconds and the peak megabytes of running Python, on Linux."""
+def measured(*arguments):
+    """Return the seconds and the peak megabytes of running Python, on Linux."""
     command = [sys.executable, "-c", STARTER, *arguments]
-    runs = [list(map(float, subprocess.check_output(command).split())) for _ in range(repeats)]
+    return list(map(float, subprocess.check_output(command).split()))
+
+
+def medians(runs):
     return [statistics.median(column) for column in zip(*runs, strict=True)]
 
 
 def recalc(path, folder, repeats=3):
     out = folder / "out.xlsx"
-    return measured("-m", "xlrel_workbooks", "recalc", path, "-o", out, repeats=repeats)
+    return medians(
+        measured("-m", "xlrel_workbooks", "recalc", path, "-o", out) for _ in range(repeats)
+    )
 
 
 def large_book(path, functions):
@@ -55,10 +61,11 @@ def large_book(path, functions):
 
 
 def run():
-    ours, floor = (
-        measured("-c", script, repeats=9)[0]
-        for script in (FIRST_RESULT, "import numpy, scipy.special, xlwings")
-    )
+    # pip compiles what it installs, but the clone's own files may be the ones imported.
+    for folder in ("xlrel", "udfs", "workbooks"):
+        compileall.compile_dir(ROOT / folder, quiet=1)
+    scripts = FIRST_RESULT, "import numpy, scipy.special, xlwings"
+    ours, floor = medians([measured("-c", script)[0] for script in scripts] for _ in range(21))
     rows = [["Import and first result", ours, "", "Importing numpy, scipy.special, xlwings", floor]]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

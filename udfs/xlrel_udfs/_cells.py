@@ -62,6 +62,8 @@ def wrong_value(cause: str) -> CellError:
 
 def as_grid(value: object) -> Grid:
     """Return a value, a row or a list of rows as a full rectangle of cells."""
+    if value is None or (type(value) is float and math.isfinite(value)):
+        return [[value]]
     value = _plain(value)
     if not isinstance(value, list | tuple):
         return [[as_cell(value)]]

@@ -42,7 +42,7 @@ class Job:
                 raise Refusal(f"{path} is an export, with no formulas to follow a change of inputs")
             apply_inputs(book, self.data, self.settings)
             report = recalculate(book)
-            headline = f"{path} is {'out of date' if report.stale else 'up to date'}"
+            headline = f"{path} is {'out of date' if report.outdated else 'up to date'}"
             if self.out or (
                 not self.check and any(sheet.changed for sheet in book.sheets.values())
             ):
@@ -53,7 +53,7 @@ class Job:
             return Outcome(
                 path, NOTHING_DONE, f"xlrel: {cause if str(path) in cause else f'{path}: {cause}'}"
             )
-        problems = [*report.faults, *report.stale] if self.check else report.faults
+        problems = [*report.faults, *report.stale()] if self.check else report.faults
         return Outcome(
             path,
             HAS_ERRORS if problems else FINE,

@@ -8,7 +8,7 @@ from xlrel_udfs._cells import Cell, CellError, shown
 from xlrel_workbooks._charts import refresh_charts
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.calculation import Calculation, calculate
-from xlrel_workbooks._formulas.cells import PlacedError
+from xlrel_workbooks._formulas.cells import Place, PlacedError
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.sheet import Kind, spelled
 
@@ -23,13 +23,19 @@ _LONG_NUMBER = re.compile(r"(\d+\.\d{6,}(?:e[+-]\d+)?)")
 class Report:
     """Lines of the form `Sheet!A1: cause`.
 
-    `faults` are error cells and cells without a fresh value, `stale` are values that were out of
-    date, and `hints` need no action.
+    `faults` are error cells and cells without a fresh value, `outdated` has the old and the new
+    value of each cell that was out of date, and `hints` need no action.
     """
 
     faults: list[str]
-    stale: list[str]
+    outdated: dict[Place, tuple[Cell, Cell]]
     hints: list[str]
+
+    def stale(self) -> list[str]:
+        return [
+            f"{sheet.address(position)}: stored {_show(old)}, now {_show(new)}"
+            for (sheet, position), (old, new) in self.outdated.items()
+        ]
 
 
 def recalculate(book: Book) -> Report:
@@ -39,29 +45,29 @@ def recalculate(book: Book) -> Report:
             f'{book.package.name} has "Set precision as displayed" on, which only Excel can follow'
         )
     calculation = calculate(book)
-    stale = _store_results(calculation)
+    outdated = _store_results(calculation)
     refresh_charts(calculation)
     hints = [
         f"{sheet.address(position)}: shows only the first value of an array, "
         "since it is not stored as an array formula"
         for sheet, position in calculation.cut
     ]
-    return Report(_faults(calculation), stale, hints)
+    return Report(_faults(calculation), outdated, hints)
 
 
-def _store_results(calculation: Calculation) -> list[str]:
-    stale = []
+def _store_results(calculation: Calculation) -> dict[Place, tuple[Cell, Cell]]:
+    outdated = {}
     for (sheet, anchor), area in calculation.filled.items():
         formula, fresh = sheet.formulas[anchor], calculation.cells.values[sheet]
         if formula.kind is Kind.SPILLING and area != formula.area:
             sheet.resize_array(anchor, area)
         for position in dict.fromkeys([*area.positions(), *formula.area.positions()]):
             old, new = sheet.values.get(position), fresh.get(position)
-            if not agree(old, new):
-                stale.append(f"{sheet.address(position)}: stored {_show(old)}, now {_show(new)}")
             if not agree(old, new, _SAME):
                 sheet.store(position, new, calculated=True)
-    return stale
+                if not agree(old, new):
+                    outdated[sheet, position] = old, new
+    return outdated
 
 
 def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class LifeData:
     def units(self) -> int:
         return round(self.count.sum())
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return round(self.count[self.failed].sum())
 
@@ -76,9 +77,7 @@ class LifeData:
 
     def mode_names(self) -> list[str]:
         """Return the causes of failure that are named, in alphabetical order."""
-        return sorted(
-            {m for m, failed in zip(self.modes or (), self.failed, strict=False) if failed and m}
-        )
+        return sorted(set(compress(self.modes or (), self.failed)) - {""})
 
     def shifts(self, stresses: Sequence[Stress]) -> Floats:
         return log_life_shifts(stresses, self.levels, len(self.lower))
@@ -116,8 +115,8 @@ class LifeData:
             (self.upper > 0, ZERO_TIME_RULE),
             ((self.count > 0) & (self.count < np.inf), "its count must be above 0"),
         ):
-            if not legal.all():
-                raise InputError(f"row {legal.argmin() + 1} of the data: {rule}")
+            if not legal[row := legal.argmin()]:
+                raise InputError(f"row {row + 1} of the data: {rule}")
 
     @cached_property
     def _key(self) -> tuple[object, ...]:

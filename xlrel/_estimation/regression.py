@@ -12,7 +12,7 @@ import numpy as np
 
 from xlrel._errors import AccuracyError, NoEstimateError
 from xlrel._estimation.existence import check_maximum_exists
-from xlrel._estimation.families import Family
+from xlrel._estimation.families import SMALLEST_EXTREME, Family
 from xlrel._estimation.sample import Sample
 from xlrel._numerics.arrays import Floats
 
@@ -78,13 +78,13 @@ class Regression:
         sample = self.sample
         failures = sample.weight.copy()
         failures[sample.survived] = 0
-        if not failures.any():
+        if not (failed := failures.sum()):
             raise NoEstimateError(
                 "no unit has failed, so the life has no estimate; fix the shape (and each "
                 "coefficient) to get a lower bound, or use FIT_BOUND"
             )
-        columns = np.vstack([sample.x, sample.y])
-        centres = np.einsum("pn,n->p", columns, failures) / failures.sum()
+        columns = np.concatenate([sample.x, sample.y[None]])
+        centres = np.einsum("pn,n->p", columns, failures) / failed
         columns -= centres[:, None]
         units = np.abs(columns).max(axis=1)
         units[units < 1e-12 * np.abs(centres) + 1e-300] = np.inf
@@ -94,8 +94,9 @@ class Regression:
         )
         self.x_centre = centres[:-1]
         y, y_upper = columns[-1] / self.y_unit, (sample.y_upper - self.y_centre) / self.y_unit
-        design = np.vstack([np.full(len(y), -1.0), -columns[:-1] / units[:-1, None], y])
-        upper = np.vstack([design[:-1, sample.between], y_upper])
+        design = np.empty((len(columns) + 1, len(y)))
+        design[0], design[1:-1], design[-1] = -1, columns[:-1] / -units[:-1, None], y
+        upper = np.concatenate([design[:-1, sample.between], y_upper[None]])
         size = len(design) - (self.fixed_scale is not None)
         self.design, self.design_upper = design[:size], upper[:size]
         known_tau = self.y_unit / self.fixed_scale if self.fixed_scale else 0.0
@@ -124,8 +125,28 @@ class Regression:
         line[0] += self.family.start_shift(top + math.log(expected / failures.sum()))
         return line if self.fixed_scale else np.append(line, tau)
 
+    def _weibull_start(self) -> Floats:
+        """Without stresses the location has a closed form, which leaves a quick search in tau."""
+        top, failures = float(self._y.max()), self._exact_weight
+        below = self._y - top
+        powers = np.array([self.sample.weight, self.sample.weight * below, below])
+        powers[2] *= powers[1]
+        next_tau = 3.0
+        for _ in range(12):
+            tau = next_tau
+            total, first, second = np.einsum("pn,n", powers, np.exp(tau * below)).tolist()
+            mean, variance = first / total, second / total - (first / total) ** 2
+            step = (1 / tau - top - mean) / (1 / tau**2 + max(variance, 0))
+            if abs(step) < 1e-6 * tau:
+                break
+            next_tau = max(tau + step, tau / 4)
+        return np.array([tau * top + math.log(total / failures), tau])
+
     def _maximise(self) -> tuple[Floats, float, Floats]:
-        theta = self._start()
+        has_times_only = self.sample.survived.stop == len(self._y)
+        is_weibull = self.family is SMALLEST_EXTREME and self.fixed_scale is None
+        profiled = is_weibull and has_times_only and not len(self.sample.x)
+        theta = self._weibull_start() if profiled else self._start()
         value, gradient, information = (part[0] for part in self.evaluate(theta[None]))
         for _ in range(200):
             ridge = 1e-13 * information.trace() + 1e-300

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -73,18 +73,14 @@ def make_sample(
     lower, upper, weight = data.lower, data.upper, data.count
     failed, started = data.failed, lower > 0
     exact = lower == upper
-    survivors = np.flatnonzero(~failed & started)
+    (survivors,) = (started & ~failed).nonzero()
     survivor_weight = weight[survivors]
     if merge and len(survivors) > 50:
         columns = [*x, lower] if known_shift is None else [*x, lower, known_shift]
         survivors, survivor_weight = _merged(survivors, weight, columns)
-    kinds = [
-        np.flatnonzero(exact),
-        survivors,
-        np.flatnonzero(~started & failed),
-        np.flatnonzero(failed & started & ~exact),
-    ]
-    ends = np.cumsum([0, *map(len, kinds)]).tolist()
+    inspected = failed & ~started, failed & started & ~exact
+    kinds = [exact.nonzero()[0], survivors, *(rows.nonzero()[0] for rows in inspected)]
+    ends = accumulate(map(len, kinds), initial=0)
     slices = [slice(start, stop) for start, stop in pairwise(ends)]
     origin = np.concatenate(kinds)
     if not origin.size:

@@ -256,9 +256,9 @@ def check_all_fail(life: Life) -> None:
 
 def in_turn(life: Life, count: int) -> Life:
     """Return the life of `count` independent parts that are used one after another."""
-    if count > 1:
-        check_all_fail(life)
     unit, factor = life._factored()
+    if count > 1:
+        check_all_fail(unit)
     alike = count == 1 or isinstance(unit, Fixed)
     return Scaled(unit if alike else Average(unit, count), factor * count)
 

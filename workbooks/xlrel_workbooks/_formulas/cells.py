@@ -99,9 +99,9 @@ class Cells:
     def read(self, reference: Reference) -> Data:
         self.require(reference)
         values = self.values[reference.sheet]
-        top, left, bottom, right = area = self.used_part(reference.area)
         if reference.area.size == 1:
-            return values.get(area.corner)
+            return values.get(reference.area.corner)
+        top, left, bottom, right = area = self.used_part(reference.area)
         check_size(area.height, area.width)
         columns = range(left, right + 1)
         return [[values.get((row, column)) for column in columns] for row in range(top, bottom + 1)]

@@ -48,7 +48,11 @@ class Scope:
     variables: Mapping[str, Value] = field(default_factory=dict)
 
     def for_arrays(self) -> "Scope":
-        return replace(self, intersects=False) if self.intersects else self
+        if not self.intersects:
+            return self
+        return Scope(
+            self.cells, self.call, self.sheet, self.position, self.shift, False, self.variables
+        )
 
     def with_variables(self, variables: Mapping[str, Value]) -> "Scope":
         return replace(self, variables={**self.variables, **variables})

@@ -12,6 +12,7 @@ LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 
 Position = tuple[int, int]
 
+_CELL = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})")
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
 _PLAIN_SHEET_NAME = re.compile(r"[^\W\d][\w.]*")
 
@@ -70,6 +71,9 @@ class Area(NamedTuple):
 
 def parse_area(text: str, shift: Position = (0, 0)) -> Area | None:
     """Read `A1`, `$A$1:B2`, `A:C` or `2:5`, with the parts that have no `$` moved by `shift`."""
+    if shift == (0, 0) and (cell := _CELL.fullmatch(text)):
+        row, column = int(cell[2]), column_number(cell[1])
+        return Area(row, column, row, column) if row <= LAST_ROW and column <= LAST_COLUMN else None
     corners = [_CORNER.fullmatch(part) for part in text.split(":")]
     first, last = corners[0], corners[-1]
     if len(corners) > 2 or not first or not last:

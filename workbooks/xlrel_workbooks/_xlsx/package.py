@@ -151,7 +151,8 @@ def relationships_part(part: str) -> str:
 
 def child(parent: Element, tag: str, index: int | None = None, **attributes: str) -> Element:
     """Add an element in its parent's namespace: last, or at `index`."""
-    element = etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, tag), attributes)
+    namespace, brace, _ = parent.tag.rpartition("}")
+    element = etree.SubElement(parent, namespace + brace + tag, attributes)
     if index is not None:
         parent.insert(index, element)
     return element

@@ -77,11 +77,13 @@ class Sheet:
         if value is None and position not in self._cells:
             return
         cell = self._cell(position)
-        for old in cell.findall("{*}v") + cell.findall("{*}is"):
-            cell.remove(old)
+        place = 0
+        for part in list(cell):
+            if (tag := _local_name(part)) in ("v", "is"):
+                cell.remove(part)
+            place += tag == "f"
         for attribute in ("t", "vm"):
             cell.attrib.pop(attribute, None)
-        place = 0 if cell.find("{*}f") is None else 1
         if isinstance(value, str) and not calculated:
             cell.set("t", "inlineStr")
             child(child(cell, "is", place), "t", None, **_KEEP_SPACES).text = escape(value)
@@ -114,7 +116,7 @@ class Sheet:
 
     def add_to_page_header(self, text: str) -> None:
         if (section := self._root.find("{*}headerFooter")) is None:
-            tags = [str(element.tag).rpartition("}")[2] for element in self._root]
+            tags = list(map(_local_name, self._root))
             place = 1 + max(index for index, tag in enumerate(tags) if tag in _BEFORE_HEADER)
             section = child(self._root, "headerFooter", place)
         switches = {
@@ -150,7 +152,7 @@ class Sheet:
                 position = (row_number, column)
                 self._cells[position] = cell
                 for part in cell:
-                    tag = str(part.tag).rpartition("}")[2]
+                    tag = _local_name(part)
                     if tag == "f":
                         self._read_formula(position, cell, part, shared)
                     elif tag == "is":
@@ -214,6 +216,10 @@ class Sheet:
             rows, columns = zip(*self._cells, strict=True)
             dimension.set("ref", Area(min(rows), min(columns), max(rows), max(columns)).text())
         self._grown_rows.clear()
+
+
+def _local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
 
 
 def _add_text(section: Element, tag: str, text: str) -> bool:
