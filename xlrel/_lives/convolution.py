@@ -42,19 +42,16 @@ def average_of(life: Life, count: int, depth: float) -> Life:
         # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
         def integrand(rows: Indices, d: Floats) -> Floats:
             log_second = y.take(rows)[..., None] - _log_blend(p, d)
-            of_second = second._log_density(log_second)
-            if p == q:  # the nodes are symmetric, and T1 at d is T2 at -d
-                return of_second + of_second[..., ::-1]
-            return of_second + first._log_density(log_second + d)
+            return second._log_density(log_second) + first._log_density(log_second + d)
 
         least = _shortest_that_matters(y, depth, second_rungs, first, first_rungs, p)
         upper = np.minimum(-_log_ratio(q, y - first_rungs[-1]), _log_ratio(p, y - least))
-        lower = -upper
+        lower = np.zeros(y.shape)  # for equal halves, -d only swaps them
         if p != q:
             least = _shortest_that_matters(y, depth, first_rungs, second, second_rungs, q)
             lower = np.maximum(-_log_ratio(q, y - least), _log_ratio(p, y - second_rungs[-1]))
         steps = _SAFE_STEP * second._width(), min(_KNEE_STEP, step * second._width())
-        return log_integrals(integrand, lower, upper, *steps, rough)
+        return log_integrals(integrand, lower, upper, *steps, rough, even=p == q)
 
     rungs = second_rungs + _log_blend(p, first_rungs - second_rungs)
     return _tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))

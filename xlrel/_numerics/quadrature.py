@@ -35,13 +35,14 @@ def log_integrals(
     first_step: float,
     last_step: float = np.inf,
     rough: bool = False,
+    even: bool = False,
 ) -> Floats:
     """Return the logarithm of one integral for each pair of limits.
 
     The limits come in rows of integrals that are alike, and share their first nodes. `first_step`
     is a spacing at which no separate peak can hide between those. Each integral then narrows to
     where its mass lies, and refines until it is resolved and its spacing is at most `last_step`.
-    `rough` stops after one pass.
+    `rough` stops after one pass. An `even` integrand is given from 0 on, and counts twice.
     """
     result = np.full(lower.size, -np.inf)
     start = lower.min(axis=1, keepdims=True)
@@ -50,9 +51,10 @@ def log_integrals(
     rows = np.arange(lower.size).reshape(lower.shape)
     if len(some) < len(rows):
         rows, start, width = rows[some], start[some], width[some]
-    fewest = width.max(initial=0) / first_step
+    halves = 2 if even else 1
+    fewest = halves * width.max(initial=0) / first_step
     likely = _ROUGH_NODES if rough else min(max(_FINER * fewest, _FEWEST_NODES), _USUAL_NODES)
-    nodes = 8 * math.ceil(min(max(fewest, likely), _MOST_NODES / 8) / 8)
+    nodes = 8 * math.ceil(min(max(fewest, likely), _MOST_NODES / 8) / 8 / halves)
     while rows.size:
         if nodes > _MOST_NODES:
             raise AccuracyError("an integral did not converge: the life is too sharp or too wide")
@@ -64,9 +66,11 @@ def log_integrals(
         heights = np.exp(np.maximum(logs, -50, out=logs), out=logs)
         # Not a matrix product: waking the BLAS threads costs more than these sums.
         total, cosine, sine = np.einsum("...j,kj->k...", heights, probes)
-        result[rows] = peak + np.log(total * (width / nodes))
+        result[rows] = peak + np.log(total * (width * (halves / nodes)))
         if rough:
             break
+        if even:
+            sine *= start > 0  # or else the mirror image cancels it
         unresolved = np.hypot(cosine, sine) > _PROBE_LIMIT * total
         unresolved |= width > nodes * last_step
         unresolved &= peak > -1e300
@@ -78,12 +82,13 @@ def log_integrals(
         first = np.maximum(matters.argmax(axis=1) - 0.5, 0) / nodes
         last = 1 - np.maximum(matters[:, ::-1].argmax(axis=1) - 0.5, 0) / nodes
         start, width = start + first * width, (last - first) * width
-        nodes = max(_FEWEST_NODES, int(nodes * min(2.0, 3 * (last - first).max())))
+        nodes = max(_FEWEST_NODES // halves, int(nodes * min(2.0, 3 * (last - first).max())))
     return result.reshape(lower.shape)
 
 
 @lru_cache(maxsize=64)
 def _grid(nodes: int) -> tuple[Floats, Floats]:
-    phase = 2 * np.pi * _PROBE_FREQUENCY * np.arange(nodes)
+    middles = np.arange(0.5, nodes)
+    phase = 2 * np.pi * _PROBE_FREQUENCY * middles
     probes = np.array([np.ones(nodes), np.cos(phase), np.sin(phase)])
-    return (np.arange(nodes) + 0.5) / nodes, probes
+    return middles / nodes, probes
