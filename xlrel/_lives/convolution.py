@@ -1,13 +1,11 @@
 """Convolutions in log time: of lives that follow one another, and of a life with its lot."""
 
 import math
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
-from xlrel._errors import AccuracyError
 from xlrel._lives.life import Life, log_cdf_of
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
 from xlrel._numerics.arrays import Floats, Indices
@@ -16,9 +14,6 @@ from xlrel._numerics.roots import rising_roots
 
 # _log_blend has poles at a distance pi from the real axis, which this spacing resolves to 1e-14.
 _KNEE_STEP = 0.6
-# In widths of a life: no peak can hide between nodes this far apart.
-_SAFE_STEP = 2.5
-_CAREFUL_STEP = 0.35
 _NEGLIGIBLE_DEPTH = 38.0
 _MOST_DIRECT_NODES = 2000
 _SHORT_RANGE = 50
@@ -38,7 +33,7 @@ def average_of(life: Life, count: int, depth: float) -> Life:
     second_rungs = _rungs(second, depth)
     first_rungs = second_rungs if p == q else _rungs(first, depth)
 
-    def log_density(step: float, y: Floats, rough: bool) -> Floats:
+    def log_density(y: Floats, rough: bool) -> Floats:
         # With exp(y) = p T1 + q T2, integrate over d = ln(T1 / T2); the Jacobian is 1.
         def integrand(rows: Indices, d: Floats) -> Floats:
             log_second = y.take(rows)[..., None] - _log_blend(p, d)
@@ -50,11 +45,10 @@ def average_of(life: Life, count: int, depth: float) -> Life:
         if p != q:
             least = _shortest_that_matters(y, depth, first_rungs, second, second_rungs, q)
             lower = np.maximum(-_log_ratio(q, y - least), _log_ratio(p, y - second_rungs[-1]))
-        steps = _SAFE_STEP * second._width(), min(_KNEE_STEP, step * second._width())
-        return log_integrals(integrand, lower, upper, *steps, rough, even=p == q)
+        return log_integrals(integrand, lower, upper, second._width(), _KNEE_STEP, rough, p == q)
 
     rungs = second_rungs + _log_blend(p, first_rungs - second_rungs)
-    return _tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))
+    return tabulate(log_density, rungs, depth, second._width() * math.sqrt(q))
 
 
 @lru_cache(maxsize=512)
@@ -66,16 +60,15 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
         ((_rungs(part, depth), part) for part in parts), key=lambda pair: pair[1]._width()
     )
 
-    def log_density(step: float, y: Floats, rough: bool) -> Floats:
+    def log_density(y: Floats, rough: bool) -> Floats:
         def integrand(rows: Indices, x: Floats) -> Floats:
             return narrow._log_density(x) + wide._log_density(y.take(rows)[..., None] - x)
 
         lower = np.maximum(narrow_rungs[0], y - wide_rungs[-1])
         upper = np.minimum(narrow_rungs[-1], y - wide_rungs[0])
-        steps = _SAFE_STEP * narrow._width(), step * narrow._width()
-        return log_integrals(integrand, lower, upper, *steps, rough)
+        return log_integrals(integrand, lower, upper, narrow._width(), rough=rough)
 
-    return _tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
+    return tabulate(log_density, narrow_rungs + wide_rungs, depth, wide._width())
 
 
 def early_times_of_spread(life: Life, sigma: float, log_hazard: Floats) -> Floats | None:
@@ -102,16 +95,6 @@ def early_times_of_spread(life: Life, sigma: float, log_hazard: Floats) -> Float
 
     guess, reach = middle + sigma * target, highest - lowest
     return rising_roots(miss_and_slope, guess - reach, guess + reach, 1e-8)
-
-
-def _tabulate(
-    log_density: Callable[[float, Floats, bool], Floats], rungs: Floats, depth: float, width: float
-) -> Life:
-    """A faint, sharp edge can slip past an integral's own check. The table then has jumps."""
-    try:
-        return tabulate(partial(log_density, math.inf), rungs, depth, width)
-    except AccuracyError:
-        return tabulate(partial(log_density, _CAREFUL_STEP), rungs, depth, width)
 
 
 def _quick_to_evaluate(life: Life, depth: float) -> Life:

@@ -19,8 +19,9 @@ MARGIN = 30.0
 _TOLERANCE = 2e-10
 _RUNGS = np.linspace(-1, 1, 49)
 # A sum's density bends most in the right tail, where one long life takes over from several.
-_FIRST_EDGES = np.array([14, 26, 32, 36, 40])
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
+_FIRST_EDGES = np.isin(np.arange(1, len(_RUNGS) - 1), [14, 26, 32, 36, 40])
+_UNEVEN = 3.0
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(9)
 
 
 @lru_cache(maxsize=64)
@@ -51,10 +52,13 @@ def tabulate(
         _where_fallen(lambda y: peak - roughly(y), rungs[side], peak - rough[side], depth)
         for side in (slice(top, None, -1), slice(top, None))
     )
-    inside = (rungs[_FIRST_EDGES - 1] > lowest) & (rungs[_FIRST_EDGES + 1] < highest)
-    edges = np.concatenate([[lowest], rungs[_FIRST_EDGES[inside]], [highest]])
+    # Rungs crowd where a life has a narrow part, which a long piece could step over.
+    gaps = rungs[1:] - rungs[:-1]
+    chosen = _FIRST_EDGES | (gaps[1:] > _UNEVEN * gaps[:-1]) | (gaps[:-1] > _UNEVEN * gaps[1:])
+    chosen &= (rungs[:-2] > lowest) & (rungs[2:] < highest) & (gaps[1:] > 0)
+    edges = np.concatenate([[lowest], rungs[1:-1][chosen], [highest]])
     shape = approximate(lambda y: log_density(y, False) - peak, edges, _TOLERANCE)
-    return Tabulated(shape, peak, width)
+    return Tabulated(shape, peak, width, depth)
 
 
 def _where_fallen(
@@ -74,15 +78,15 @@ def _where_fallen(
 
 def _accumulated(log_masses: Floats) -> Floats:
     """Return the log mass before each cell's edge; ahead of the first, a geometric series."""
-    before = log_masses[0] - np.log(np.expm1(log_masses[1] - log_masses[0]))
+    before = log_masses[0] - np.log(np.expm1(max(log_masses[1] - log_masses[0], 0.1)))
     return np.logaddexp.accumulate(np.concatenate([[before], log_masses]))
 
 
 class Tabulated(Life):
     """A life from a table of its log density. Its hazards are integrated on first use."""
 
-    def __init__(self, shape: Piecewise, peak: float, width: float) -> None:
-        self._shape, self._peak, self._finest = shape, peak, width
+    def __init__(self, shape: Piecewise, peak: float, width: float, depth: float) -> None:
+        self._shape, self._peak, self._finest, self._depth = shape, peak, width, depth
 
     def _width(self) -> float:
         return self._finest
@@ -119,18 +123,19 @@ class Tabulated(Life):
     @cached_property
     def _range(self) -> tuple[float, float]:
         grid, log_cdf, log_sf = self._tails
-        # The mass beyond each end is known to about 1%, which wins back a part of the margin.
-        known = grid[(log_cdf > log_cdf[0] + MARGIN - 6) & (log_sf > log_sf[-1] + MARGIN - 6)]
+        # The mass beyond each end is roughly known, which wins back a part of the margin.
+        least = max(log_cdf[0], log_sf[-1], -self._depth) + MARGIN - 6
+        known = grid[(log_cdf > least) & (log_sf > least)]
         return float(known[0]), float(known[-1])
 
     @cached_property
     def _tails(self) -> tuple[Floats, Floats, Floats]:
         """Return log times close enough for one Gauss rule between neighbours, ln F and ln S."""
-        quarters = subdivided(self._shape.edges, 4)
-        logs = self._shape(quarters)
-        reached = np.concatenate([[0], (np.abs(logs[1:] - logs[:-1]) / 1.5 + 2).cumsum()])
+        eighths = subdivided(self._shape.edges, 8)
+        logs = self._shape(eighths)
+        reached = np.concatenate([[0], (np.abs(logs[1:] - logs[:-1]) / 2 + 1).cumsum()])
         cells = int(reached[-1])
-        grid = np.interp(np.arange(cells + 1) * (reached[-1] / cells), reached, quarters)
+        grid = np.interp(np.arange(cells + 1) * (reached[-1] / cells), reached, eighths)
         masses = self._log_mass(grid[:-1], grid[1:])
         log_cdf, log_sf = _accumulated(masses), _accumulated(masses[::-1])[::-1]
         if abs(log_cdf[-1]) > 1e-8:
@@ -158,6 +163,6 @@ class Tabulated(Life):
     def _log_mass(self, start: Floats, end: Floats) -> Floats:
         half = (end - start) / 2
         logs = self._shape((start + half)[..., None] + half[..., None] * _GAUSS_NODES)
-        level = logs[..., 3]
+        level = logs[..., len(_GAUSS_NODES) // 2]
         mass = np.exp(logs - level[..., None]) @ _GAUSS_WEIGHTS * np.abs(half)
         return np.log(mass) + level + self._peak

@@ -12,7 +12,8 @@ from xlrel._numerics.arrays import Floats
 _ORDER = 18
 _MOST_PIECES = 2000
 _MOST_HALVINGS = 24
-_NODES = chebyshev.chebpts1(_ORDER)
+# With the ends among the nodes, a bend at the very end of a long piece cannot be missed.
+_NODES = chebyshev.chebpts2(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
 
 # A series that has converged on a piece needs few terms on a thin slice of it, and those are quick.

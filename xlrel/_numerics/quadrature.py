@@ -16,6 +16,8 @@ from xlrel._numerics.arrays import Floats, Indices
 LogIntegrand = Callable[[Indices, Floats], Floats]
 """Takes the flat indices of the integrals that are wanted, and their nodes on one more axis."""
 
+# In widths of the finest feature: no peak can hide between nodes this far apart.
+_SAFE_STEP = 2.5
 _ROUGH_NODES = 32
 _FEWEST_NODES = 88
 _USUAL_NODES = 128
@@ -26,21 +28,24 @@ _NEGLIGIBLE = np.exp(-33.0)
 # function falls at least exponentially, so 2e-5 at 0.4 cycles per node means 2e-12 at one.
 _PROBE_FREQUENCY = 0.4
 _PROBE_LIMIT = 2e-5
+# A faint, sharp edge starts low, and falls only as exp(-pi^2 width frequency), as a Weibull's does.
+_EDGE_DECAY = np.pi**2 * (1 - _PROBE_FREQUENCY)
+_ERROR = 1e-10
 
 
 def log_integrals(
     integrand: LogIntegrand,
     lower: Floats,
     upper: Floats,
-    first_step: float,
+    finest: float,
     last_step: float = np.inf,
     rough: bool = False,
     even: bool = False,
 ) -> Floats:
     """Return the logarithm of one integral for each pair of limits.
 
-    The limits come in rows of integrals that are alike, and share their first nodes. `first_step`
-    is a spacing at which no separate peak can hide between those. Each integral then narrows to
+    The limits come in rows of integrals that are alike, and share their first nodes. `finest` is
+    the width of the integrands' finest feature. Each integral then narrows to
     where its mass lies, and refines until it is resolved and its spacing is at most `last_step`.
     `rough` stops after one pass. An `even` integrand is given from 0 on, and counts twice.
     """
@@ -52,7 +57,7 @@ def log_integrals(
     if len(some) < len(rows):
         rows, start, width = rows[some], start[some], width[some]
     halves = 2 if even else 1
-    fewest = halves * width.max(initial=0) / first_step
+    fewest = halves * width.max(initial=0) / (_SAFE_STEP * finest)
     likely = _ROUGH_NODES if rough else min(max(_FINER * fewest, _FEWEST_NODES), _USUAL_NODES)
     nodes = 8 * math.ceil(min(max(fewest, likely), _MOST_NODES / 8) / 8 / halves)
     while rows.size:
@@ -71,7 +76,8 @@ def log_integrals(
             break
         if even:
             sine *= start > 0  # or else the mirror image cancels it
-        unresolved = np.hypot(cosine, sine) > _PROBE_LIMIT * total
+        limit = np.minimum(_PROBE_LIMIT, _ERROR * np.exp(_EDGE_DECAY * finest * nodes / width))
+        unresolved = np.hypot(cosine, sine) > limit * total
         unresolved |= width > nodes * last_step
         unresolved &= peak > -1e300
         if not unresolved.any():
