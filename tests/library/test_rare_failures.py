@@ -1,13 +1,23 @@
-"""Modules of lasers with a sharp wear-out and rare early failures, against SciPy's quadrature."""
+"""Rare failures of composed lives, against SciPy's quadrature and mpmath."""
 
 import math
 from itertools import pairwise
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import integrate, special
 
-from xlrel import LotSpread, Module, Series, Weibull, parse_life
+from xlrel import (
+    AccuracyError,
+    GammaProcess,
+    LotSpread,
+    Module,
+    Series,
+    Weibull,
+    parse_life,
+    renewals,
+)
 
 
 def quad(function, knees):
@@ -55,3 +65,45 @@ def test_a_channel_lasts_as_long_as_its_lasers_together(wear_out, early, m):
 
     channel = mean_of_one(Module(laser, m, 100, "A"), 100)
     assert channel == pytest.approx(m * mean_of_one(laser, 1), rel=1e-9)
+
+
+@pytest.mark.parametrize("scheme", "BC")
+def test_the_weakest_lots_of_one_mechanism_set_the_first_failures(scheme):
+    laser = parse_life("series([lot_spread(weibull(1,20),0.3), exponential(1e15)])")
+    module = Module(laser, 1, 100, scheme)
+    sharing = 100 if scheme == "C" else 1
+    for x in (1e-12, 1e-9, 1e-3):
+        t = module.quantile(x)
+        failed = quad(
+            lambda z, t=t: (
+                -math.expm1(-sharing * ((t / math.exp(0.3 * z)) ** 20 + t / 1e15))
+                * math.exp(-z * z / 2)
+                / math.sqrt(2 * math.pi)
+            ),
+            np.linspace(-14, 9, 47),
+        )
+        assert -math.expm1(100 / sharing * math.log1p(-failed)) == pytest.approx(x, rel=1e-8, abs=0)
+    with pytest.raises(AccuracyError, match="x is too small"):
+        module.quantile(1e-25)
+
+
+@pytest.mark.parametrize(("limit", "t"), [(4, 1e-290), (4, 90), (900, 1e-3), (900, 4)])
+def test_a_gamma_process_has_tails_beyond_the_range_of_floats(limit, t):
+    life = GammaProcess(1, limit**-0.5, 1)
+    ends = (limit, mpmath.inf) if t < 1 else (0, limit)
+    tail = mpmath.log(mpmath.gammainc(limit * t, *ends, regularized=True))
+    assert (life.log_cdf if t < 1 else life.log_sf)(t) == pytest.approx(float(tail), rel=1e-12)
+
+
+def test_a_gamma_process_can_fail_by_its_first_jump():
+    rate = 4 * special.exp1(4)
+    assert GammaProcess(1, 0.5, 1).hazard(0) == pytest.approx(rate, rel=1e-9)
+    channel = Module(GammaProcess(1, 0.5, 1), 2, 1, "A")
+    assert channel.cdf(1e-30) == pytest.approx((rate * 1e-30) ** 2 / 2, rel=1e-8, abs=0)
+    assert renewals(channel, 0.5) == pytest.approx(channel.cdf(0.5), rel=1e-4)
+
+
+def test_far_tails_of_unlike_mechanisms():
+    laser = parse_life("series([weibull(2,0.5), defective(degradation(1.6,0.3,1),0.01)])")
+    pair = math.gamma(1.5) ** 2 * 1e-60 / 2  # the sum of two lives that start as the root of t / 2
+    assert Module(laser, 2, 1, "A").cdf(1e-60) == pytest.approx(pair, rel=1e-8, abs=0)

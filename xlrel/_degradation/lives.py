@@ -13,6 +13,7 @@ from xlrel._lives.distributions import Fixed, NormalScoreLife, Weibull, normal_s
 from xlrel._lives.life import Life, log_cdf_of, log_cumulative_hazard_of
 from xlrel._lives.series import Series
 from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, log1mexp
+from xlrel._numerics.gamma import log_gamma_tails
 
 KNOWN_MODELS = ("normal-poisson", "wiener")
 
@@ -68,7 +69,7 @@ class NormalPoisson(NormalScoreLife):
         return 2 / self.shape * np.sinh(y / 2)
 
     def _log_score_slope(self, y: Floats) -> Floats:
-        return np.log(np.cosh(y / 2) / self.shape)
+        return np.logaddexp(y / 2, -y / 2) - np.log(2 * self.shape)
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
         return 2 * np.arcsinh(self.shape * normal_score(log_hazard) / 2)
@@ -200,10 +201,21 @@ class GammaProcess(Life):
         _check_process(self.drift, _checks.positive("diffusion", self.diffusion), self.threshold)
 
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
-        rate = self.drift / self.diffusion / self.diffusion
-        shape, limit = rate * self.drift * np.exp(y), rate * self.threshold
-        tails = special.gammaincc(shape, limit), special.gammainc(shape, limit)
-        return log_cumulative_hazard_of(*np.log(tails))
+        ratio = self.drift / self.diffusion
+        limit = ratio * (self.threshold / self.diffusion)
+        log_sf, log_cdf = log_gamma_tails(y + 2 * np.log(ratio), limit)
+        return log_cumulative_hazard_of(log_cdf, log_sf)
+
+    def _log_rate_at_zero(self) -> float:
+        """A single jump can pass the threshold at once."""
+        y = np.array([math.log(self.threshold / self.drift) - 1000])
+        with np.errstate(all="ignore"):
+            return float((self._log_cumulative_hazard(y) - y)[0])
+
+    def _bracket(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        """Early on, the share failed falls only as fast as t."""
+        lower, upper = super()._bracket(log_hazard)
+        return lower + np.minimum(log_hazard, 0), upper
 
     def _log_hazard(self, y: Floats) -> Floats:
         """The slope in the gamma function's first argument has no closed form."""

@@ -16,7 +16,6 @@ from xlrel._lives.life import UNDERFLOW_DEPTH, USUAL_DEPTH, Life
 from xlrel._lives.tabulated import MARGIN
 from xlrel._numerics.arrays import Floats
 
-_FULL_DEPTH = UNDERFLOW_DEPTH + 2 * MARGIN
 # Log cumulative hazards for which a table of the usual depth is worth a try.
 _SHALLOW = -30.0, math.log(30.0)
 
@@ -102,6 +101,8 @@ class Scaled(Derived):
 class Convolved(Life):
     """A life that is computed as a table: a quick one, and a deep one only for far tails."""
 
+    _FULL_DEPTH = UNDERFLOW_DEPTH + 2 * MARGIN
+
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         return self._read(y, lambda table, y: table._log_cumulative_hazard(y), beyond=np.inf)
 
@@ -112,7 +113,7 @@ class Convolved(Life):
         usual = self._to_depth(USUAL_DEPTH)
         y = usual._log_time_near(log_hazard)
         if (far := _outside(usual, y)).any():
-            y[far] = self._to_depth(_FULL_DEPTH)._log_time_near(log_hazard[far])
+            y[far] = self._to_depth(self._FULL_DEPTH)._log_time_near(log_hazard[far])
         return y
 
     def _log_time(self, log_hazard: Floats) -> Floats:
@@ -134,7 +135,7 @@ class Convolved(Life):
         usual = self._to_depth(USUAL_DEPTH)
         values = read(usual, y)
         if (far := _outside(usual, y)).any():
-            deep = self._to_depth(_FULL_DEPTH)
+            deep = self._to_depth(self._FULL_DEPTH)
             lowest, highest = deep._known_range()
             sides = [y[far] < lowest, y[far] > highest]
             values[far] = np.select(sides, [-np.inf, beyond], read(deep, y[far]))

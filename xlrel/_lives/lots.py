@@ -17,8 +17,11 @@ from xlrel._lives.life import Life, log_cdf_of, log_cumulative_hazard_of
 from xlrel._lives.tabulated import MARGIN
 from xlrel._numerics.arrays import Floats
 
-MOST_LOTS = 1000
-_TAILS = np.array([-26.0, math.log(26.0)])
+MOST_LOTS = 1300
+# Early failures come from the weakest lots, so a sum must reach further on that side.
+_WEAKEST_LOT = -60.0
+_TAILS = np.array([_WEAKEST_LOT, math.log(26.0)])
+_EARLIEST_SHARE = _WEAKEST_LOT + 16
 
 
 def over_lots(life: Life, build: Callable[[Life], Life]) -> Life:
@@ -33,8 +36,10 @@ def over_lots(life: Life, build: Callable[[Life], Life]) -> Life:
         return build(life)
     # The sum over continuous lots converges once they lie closer than the built life is wide.
     with np.errstate(all="ignore"):
-        lots = life._lots(min(build(lot)._width() for _, lot in lots) / 2)
-    return Lots(tuple(build(lot) for _, lot in lots), _normalised([weight for weight, _ in lots]))
+        step = min(build(lot)._width() for _, lot in lots) / 2
+        weights, lives = zip(*life._lots(step), strict=True)
+    kind = Lots if len(lives) == len(lots) else _SummedLots
+    return kind(tuple(map(build, lives)), _normalised(weights))
 
 
 def check_lot_count(count: int) -> None:
@@ -99,6 +104,23 @@ class Lots(Convolved):
     def _by_lot(self, build: Callable[[Life], Life]) -> Life:
         weights, lives = zip(*self._present, strict=True)
         return Lots(tuple(over_lots(life, build) for life in lives), weights)
+
+
+class _SummedLots(Lots):
+    """Many lots that stand for a continuous spread, without its extremes."""
+
+    _FULL_DEPTH = MARGIN - _WEAKEST_LOT
+
+    def mean(self) -> float:
+        return Life.mean(self)  # from the tables that quantiles use too
+
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        if (log_hazard < _EARLIEST_SHARE).any():
+            raise AccuracyError(
+                "x is too small for a spread on one part of a series: "
+                "give the spread to the whole series"
+            )
+        return super()._log_time(log_hazard)
 
 
 class _Mixture(Life):

@@ -48,6 +48,8 @@ def tabulate(
 
     rough = roughly(rungs)
     peak, top = rough.max(), int(rough.argmax())
+    if not math.isfinite(peak):
+        raise AccuracyError("the life cannot be resolved: it is too sharp or too wide")
     lowest, highest = (
         _where_fallen(lambda y: peak - roughly(y), rungs[side], peak - rough[side], depth)
         for side in (slice(top, None, -1), slice(top, None))

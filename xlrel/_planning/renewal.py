@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from xlrel import _checks
 from xlrel._errors import AccuracyError, InputError
-from xlrel._lives.life import Life
+from xlrel._lives.life import USUAL_DEPTH, Life
 from xlrel._numerics.arrays import Floats
 
 _MOST_CELLS = 2**19
@@ -96,6 +96,8 @@ def _cell_counts(life: Life, t: float) -> Iterator[int]:
 def _transforms(life: Life, t: float, cells: int) -> tuple[_Complexes, _Complexes]:
     """Return the transform of one life, and weights that sum a transform to a value of F at t."""
     width = t / cells
+    with np.errstate(all="ignore"):
+        life = life._to_depth(USUAL_DEPTH)  # far tails cost much, and add nothing
     nodes = (np.arange(cells + 1)[:, None] + (_GAUSS_NODES + 1) / 2) * width
     # Far beyond the life, F is 1 and need not be computed.
     averages = np.ones(cells + 1)

@@ -1,0 +1,43 @@
+"""Logarithms of the incomplete gamma functions, also where SciPy's values underflow."""
+
+import numpy as np
+from scipy import special
+
+from xlrel._numerics.arrays import Floats
+
+_FAR = -600.0
+# So far out, each level of either continued fraction gains two digits or more.
+_LEVELS = 16
+
+
+def log_gamma_tails(log_shape: Floats, x: float) -> tuple[Floats, Floats]:
+    """Return the log chances that a gamma variable of unit scale is below x, and above it."""
+    shape = np.exp(log_shape)
+    below, above = np.log(special.gammainc(shape, x)), np.log(special.gammaincc(shape, x))
+    if (far := (below < _FAR) & (shape < np.inf)).any():
+        below[far] = _log_far_below(shape[far], x)
+    if (far := above < _FAR).any():
+        above[far] = log_shape[far] + _log_far_above_over_shape(shape[far], x)
+    return below, above
+
+
+def _log_leading(a: Floats, x: float) -> Floats:
+    return a * np.log(x) - x - special.gammaln(a + 1)
+
+
+def _log_far_below(a: Floats, x: float) -> Floats:
+    """Gauss's continued fraction."""
+    rest = a + 2 * _LEVELS
+    for k in range(_LEVELS, 0, -1):
+        rest = a + 2 * k - 2 - x * ((a + k - 1) / (a + 2 * k - 1 + k * x / rest))
+    return _log_leading(a, x) + np.log(a / rest)
+
+
+def _log_far_above_over_shape(a: Floats, x: float) -> Floats:
+    """Legendre's continued fraction."""
+    if x < 100:  # only a vanishing shape gets that far out
+        return np.full_like(a, np.log(special.exp1(x)))
+    rest = x - a + 2 * _LEVELS + 1
+    for k in range(_LEVELS, 0, -1):
+        rest = x - a + 2 * k - 1 + k * (a - k) / rest
+    return _log_leading(a, x) - np.log(rest)
