@@ -257,9 +257,9 @@ class TimePower(Life):
         """Near 0 the cumulative hazard is a power of t, or steeper than any."""
         y = np.array([-100.0, -50.0]) / self.power
         with np.errstate(all="ignore"):
-            earlier, later = self._log_cumulative_hazard(y) - y
+            earlier, later = (self._log_cumulative_hazard(y) - y).tolist()
         if abs(later - earlier) < 1e-8:
-            return float(earlier)
+            return earlier
         return math.inf if earlier > later else -math.inf
 
     def _log_time_near(self, log_hazard: Floats) -> Floats:
@@ -270,6 +270,9 @@ class TimePower(Life):
 
     def _width(self) -> float:
         return self.life._width() / self.power
+
+    def _is_composite(self) -> bool:
+        return self.life._is_composite()
 
     def _has_survivors(self) -> bool:
         return self.life._has_survivors()
