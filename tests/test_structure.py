@@ -49,6 +49,16 @@ def test_lite_needs_only_numpy_scipy_and_xlwings():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "2.0"
 
 
+@pytest.mark.parametrize("switch", ["enable", "disable"])
+def test_importing_leaves_the_garbage_collector_as_it_was(switch):
+    script = (
+        f"import gc, sys; sys.path[:0] = {[str(ROOT), str(ROOT / 'udfs')]}; gc.{switch}(); "
+        "import xlrel_udfs; print(gc.isenabled())"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.strip() == str(switch == "enable")
+
+
 @pytest.mark.parametrize("package", [xlrel, xlrel_udfs])
 def test_examples_in_docstrings(package):
     failed, attempted = doctest.testmod(package)

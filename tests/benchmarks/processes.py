@@ -70,8 +70,11 @@ def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         book = large_book(folder / "large.xlsx", 10_000)
-        theirs, _ = measured("-c", WITH_FORMULAS, book, folder / "peer")
-        rows.append(["10,000 function cells", *recalc(book, folder), "formulas", theirs])
+        with_formulas = "-c", WITH_FORMULAS, book, folder / "peer"
+        ours, megabytes, theirs = medians(
+            [*recalc(book, folder), measured(*with_formulas)[0]] for _ in range(3)
+        )
+        rows.append(["10,000 function cells", ours, megabytes, "formulas", theirs])
         peer = values(next((folder / "peer").iterdir()).replace(folder / "peer.xlsx"))
         assert all(abs(peer[at] / x - 1) < 1e-12 for at, x in values(folder / "out.xlsx").items())
         book = large_book(folder / "large.xlsx", 100_000)

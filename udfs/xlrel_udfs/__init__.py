@@ -7,19 +7,27 @@ error, the function raises `CellError`; in an array, the error stands in place o
 3.507027
 """
 
+import gc as _gc
 import importlib as _importlib
 import pkgutil as _pkgutil
 import typing as _typing
 
-import xlwings as _xlwings
+# Importing makes many objects and no garbage: collecting meanwhile would slow the first cell.
+_collecting = _gc.isenabled()
+_gc.disable()
+try:
+    import xlwings as _xlwings
 
-from xlrel_udfs import _excel, _functions, _registry
-from xlrel_udfs._cells import CellError
+    from xlrel_udfs import _excel, _functions, _registry
+    from xlrel_udfs._cells import CellError
 
-for _family in _pkgutil.iter_modules(_functions.__path__):
-    _importlib.import_module(f"{_functions.__name__}.{_family.name}")
+    for _family in _pkgutil.iter_modules(_functions.__path__):
+        _importlib.import_module(f"{_functions.__name__}.{_family.name}")
 
-globals().update(_excel.declare(_xlwings.func, _xlwings.arg, _xlwings.ret))
+    globals().update(_excel.declare(_xlwings.func, _xlwings.arg, _xlwings.ret))
+finally:
+    if _collecting:
+        _gc.enable()
 
 __all__ = ["CellError"]
 __all__ += _registry.FUNCTIONS
