@@ -91,6 +91,15 @@ def test_a_row_index_with_gaps_is_not_the_time():
     assert f.ESTIMATE_DEGRADATION(indexed, 5) == f.ESTIMATE_DEGRADATION(plain, 5)
 
 
+@pytest.mark.parametrize("units", [["h", None, "-"], ["-", None, "-"], ["[-]", "[-]", "C"]])
+def test_a_row_of_units_that_adds_nothing_changes_nothing(units):
+    header = ["time_h", "status", "temp_C"]
+    rows = [[900, "F", 85], [700, "F", 85], [100, "F", 125], [200, "F", 125]]
+    stress = [["temp_C", "arrhenius", 55]]
+    plain = f.ESTIMATE_LIFE([header, *rows], None, stress)
+    assert f.ESTIMATE_LIFE([header, units, *rows], None, stress) == plain
+
+
 @pytest.mark.parametrize("first", ["DOA", None])
 def test_a_first_row_is_not_dropped_as_units(first):
     with pytest.raises(f.CellError, match="row 2"):

@@ -22,6 +22,7 @@ _HEADER_SEARCH = 200
 _COLDEST = -73
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
+_NO_UNIT = re.compile(r"[(\[]?[-\u2013\u2014]*[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
 _LABELS = re.compile(r"^\s*(lot|wafer|batch|unit|serial)\W*(id|no|number)?\W*$", re.IGNORECASE)
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
@@ -161,10 +162,7 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
     titles = [as_text(cell).strip() for cell in header]
     start += 1
     if start < len(top) and _is_row_of_units(top[start], top[start + 1 :]):
-        titles = [
-            f"{title} {as_text(unit)}".strip()
-            for title, unit in zip(titles, top[start], strict=True)
-        ]
+        titles = list(map(_with_unit, titles, top[start]))
         start += 1
     if not (rows := tuple(numbers[start:])):
         raise wrong_value(f"{name} has no rows under its header, row {header_number}")
@@ -235,9 +233,19 @@ def _header_index(rows: list[list[Cell]], usual: int) -> int:
     return 0
 
 
+def _with_unit(title: str, cell: Cell) -> str:
+    unit = as_text(cell).strip()
+    if _NO_UNIT.fullmatch(unit) or title.endswith((f"_{unit}", f" {unit}", f"({unit})")):
+        return title
+    return f"{title} {unit}".strip()
+
+
 def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
     """All its cells could be units, and one that stands over numbers surely is."""
     texts = {index: as_text(cell).strip() for index, cell in enumerate(row) if cell is not None}
+    texts = {index: text for index, text in texts.items() if not _NO_UNIT.fullmatch(text)}
+    if not texts:
+        return True
     return all(map(_UNIT_OF_MEASURE.fullmatch, texts.values())) and any(
         is_unit(text) and any(isinstance(other[index], float) for other in below)
         for index, text in texts.items()
