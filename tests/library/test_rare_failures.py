@@ -107,3 +107,16 @@ def test_far_tails_of_unlike_mechanisms():
     laser = parse_life("series([weibull(2,0.5), defective(degradation(1.6,0.3,1),0.01)])")
     pair = math.gamma(1.5) ** 2 * 1e-60 / 2  # the sum of two lives that start as the root of t / 2
     assert Module(laser, 2, 1, "A").cdf(1e-60) == pytest.approx(pair, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("laser", "rate"),
+    [
+        ("gamma_process(1,0.2,1)", 25 * special.exp1(25)),
+        ("gamma_process(1,0.1,1)", 100 * special.exp1(100)),
+        ("series([lognormal(1e5,0.3), exponential(1e30)])", 1e-30),
+    ],
+)
+def test_lots_multiply_a_tiny_first_rate_by_the_lognormal_mean(laser, rate):
+    life = LotSpread(parse_life(laser), 0.4)
+    assert life.hazard(0) == pytest.approx(rate * math.exp(0.4**2 / 2), rel=1e-8, abs=0)

@@ -192,7 +192,9 @@ def _rate_at_zero_by_limit(life: Life, part: Life) -> float:
     if math.isinf(rate := part._log_rate_at_zero()):
         return rate
     with np.errstate(all="ignore"):
-        y = life._log_time_near(np.array([-35.0]))
+        # Where the rate is tiny, even the first failures are wear-out: it shows only before them.
+        first, typical = life._log_time_near(np.array([-35.0, 0.0]))
+        y = np.array([min(first, typical - 28)])
         return float((life._log_hazard(y) - y)[0])
 
 
