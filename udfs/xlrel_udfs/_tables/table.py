@@ -233,17 +233,21 @@ def _header_index(rows: list[list[Cell]], usual: int) -> int:
     return 0
 
 
+def _unit_text(cell: Cell) -> str:
+    text = as_text(cell).strip()
+    return "" if _NO_UNIT.fullmatch(text) else text
+
+
 def _with_unit(title: str, cell: Cell) -> str:
-    unit = as_text(cell).strip()
-    if _NO_UNIT.fullmatch(unit) or title.endswith((f"_{unit}", f" {unit}", f"({unit})")):
+    unit = _unit_text(cell)
+    if title.endswith((f"_{unit}", f" {unit}", f"({unit})")):
         return title
     return f"{title} {unit}".strip()
 
 
 def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
-    """All its cells could be units, and one that stands over numbers surely is."""
-    texts = {index: as_text(cell).strip() for index, cell in enumerate(row) if cell is not None}
-    texts = {index: text for index, text in texts.items() if not _NO_UNIT.fullmatch(text)}
+    """It holds only dashes; or all could be units, and one that stands over numbers surely is."""
+    texts = {index: text for index, cell in enumerate(row) if (text := _unit_text(cell))}
     if not texts:
         return True
     return all(map(_UNIT_OF_MEASURE.fullmatch, texts.values())) and any(
