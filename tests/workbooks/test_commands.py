@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.books import parts, values, write_book, xlrel
 from tests.support.shared import EXCEL_FILES, ROOT, shared
+from tests.support.texts import same_but_for_rounding
 from xlrel_udfs._registry import FUNCTIONS
 
 
@@ -187,5 +188,21 @@ def test_every_function_is_listed_and_its_example_runs(function):
 
 
 def test_the_reference_is_up_to_date():
-    committed = (ROOT / "docs/functions.md").read_text(encoding="utf-8")
-    assert committed == xlrel("functions", "--markdown").stdout, "see docs/development.md"
+    committed = (ROOT / "docs/functions.md").read_text(encoding="utf-8").splitlines()
+    fresh = xlrel("functions", "--markdown").stdout.splitlines()
+    for old, new in zip(committed, fresh, strict=True):
+        # The reference rounds to four digits, also before the decimal point.
+        assert same_but_for_rounding(old, new, 1e-3), "see docs/development.md"
+
+
+@pytest.mark.parametrize(
+    ("other", "same"),
+    [
+        ("drift 0.002037 of 4 units, 229,599 h", True),
+        ("drift 0.002036 of 4 units, 229,598 h", False),
+        ("drift 0.002038 of 5 units, 229,598 h", False),
+        ("slope 0.002038 of 4 units, 229,598 h", False),
+    ],
+)
+def test_generated_texts_may_differ_in_a_last_digit_only(other, same):
+    assert same_but_for_rounding("drift 0.002038 of 4 units, 229,598 h", other, 1e-7) == same

@@ -1,6 +1,5 @@
 import itertools
 import math
-import re
 
 import openpyxl
 import pytest
@@ -9,9 +8,8 @@ from scipy import stats
 from tests.support.books import named_values, parts, values, xlrel
 from tests.support.libreoffice import recalculated_by_libreoffice
 from tests.support.shared import ROOT, shared
+from tests.support.texts import same_but_for_rounding
 from xlrel_workbooks._templates import TEMPLATES
-
-NUMBER_IN_TEXT = re.compile(r"\d+\.\d{6,}(?:e-?\d+)?")
 
 
 def made(tmp_path, template, *arguments, status=0, **inputs):
@@ -22,30 +20,26 @@ def made(tmp_path, template, *arguments, status=0, **inputs):
 
 
 def contents(path):
-    """Return a workbook's names, formulas, formats and texts, and apart from them its numbers."""
+    """Return a workbook's names, formulas and formats, and apart from them its values."""
     book, stored = (openpyxl.load_workbook(path, data_only=only) for only in (False, True))
-    fixed, numbers = {name: own.value for name, own in book.defined_names.items()}, []
+    fixed, found = {name: own.value for name, own in book.defined_names.items()}, {}
     for cell in (cell for sheet in book for row in sheet for cell in row if cell.value is not None):
-        value = stored[cell.parent.title][cell.coordinate].value
-        text = value if isinstance(value, str) else ""
-        numbers += (
-            [value] if isinstance(value, float | int) else map(float, NUMBER_IN_TEXT.findall(text))
-        )
+        place = cell.parent.title, cell.coordinate
         formula = getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None
-        fixed[cell.parent.title, cell.coordinate] = (
-            formula,
-            cell.number_format,
-            NUMBER_IN_TEXT.sub("", text),
-        )
-    return fixed, numbers
+        fixed[place], found[place] = (formula, cell.number_format), stored[place[0]][place[1]].value
+    return fixed, found
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_committed_template_is_what_its_builder_gives(tmp_path, template):
     path = made(tmp_path, template)
-    (fixed, numbers), committed = contents(path), contents(ROOT / f"workbooks/{template}.xlsx")
+    (fixed, found), committed = contents(path), contents(ROOT / f"workbooks/{template}.xlsx")
     assert fixed == committed[0], "see docs/development.md"
-    assert numbers == pytest.approx(committed[1], rel=1e-7, abs=1e-12)
+    for place, old in committed[1].items():
+        if isinstance(old, str):
+            assert same_but_for_rounding(found[place], old, 1e-7), place
+        else:
+            assert found[place] == pytest.approx(old, rel=1e-7, abs=1e-12), place
     fresh = parts(path)
     charts = [content for name, content in fresh.items() if "charts/chart" in name]
     assert charts
