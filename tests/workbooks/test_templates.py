@@ -39,7 +39,8 @@ def test_committed_template_is_what_its_builder_gives(tmp_path, template):
         if isinstance(old, str):
             assert same_but_for_rounding(found[place], old, 1e-7), place
         else:
-            assert found[place] == pytest.approx(old, rel=1e-7, abs=1e-12), place
+            expected = None if old is None else pytest.approx(old, rel=1e-7, abs=1e-12)
+            assert found[place] == expected, place
     fresh = parts(path)
     charts = [content for name, content in fresh.items() if "charts/chart" in name]
     assert charts
