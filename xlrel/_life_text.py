@@ -7,6 +7,7 @@ from typing import Any
 
 from xlrel import _checks
 from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
+from xlrel._degradation.mixed_life import MixedPath
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled
 from xlrel._lives.distributions import Lognormal, Weibull
@@ -41,6 +42,7 @@ _FORMS = {
     "degradation": _form(Degradation, "drift diffusion threshold model", optional=1),
     "random_drift": _form(RandomDrift, "drift drift_sd diffusion threshold"),
     "gamma_process": _form(GammaProcess, "drift diffusion threshold"),
+    "mixed_path": _form(MixedPath, "drift drift_sigma size size_sigma correlation threshold model"),
     "time_power": _form(TimePower, "life power"),
     "scale": _form(Scaled, "life af"),
     "series": _form(Series, "lives"),

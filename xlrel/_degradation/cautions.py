@@ -6,11 +6,14 @@ import numpy as np
 from scipy import special
 
 from xlrel._degradation.curves import are_curved
+from xlrel._degradation.mixed import MixedModel
 from xlrel._degradation.paths import Loss
+from xlrel._lives.series import Defective
 from xlrel._notes import listed, warning
 
 _FAR_EXTRAPOLATION = 5
 _SURPRISE = 0.01
+_CLEAR_OF_NOISE = 5
 
 
 def contrary_units(units: Sequence[Loss], threshold: float) -> str:
@@ -109,3 +112,26 @@ def on_process(units: Sequence[Loss], power: float | None) -> list[str]:
         )
         notes.append(f"{counted}, taken as late as time {latest:g}.")
     return notes
+
+
+def on_mixed(model: MixedModel, units: Sequence[Loss], noise: float) -> list[str]:
+    curve = f'the curve "{model.curve}"'
+    if not isinstance(model.curve, str):
+        curve = f"time to the power {model.curve:g}"
+    notes = [f"Paths follow {curve}, with lognormal rates and independent noise."]
+    if model.power is None and not model.has_own_bends:
+        bend = "power" if model.curve == "power" else "size"
+        notes.append(f"All units are given one {bend}, since the data show no spread in it.")
+    if isinstance(model.life(), Defective):
+        notes.append(
+            f"The paths level off, and {100 * (1 - model.reaching()):.3g}% never reach the "
+            "threshold, so mttf is unbounded."
+        )
+    if backward := listed(u.unit for u in units if u.change[-1] < -_CLEAR_OF_NOISE * noise):
+        notes.append(
+            warning(
+                f"unit {backward} moved away from the threshold, which no lognormal rate does: "
+                'compare the model "random-drift".'
+            )
+        )
+    return notes + on_process(units, model.power)

@@ -9,12 +9,14 @@ import numpy as np
 from xlrel import _checks
 from xlrel._degradation.fit import fit_model, usable_units
 from xlrel._degradation.forecasts import forecaster
-from xlrel._degradation.models import MODELS, Curve
+from xlrel._degradation.models import MODELS, USUAL_MODELS, Curve
 from xlrel._degradation.paths import DegradationPath, Loss, by_cell
 from xlrel._degradation.processes import PROCESSES
 from xlrel._errors import XlrelError
 from xlrel._notes import is_warning
 from xlrel._stress import Stress
+
+COMPARISONS = {"usual": USUAL_MODELS, "all": MODELS}
 
 _FOLDS = 5
 
@@ -44,18 +46,24 @@ def compare_degradation(
     stresses: Sequence[Stress] = (),
     x: float = 0.01,
     curve: Curve = None,
+    which: str = "usual",
 ) -> list[ModelScore]:
-    """Fit every model. `curve` is for the process models; the others choose their own."""
+    """Fit the six usual models, or with `which="all"` also "mixed".
+
+    `curve` is for the process models; the others choose their own.
+    """
+    _checks.one_of("which", which, tuple(COMPARISONS))
     _checks.fraction("x", x)
     units, _ = usable_units(paths, threshold, relative)
     scores = []
-    for model in MODELS:
+    for model in COMPARISONS[which]:
         own_curve = curve if model in PROCESSES else None
         try:
             fitted = fit_model(units, threshold, model, stresses, own_curve)
         except XlrelError as error:
             scores.append(ModelScore(model=model, note=str(error)))
             continue
+        ttf_x = float(fitted.life.quantile(x))
         scores.append(
             ModelScore(
                 model=model,
@@ -63,7 +71,7 @@ def compare_degradation(
                 backtest_rmse=_backtest(units, model, own_curve),
                 predicted_failed=fitted.expected_failures / len(units),
                 observed_failed=fitted.failures / len(units),
-                ttf_x=float(fitted.life.quantile(x)),
+                ttf_x=ttf_x if math.isfinite(ttf_x) else None,
                 note=" ".join(filter(is_warning, fitted.notes)),
             )
         )

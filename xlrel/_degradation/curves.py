@@ -96,7 +96,8 @@ class UnitCurve:
         """Return for each bend the offset, the size, g's pivot and spread, and the squares."""
         g = self._form.g(self._t, bends[:, None])
         pivot, level = (g.mean(axis=1), self._y.mean()) if self._form.has_offset else (g[:, 0], 0.0)
-        spread = ((g - pivot[:, None]) ** 2).sum(axis=1)
+        # A curve that levels off before a late first reading has no spread at all.
+        spread = ((g - pivot[:, None]) ** 2).sum(axis=1) + 1e-300
         size = ((g - pivot[:, None]) * (self._y - level)).sum(axis=1) / spread
         offset = level - size * pivot
         return (

@@ -8,6 +8,8 @@ import numpy as np
 from xlrel import _checks
 from xlrel._degradation import cautions, normal_poisson
 from xlrel._degradation.lives import Degradation
+from xlrel._degradation.lognormal_reading import lognormal_reading
+from xlrel._degradation.mixed import MixedModel
 from xlrel._degradation.models import FORECASTING, Curve, check_curve, time_power
 from xlrel._degradation.paths import DegradationPath, Loss, losses, unit_shifts
 from xlrel._degradation.processes import NO_DRIFT, PROCESSES, ProcessModel
@@ -17,6 +19,7 @@ from xlrel._errors import InputError
 from xlrel._estimate import Estimate
 from xlrel._estimation.results import LifeFit, aic
 from xlrel._lives.life import Life
+from xlrel._lives.series import Defective
 from xlrel._notes import listed
 from xlrel._stress import Stress, check_distinct
 
@@ -26,9 +29,10 @@ class DegradationFit:
     """A degradation model fitted to readings. With stresses, lives are at the use condition.
 
     `failures` counts the units that reached the threshold on test, and `expected_failures` is what
-    the model says of that. `loglik` and `aic` are those of the readings for the process models,
-    and of the forecast lives for "paths" and "mogp". `bounds` names the method of the bounds, and
-    `notes` say what to beware of.
+    the model says of that. `loglik` and `aic` are those of the readings for the process models
+    and "mixed", and of the forecast lives for "paths" and "mogp". `bounds` names the method of the
+    bounds, and `notes` say what to beware of. `lognormal_ttf_x` is the `ttf_x` of "mixed", given
+    beside "random-drift" where it is more than 10% shorter.
     """
 
     parameters: Mapping[str, Estimate]
@@ -43,6 +47,7 @@ class DegradationFit:
     expected_failures: float
     bounds: str
     notes: tuple[str, ...]
+    lognormal_ttf_x: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +95,12 @@ def fit_degradation(
     fitted = fit_model(units, threshold, model, stresses, curve, distribution)
     parameters = fitted.estimates(confidence, x)
     ttf_x, mttf = parameters.pop("ttf_x"), parameters.pop("mttf")
+    lognormal_ttf_x = None
+    if model == "random-drift":
+        lognormal_ttf_x, remarks = lognormal_reading(
+            units, threshold, stresses, curve, x, confidence, ttf_x.value
+        )
+        notes += remarks
     return DegradationFit(
         parameters=parameters,
         ttf_x=ttf_x,
@@ -103,6 +114,7 @@ def fit_degradation(
         expected_failures=fitted.expected_failures,
         bounds=f"{confidence * 100:g}% {fitted.method}",
         notes=(*fitted.notes, *notes),
+        lognormal_ttf_x=lognormal_ttf_x,
     )
 
 
@@ -174,6 +186,8 @@ def fit_model(
         raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
     elif model in PROCESSES:
         fitted = _process(units, threshold, model, stresses, time_power(curve))
+    elif model == "mixed":
+        fitted = _mixed(MixedModel(units, curve, stresses, threshold), units)
     elif stresses:
         raise InputError('"normal-poisson" takes no stresses: choose "wiener" or "random-drift"')
     else:
@@ -199,6 +213,25 @@ def _process(
         values=values,
         loglik=process.region.loglik,
         aic=aic(process.region.loglik, len(process.region.theta)),
+    )
+
+
+def _mixed(model: MixedModel, units: list[Loss]) -> Fitted:
+    values = model.values()
+    return Fitted(
+        life=model.life(),
+        estimates=lambda confidence, x: {
+            "ttf_x": model.ttf(x, confidence),
+            "mttf": model.mean(confidence),
+            **model.parameters(confidence),
+        },
+        method=model.method,
+        notes=cautions.on_mixed(model, units, values["noise"]),
+        counts_from_first_reading=model.power == 1,
+        values=values,
+        loglik=model.loglik,
+        aic=aic(model.loglik, len(model.region.theta)),
+        correlation=model.correlation,
     )
 
 
@@ -254,10 +287,12 @@ def _judged(
     ages_in_use = np.exp(-coefficients @ unit_shifts(units, stresses)) * lengths
     failures = sum(bool(unit.change.max() >= threshold * (1 - 1e-14)) for unit in units)
     expected = float(np.sum(fitted.life.cdf(ages_in_use)))
+    # Where some units never fail, it is the others whose life is extrapolated.
+    mortal = fitted.life.life if isinstance(fitted.life, Defective) else fitted.life
     notes = [
         *cautions.on_direction(units, threshold),
         *cautions.on_failures(failures, expected, len(units)),
-        *cautions.on_reach(units, threshold, float(fitted.life.quantile(0.5)) / ages_in_use.max()),
+        *cautions.on_reach(units, threshold, float(mortal.quantile(0.5)) / ages_in_use.max()),
         *fitted.notes,
     ]
     return replace(fitted, failures=failures, expected_failures=expected, notes=notes)

@@ -11,6 +11,7 @@ from xlrel import _checks
 from xlrel._degradation import normal_poisson
 from xlrel._degradation.curves import UnitCurve, best_curve
 from xlrel._degradation.gaussian import GaussianProcess
+from xlrel._degradation.mixed import MixedModel
 from xlrel._degradation.models import Curve, check_curve, time_power
 from xlrel._degradation.mogp import fit_mogp
 from xlrel._degradation.paths import DegradationPath, Loss, losses
@@ -30,6 +31,10 @@ def forecaster(cell: Sequence[Loss], model: str, curve: Curve) -> Forecaster:
     if model == "paths":
         chosen = curve or best_curve(cell)
         return lambda unit, times, tails: UnitCurve(unit, chosen).forecast(times, tails)
+    if model == "mixed":
+        # A forecast has no threshold; any change within the readings serves as their scale.
+        typical = float(np.mean([np.abs(unit.change).max() for unit in cell]))
+        return MixedModel(cell, curve, threshold=typical).forecast
     if model == "mogp":
         return partial(_gaussian_forecast, fit_mogp(cell, str(curve) if curve else None))
     fit = normal_poisson.moments(cell)

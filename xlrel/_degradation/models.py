@@ -8,7 +8,9 @@ from xlrel._errors import InputError
 
 FORECASTING = ("paths", "mogp")
 """The models that forecast each unit's life, and then fit those lives."""
-MODELS = ("normal-poisson", *PROCESSES, *FORECASTING)
+USUAL_MODELS = ("normal-poisson", *PROCESSES, *FORECASTING)
+"""The rows of a comparison unless all are asked for. Users' sheets have room for no more."""
+MODELS = (*USUAL_MODELS, "mixed")
 
 Curve = str | float | None
 
@@ -17,7 +19,7 @@ _POWERS = {None: 1.0, "line": 1.0, "root": 0.5, "power": None}
 
 def check_curve(model: str, curve: Curve) -> None:
     _checks.one_of("model", model, MODELS)
-    choices = {"paths": CURVES, "mogp": FORMS, "normal-poisson": ("line",)}.get(
+    choices = {"paths": CURVES, "mixed": CURVES, "mogp": FORMS, "normal-poisson": ("line",)}.get(
         model, ("line", "root", "power")
     )
     if isinstance(curve, str) or (curve is not None and model in ("mogp", "normal-poisson")):

@@ -8,6 +8,7 @@ from typing import Annotated
 import xlrel
 from xlrel import Estimate, ModelScore
 from xlrel._acceleration import kelvin
+from xlrel._degradation.compare import COMPARISONS
 from xlrel._degradation.curves import CURVES
 from xlrel._degradation.fit import usable_units
 from xlrel._degradation.models import FORECASTING, MODELS, check_curve
@@ -55,13 +56,15 @@ Threshold = Annotated[
 ]
 Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
 Model = Annotated[
-    str, one_of(*MODELS), '"normal-poisson", "wiener", "random-drift", "gamma", "paths" or "mogp".'
+    str,
+    one_of(*MODELS),
+    '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp" or "mixed".',
 ]
 Curve = Annotated[
     str | float | None,
     Single(_read_curve),
-    'A power of time, "line", "root" or "power" (fitted). "paths" also takes "proportional", '
-    '"exponential" and "saturating"; "mogp" takes "shared" or "free".',
+    'A power of time, "line", "root" or "power" (fitted). "paths" and "mixed" also take '
+    '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
 
 _fit, _compare = (
@@ -89,7 +92,8 @@ def ESTIMATE_DEGRADATION(
     """Table of a degradation model's parameters and lives, with bounds, from readings on test.
 
     With stresses, parameters and lives are at the use condition. Left blank, `curve` is a line for
-    the process models, and is chosen from the data for "paths" and "mogp".
+    the process models, and is chosen from the data for "paths", "mogp" and "mixed". Beside
+    "random-drift", the row `lognormal: ttf_x` appears where "mixed" is more than 10% shorter.
 
     Example: =ESTIMATE_DEGRADATION(readings,10)
     """
@@ -113,6 +117,7 @@ def ESTIMATE_DEGRADATION(
         "aic": fit.aic,
         "units": fit.units,
         "failures": fit.failures,
+        "lognormal: ttf_x": fit.lognormal_ttf_x,
     }
     rows: dict[str, Estimate | float] = dict(fit.parameters)
     rows |= {
@@ -192,6 +197,9 @@ def COMPARE_DEGRADATION(
         Single(_read_curve),
         'For the process models: a power of time, "line", "root" or "power".',
     ] = None,
+    which: Annotated[
+        str, one_of(*COMPARISONS), '"usual" gives six models; "all" adds "mixed".'
+    ] = "usual",
 ) -> Grid:
     """The models side by side: AIC, back-test error, and predicted against observed failures.
 
@@ -203,7 +211,10 @@ def COMPARE_DEGRADATION(
     check_curve("wiener", curve)
     paths, bound, _ = data.with_stresses(stresses)
     table: Grid = [[field.name for field in fields(ModelScore)]]
-    for score in _compare(paths, threshold, relative=relative, stresses=bound, x=x, curve=curve):
+    scores = _compare(
+        paths, threshold, relative=relative, stresses=bound, x=x, curve=curve, which=which
+    )
+    for score in scores:
         *figures, note = ("" if cell is None else cell for cell in astuple(score))
         table.append([*figures, textwrap.shorten(note, LONGEST_ARRAY_TEXT, placeholder=" ...")])
     return table
