@@ -1,7 +1,13 @@
 """The template `accelerated-degradation`: from readings at several stresses to life in use."""
 
 from xlrel_workbooks._templates import examples, probability, stress_cells
-from xlrel_workbooks._templates.ageing import model_inputs, paths_chart
+from xlrel_workbooks._templates.ageing import (
+    lognormal_line,
+    lognormal_remark,
+    model_inputs,
+    opening,
+    paths_chart,
+)
 from xlrel_workbooks._templates.charts import place
 from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
 from xlrel_workbooks._templates.estimates import (
@@ -43,6 +49,7 @@ def build() -> bytes:
     estimate_page(template, formula)
     _lives(template)
     workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
+    lognormal_remark(workings)
     used_block(workings, "readings")
     series = stress_cells.cell_series(workings, "unit_lives")
     place(
@@ -53,7 +60,8 @@ def build() -> bytes:
     stress_cells.cells_table(cells, "unit_lives")
     stress_chart, paths = stress_cells.stress_chart(workings), paths_chart(workings)
     data_sheet(template, examples.accelerated_ageing_test())
-    page.opening(
+    opening(
+        page,
         "Units drifted at several levels of stress. When will they reach the threshold in use?",
         "In use, {x%} reach the threshold after {ttf_use}; at {confidence%} confidence, between "
         "{ttf_use_lower} and {ttf_use_upper}.",
@@ -68,6 +76,7 @@ def build() -> bytes:
     page.header("Times in the unit of the data", "Estimate", "Lower", "Upper")
     coefficient_lines(page)
     bounded_line(page, "Time to x failed", "ttf_x", "ttf_use")
+    lognormal_line(page, "   if drifts are lognormal", "lognormal_ttf_use")
     bounded_line(page, "Mean life", "mttf", "mttf_use")
     stress_cells.check_lines(page, "unit_lives")
     place(page, paths, stress_chart, height=320)

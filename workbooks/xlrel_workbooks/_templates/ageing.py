@@ -5,8 +5,8 @@ from typing import Any
 from xlrel._degradation.curves import CURVES
 from xlrel._degradation.models import MODELS
 from xlrel_workbooks._templates.charts import Axis, Series, xy_chart
-from xlrel_workbooks._templates.estimates import threshold_inputs
-from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result
+from xlrel_workbooks._templates.estimates import ABSENT, SIDES, looked_up, threshold_inputs
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, sentence
 from xlrel_workbooks._templates.rules import choice
 
 _CHART_POINTS = 20_000
@@ -18,8 +18,34 @@ def model_inputs(page: Page, threshold: float, model: str) -> None:
     page.setting(
         "Curve of the paths",
         Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
-        "auto: a line, or chosen for the model paths",
+        "auto: a line, or chosen for paths and mixed",
     )
+
+
+def opening(page: Page, question: str, answer: str) -> None:
+    """Write the question, and the answer with the sentence of `lognormal_remark` after it."""
+    page.paragraph(question)
+    page.paragraph(sentence(answer + "{lognormal_remark$}"), "answer", lines=3)
+
+
+def lognormal_line(page: Page, label: str, name: str) -> None:
+    """Quote the time to x failed of lognormal drifts, which an estimate gives if it is shorter."""
+    stand_ins = f'IF(TRIM(model)="random-drift","no warning","{ABSENT}")', '""', '""'
+    cells = (
+        Result("=" + looked_up('"lognormal: ttf_x"', column, otherwise), FIGURE, name + side)
+        for column, (side, otherwise) in enumerate(zip(SIDES, stand_ins, strict=True), 2)
+    )
+    page.line(label, *cells)
+
+
+def lognormal_remark(page: Page) -> None:
+    remark = sentence(
+        " If drifts are lognormal, {x%} reach it after only {lognormal_ttf_use} (lower bound "
+        "{lognormal_ttf_use_lower})."
+    )
+    formula = f'=IF(ISNUMBER(lognormal_ttf_use),{remark.formula.removeprefix("=")},"")'
+    page.section("Added to the answer if lognormal drifts give a shorter life")
+    page.paragraph(Result(formula, name="lognormal_remark"), "footnote", lines=2)
 
 
 def paths_chart(page: Page) -> Any:

@@ -2,8 +2,15 @@
 
 from typing import Any
 
+from xlrel._degradation.models import MODELS
 from xlrel_workbooks._templates import examples
-from xlrel_workbooks._templates.ageing import model_inputs, paths_chart
+from xlrel_workbooks._templates.ageing import (
+    lognormal_line,
+    lognormal_remark,
+    model_inputs,
+    opening,
+    paths_chart,
+)
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
 from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
 from xlrel_workbooks._templates.estimates import (
@@ -38,6 +45,7 @@ KEY_RESULTS = {
 }
 
 _SHARES = (1e-4, 0.001, 0.01, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.93, 0.97)
+_IF_LOGNORMAL = "   if drifts are lognormal"
 _FORECAST_STEPS = 12
 _MOST_READINGS = 2000
 
@@ -52,10 +60,12 @@ def build() -> bytes:
     workings = Page(template, "Workings", "Curves", [22, 22, 22, 22])
     reliability = _reliability(workings)
     _comparison(models, _forecast(workings))
+    lognormal_remark(workings)
     used_block(workings, "readings")
     paths = paths_chart(workings)
     data_sheet(template, examples.ageing_test())
-    page.opening(
+    opening(
+        page,
         "Units drift on test before they fail. When do they reach the threshold, on test and in "
         "use?",
         "From a test at {temp_fitted$} C and Ea = {ea$} eV: at {temp_use$} C, {x%} of units reach "
@@ -97,6 +107,7 @@ def _results(page: Page) -> None:
     ):
         bounded_line(page, label, name, name, SCIENTIFIC, optional=True)
     bounded_line(page, "Time to x failed, on test", "ttf_x", "ttf_test")
+    lognormal_line(page, _IF_LOGNORMAL, "lognormal_ttf_test")
     bounded_line(page, "Mean life, on test", "mttf", "mttf_test")
     page.line(
         "Test temperature that is used, C",
@@ -106,7 +117,11 @@ def _results(page: Page) -> None:
         "Acceleration factor", Result("=AF_ARRHENIUS(ea,temp_use,temp_fitted)", FIGURE, "factor")
     )
     scaled = "=IF(ISTEXT({0}),{0},{0}*factor)"
-    for label, name in (("Time to x failed, in use", "ttf"), ("Mean life, in use", "mttf")):
+    for label, name in (
+        ("Time to x failed, in use", "ttf"),
+        (_IF_LOGNORMAL, "lognormal_ttf"),
+        ("Mean life, in use", "mttf"),
+    ):
         page.line(
             label,
             *(
@@ -119,12 +134,15 @@ def _results(page: Page) -> None:
 def _reliability(page: Page) -> Any:
     page.section("Reliability")
     page.paragraph(Result("=" + looked_up('"life"'), name="life_test"), "footnote", lines=2)
+    page.line("A time beyond any life", Result("=1E+300", SCIENTIFIC, "endless_time"))
+    ever = '=IF(TRIM(model)="mixed",LIFE_UNRELIABILITY(life_test,endless_time),1)'
+    page.line("Share that ever fails", Result(ever, SHARE, "ever_failing"))
     page.header("Share failed", "Reliability", "Time on test", "Time in use")
     first = page.row
     for share in _SHARES:
         row = page.row
         page.line(
-            share,
+            Result(f"={share}*ever_failing", "0.00%"),
             Result(f"=1-A{row}", "0.00%"),
             Result(f"=LIFE_TTF(life_test,A{row})", FIGURE),
             Result(f"=C{row}*factor", FIGURE),
@@ -169,12 +187,12 @@ def _comparison(page: Page, forecast: list[Series]) -> None:
     )
     formula = (
         "=COMPARE_DEGRADATION(readings,threshold,relative,,x,"
-        'IF(OR(curve="root",curve="power"),curve,"line"))'
+        'IF(OR(curve="root",curve="power"),curve,"line"),"all")'
     )
     page.result_table(
         formula,
         "comparison",
-        6,
+        len(MODELS),
         ["General", "0.0", "0.0000", SHARE, SHARE, FIGURE, "General"],
         height=56,
     )
