@@ -87,6 +87,32 @@ def degradation_data():
             yield from _compared(f"paths, {curve}, {distribution}", found, entry)
 
 
+def general_path_model():
+    """Device B of Meeker, Escobar and Lu under `mixed`, with failure at -0.5 dB and use at 80 C,
+    beside an independent fit by adaptive Gauss-Hermite quadrature. The differences are those of
+    Laplace's method."""
+    entry = reference()["device_b"]["nonlinear_mixed_all_rows"]
+    theirs, stresses = entry["params"], [["temperature_C", "arrhenius", 80]]
+    for curve in ("saturating", None):
+        table = udfs.ESTIMATE_DEGRADATION(
+            shared_rows("device_b"), 0.5, "mixed", False, stresses, x=0.1, curve=curve
+        )
+        found = {label: row[0] for label, row in rows_of(table).items()}
+        drift_variance = theirs["var_b1"] + theirs["var_b2"] + 2 * theirs["cov_b1_b2"]
+        failed = udfs.LIFE_UNRELIABILITY(found["life"], 130_000)
+        for quantity, *figures in (
+            ("10% life", found["ttf_x"], entry["life_80C"]["t10"], 5e-3),
+            ("failed by 130,000 h", failed, entry["life_80C"]["F_130000h"], 2e-2),
+            ("Ea", found["ea(temperature_C)"], theirs["Ea_eV"], 1e-3),
+            ("noise", found["noise"], theirs["sigma_e"], 1e-3),
+            ("size", found["size"], math.exp(theirs["mean_b2"]), 5e-3),
+            ("size_sigma", found["size_sigma"], math.sqrt(theirs["var_b2"]), 5e-3),
+            ("drift_sigma", found["drift_sigma"], math.sqrt(drift_variance), 5e-3),
+            ("loglik", found["loglik"], entry["loglik"], 1e-4),
+        ):
+            yield Comparison(f"curve {curve or 'left blank'}", quantity, *figures)
+
+
 def _fitted(name, model):
     header, *rows = shared_rows(name)
     distribution, _, variant = model.partition("_")

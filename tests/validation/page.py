@@ -14,6 +14,7 @@ GROUPS = {
     "Life data": fits.life_data,
     "Published fits": fits.published_fits,
     "Degradation data": fits.degradation_data,
+    "General path model": fits.general_path_model,
 }
 
 OPENING = Path(__file__).with_name("opening.md").read_text(encoding="utf-8")
