@@ -19,6 +19,7 @@ from xlrel._degradation.compare import ModelScore, compare_degradation
 from xlrel._degradation.fit import DegradationFit, fit_degradation
 from xlrel._degradation.forecasts import forecast_readings
 from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
+from xlrel._degradation.mixed_life import MixedPath
 from xlrel._degradation.paths import DegradationPath
 from xlrel._errors import AccuracyError, InputError, NoEstimateError, XlrelError
 from xlrel._estimate import Estimate
@@ -52,6 +53,10 @@ from xlrel._planning.mission import KnownMechanism, Mission
 from xlrel._planning.precision import relative_error, units_for_error
 from xlrel._planning.renewal import renewals, spares
 from xlrel._redundancy import Module, lognormal_module, min_redundancy
+from xlrel._review.checks import Check
+from xlrel._review.design import Design, Requirements
+from xlrel._review.evidence import CellSummary
+from xlrel._review.review import Review, review_module
 from xlrel._stress import Stress
 
 __version__ = "0.1.0"
@@ -60,10 +65,13 @@ __all__ = [
     "AccuracyError",
     "ApertureSpread",
     "BurnIn",
+    "CellSummary",
+    "Check",
     "Defective",
     "Degradation",
     "DegradationFit",
     "DegradationPath",
+    "Design",
     "Estimate",
     "GammaProcess",
     "InputError",
@@ -77,10 +85,13 @@ __all__ = [
     "Lots",
     "Mechanism",
     "Mission",
+    "MixedPath",
     "ModelScore",
     "Module",
     "NoEstimateError",
     "RandomDrift",
+    "Requirements",
+    "Review",
     "Scaled",
     "Series",
     "Stress",
@@ -117,6 +128,7 @@ __all__ = [
     "plotting_positions",
     "relative_error",
     "renewals",
+    "review_module",
     "spares",
     "units_for_error",
 ]

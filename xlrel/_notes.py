@@ -15,6 +15,10 @@ def is_warning(note: str) -> bool:
     return note.startswith(_WARNING)
 
 
+def without_mark(note: str) -> str:
+    return note.removeprefix(_WARNING)
+
+
 def listed(labels: Iterable[str]) -> str:
     """Name the first few, so that a long list cannot crowd out other notes."""
     every = list(labels)

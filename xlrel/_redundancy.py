@@ -39,7 +39,7 @@ class Module(Derived):
     scheme: str
 
     def __post_init__(self) -> None:
-        _check_layout(self.m, self.n, self.scheme)
+        check_layout(self.m, self.n, self.scheme)
 
     def _equivalent(self) -> tuple[Life, float]:
         return self._built
@@ -84,7 +84,7 @@ def lognormal_module(
     sigma_e is the shape of the whole population and sigma_s the shape within one lot.
     `method="approx"` gives the paper's closed forms instead of the convolution.
     """
-    _check_layout(m, n, scheme)
+    check_layout(m, n, scheme)
     _checks.positive("t50", t50)
     _checks.one_of("method", method, METHODS)
     if _checks.non_negative("sigma_e", sigma_e) > WIDEST_SHAPE:
@@ -121,7 +121,7 @@ def min_redundancy(module: Callable[[int], Life], target_life: float, x: float) 
     return bisect_left(range(enough), True, lo=enough // 2 + 1, key=reaches)
 
 
-def _check_layout(m: int, n: int, scheme: str) -> None:
+def check_layout(m: int, n: int, scheme: str) -> None:
     _checks.whole("m", m, 1, MOST_LASERS)
     _checks.whole("n", n, 1, MOST_CHANNELS)
     _checks.one_of("scheme", scheme, SCHEMES)

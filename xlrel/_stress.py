@@ -13,6 +13,8 @@ from xlrel._numerics.arrays import Floats
 
 COEFFICIENTS = {"arrhenius": "ea", "power": "exponent", "exponential": "slope"}
 LAWS = tuple(COEFFICIENTS)
+FAR_SPANS = 8
+"""A level that lies so many times the tested range away is too far for a fitted law."""
 
 
 @dataclass(frozen=True)

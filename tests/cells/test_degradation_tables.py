@@ -80,7 +80,7 @@ def test_relative_change():
     ("table", "cause"),
     [
         ([*LONG, ["a", 100, 6.5]], "row 11.*unit a already has a reading"),
-        ([*LONG, ["a", 300, "dead"]], 'row 11, column "power" of data is "dead"'),
+        ([*LONG, ["a", 300, "broken?"]], 'row 11, column "power" of data is "broken'),
         ([*LONG, ["a", None, 9]], 'row 11, column "time_h" of data is blank'),
         ([*LONG, [None, 300, 9]], "every row needs its unit"),
         ([*LONG, ["a", 300, "#N/A"]], "row 11, column 3 of data is #N/A"),

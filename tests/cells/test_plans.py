@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 import xlrel
 import xlrel_udfs as udfs
@@ -77,21 +77,12 @@ def test_planned_errors_are_those_of_simulated_tests():
     assert np.std(alone) == pytest.approx(udfs.PLAN_PRECISION(180, 2, "weibull", 0.1, 0.6), rel=0.1)
 
 
-def test_review_bound_lies_on_scipys_profile():
-    """With m = 1, the 1% time of 5 lasers in series is a quantile of one laser."""
+def test_review_estimate_of_lasers_in_series_is_a_quantile_of_one():
     logs = np.random.default_rng(0).normal(12, 0.5, 25)
     table = [["hours"], *([time] for time in np.exp(logs))]
-    estimate, bound, _ = rows_of(udfs.ESTIMATE_REVIEW(table, 1, 5, "A", 1e4, sigma_v=0.3))["ttf_x"]
+    estimate = rows_of(udfs.ESTIMATE_REVIEW(table, 1, 5, "A", 1e4, sigma_v=0.3))["ttf_x"][0]
     z = stats.norm.ppf(1 - 0.99**0.2)
-
-    def loss(sigma):
-        mean = np.log(bound) - z * np.hypot(sigma, 0.3)
-        return -stats.norm.logpdf(logs, mean, sigma).sum()
-
-    top = stats.norm.logpdf(logs, logs.mean(), logs.std()).sum()
-    drop = top + optimize.minimize_scalar(loss, bounds=(0.1, 2)).fun
     assert np.log(estimate) == pytest.approx(logs.mean() + z * np.hypot(logs.std(), 0.3))
-    assert np.sqrt(2 * drop) == pytest.approx(stats.norm.ppf(0.9), rel=1e-3)
 
 
 def test_review_of_a_test_without_failures_is_the_chi_square_bound():
@@ -107,9 +98,10 @@ def test_review_of_a_test_without_failures_is_the_chi_square_bound():
         udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1e5, stresses, distribution="exponential")
 
 
-def test_review_bounds_a_test_with_two_failures_as_the_fit_does():
+def test_review_of_two_failures_has_the_fits_estimates_and_a_safer_bound():
     table = [["hours", "status", "count"], [1500, "F", 1], [2000, "F", 1], [3000, "S", 75]]
     alone = rows_of(udfs.ESTIMATE_LIFE(table, confidence=0.8))
     found = rows_of(udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1000))
     for name in ("ttf_x", "mttf"):
-        assert found[name][:2] == pytest.approx(alone[name][:2], rel=1e-3)
+        assert found[name][0] == pytest.approx(alone[name][0], rel=1e-3)
+    assert found["ttf_x"][1] < alone["ttf_x"][1]

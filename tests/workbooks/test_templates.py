@@ -184,6 +184,39 @@ def test_review_shows_an_error_upstream_as_an_error(tmp_path, inputs):
     assert not any("PASS" in str(cell) for cell in values(path, "Review").values())
 
 
+def test_doubtful_evidence_is_inconclusive_until_each_check_is_waived(tmp_path):
+    data = tmp_path / "lives.csv"
+    data.write_text("hours,status,count,temperature\n4000,F,1,125\n5000,S,60,125\n")
+    path = made(tmp_path, "review", "--data", data, fixed_1=0.7, m=3, waive_failures=" ")
+    found = named_values(path)
+    assert (found["verdict"], found["verdict_ttf"]) == ("INCONCLUSIVE", "INCONCLUSIVE")
+    assert "cannot settle a shape" in found["notes"]
+    assert "Give the known shape" in found["notes"]
+    examples = found["answer"].partition("example values: ")[2].rstrip(".").split(", ")
+    assert {"n", "sigma_v", "the profile"} <= set(examples)
+    assert not {"m", "the data"} & set(examples)
+    xlrel("recalc", path, "--set", "waive_failures==The shape is that of the last product")
+    found = named_values(path)
+    assert (found["verdict"], found["evidence"]) == ("PASS", "doubtful")
+    assert "Waived: failures (=The shape is that of the last product)" in found["answer"]
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        ("two_modes", {}),
+        ("weak", {"m": 2}),
+        ("dead_units", {"threshold": 0.2, "relative": "yes"}),
+        ("no_failure", {"fixed_1": 0.7, "m": 1, "sigma_v": 0, "shape": 0.5}),
+        ("third_failure", {"stress_1": "", "use_1": ""}),
+    ],
+)
+def test_lasers_that_should_fail_do_not_pass(tmp_path, name, inputs):
+    """The truths are in the README beside these files."""
+    path = made(tmp_path, "review", "--data", shared(f"field/{name}.csv"), **inputs)
+    assert named_values(path)["verdict"] in ("FAIL", "INCONCLUSIVE")
+
+
 def test_ordinary_formulas_give_the_same_in_libreoffice(tmp_path):
     paths = [ROOT / f"workbooks/{template}.xlsx" for template in TEMPLATES]
     compared = list(recalculated_by_libreoffice(paths, tmp_path))

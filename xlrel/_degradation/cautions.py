@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from scipy import special
 
 from xlrel._degradation.curves import are_curved
 from xlrel._degradation.mixed import MixedModel
-from xlrel._degradation.paths import Loss
+from xlrel._degradation.paths import Loss, have_turned
 from xlrel._lives.series import Defective
 from xlrel._notes import listed, warning
 
@@ -21,7 +20,7 @@ def contrary_units(units: Sequence[Loss], threshold: float) -> str:
     labels = listed(unit.unit for unit in units if unit.change[-1] <= -threshold)
     return labels and (
         f"unit {labels} moved past the threshold against the direction of the others: if it "
-        "died, give it a last reading past the threshold in their direction"
+        'died, write "dead" in place of that reading'
     )
 
 
@@ -29,8 +28,7 @@ def on_direction(units: Sequence[Loss], threshold: float) -> list[str]:
     notes = []
     if contrary := contrary_units(units, threshold):
         notes.append(warning(f"{contrary}."))
-    turned = [u for u in units if len(u.change) > 4 and np.all(np.diff(u.change[-4:]) < 0)]
-    if len(turned) > len(units) / 2:
+    if have_turned(units):
         way = "rise" if units[0].per_change > 0 else "fall"
         notes.append(
             warning(

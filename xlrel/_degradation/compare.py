@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrel import _checks
+from xlrel._degradation import deaths
 from xlrel._degradation.fit import fit_model, usable_units
 from xlrel._degradation.forecasts import forecaster
 from xlrel._degradation.models import MODELS, USUAL_MODELS, Curve
@@ -54,7 +55,10 @@ def compare_degradation(
     """
     _checks.one_of("which", which, tuple(COMPARISONS))
     _checks.fraction("x", x)
-    units, _ = usable_units(paths, threshold, relative)
+    paths = deaths.with_deaths_settled(paths, threshold, relative)
+    units, _ = usable_units(deaths.drifting(paths), threshold, relative)
+    died = len(deaths.dead(paths))
+    caveat = [f"Drift alone: {died} deaths are left out."] if died else []
     scores = []
     for model in COMPARISONS[which]:
         own_curve = curve if model in PROCESSES else None
@@ -72,7 +76,7 @@ def compare_degradation(
                 predicted_failed=fitted.expected_failures / len(units),
                 observed_failed=fitted.failures / len(units),
                 ttf_x=ttf_x if math.isfinite(ttf_x) else None,
-                note=" ".join(filter(is_warning, fitted.notes)),
+                note=" ".join([*caveat, *filter(is_warning, fitted.notes)]),
             )
         )
     return scores

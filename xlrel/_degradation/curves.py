@@ -65,6 +65,14 @@ class UnitCurve:
     def bend(self) -> float:
         return float(self._bend[0])
 
+    @property
+    def parameters(self) -> int:
+        return self._form.parameters
+
+    @property
+    def residuals(self) -> Floats:
+        return self._y - self._offset - self._size * self._form.g(self._t, self._bend)
+
     def crossings(self, threshold: float, draws: int, random: np.random.Generator) -> Floats:
         """Return when the curve reaches the threshold, and then when other plausible ones do."""
         offset, size, bend = (
@@ -120,7 +128,7 @@ class UnitCurve:
 
     def _plausible(self, count: int, random: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         """Draw curves as the readings allow. Residuals that run in streaks count as fewer."""
-        residual = self._y - self._offset - self._size * self._form.g(self._t, self._bend)
+        residual = self.residuals
         size = len(residual)
         # Fitting a curve hides about this much of the correlation between neighbours.
         hidden = (self._form.parameters + 2) / size

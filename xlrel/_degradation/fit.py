@@ -6,21 +6,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xlrel import _checks
-from xlrel._degradation import cautions, normal_poisson
+from xlrel._degradation import cautions, deaths, normal_poisson
+from xlrel._degradation.beside_deaths import BesideDeaths, fit_deaths
 from xlrel._degradation.lives import Degradation
 from xlrel._degradation.lognormal_reading import lognormal_reading
 from xlrel._degradation.mixed import MixedModel
 from xlrel._degradation.models import FORECASTING, Curve, check_curve, time_power
-from xlrel._degradation.paths import DegradationPath, Loss, losses, unit_shifts
+from xlrel._degradation.paths import DegradationPath, Loss, check_threshold, losses, unit_shifts
 from xlrel._degradation.processes import NO_DRIFT, PROCESSES, ProcessModel
 from xlrel._degradation.pseudo_lives import PseudoLifeModel
 from xlrel._degradation.unit_lives import unit_lives
 from xlrel._errors import InputError
 from xlrel._estimate import Estimate
-from xlrel._estimation.results import LifeFit, aic
+from xlrel._estimation.data import LifeData
+from xlrel._estimation.results import aic
 from xlrel._lives.life import Life
 from xlrel._lives.series import Defective
-from xlrel._notes import listed
+from xlrel._notes import listed, warning
 from xlrel._stress import Stress, check_distinct
 
 
@@ -32,7 +34,8 @@ class DegradationFit:
     the model says of that. `loglik` and `aic` are those of the readings for the process models
     and "mixed", and of the forecast lives for "paths" and "mogp". `bounds` names the method of the
     bounds, and `notes` say what to beware of. `lognormal_ttf_x` is the `ttf_x` of "mixed", given
-    beside "random-drift" where it is more than 10% shorter.
+    beside "random-drift" where it is more than 10% shorter. `deaths` on test are a second
+    mechanism, which `ttf_x`, `mttf` and `life` include.
     """
 
     parameters: Mapping[str, Estimate]
@@ -48,6 +51,7 @@ class DegradationFit:
     bounds: str
     notes: tuple[str, ...]
     lognormal_ttf_x: Estimate | None = None
+    deaths: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,20 +95,16 @@ def fit_degradation(
     """
     _checks.fraction("confidence", confidence)
     _checks.fraction("x", x)
-    units, notes = usable_units(paths, threshold, relative)
+    paths = deaths.with_deaths_settled(paths, threshold, relative)
+    units, notes = usable_units(deaths.drifting(paths), threshold, relative)
+    if stops := deaths.unexplained_stops(paths, threshold, relative):
+        notes.append(warning(f"{stops}. {deaths.STOP_REMEDY}"))
     fitted = fit_model(units, threshold, model, stresses, curve, distribution)
     parameters = fitted.estimates(confidence, x)
-    ttf_x, mttf = parameters.pop("ttf_x"), parameters.pop("mttf")
-    lognormal_ttf_x = None
-    if model == "random-drift":
-        lognormal_ttf_x, remarks = lognormal_reading(
-            units, threshold, stresses, curve, x, confidence, ttf_x.value
-        )
-        notes += remarks
-    return DegradationFit(
+    fit = DegradationFit(
+        ttf_x=parameters.pop("ttf_x"),
+        mttf=parameters.pop("mttf"),
         parameters=parameters,
-        ttf_x=ttf_x,
-        mttf=mttf,
         life=fitted.life,
         loglik=fitted.loglik,
         aic=fitted.aic,
@@ -114,46 +114,52 @@ def fit_degradation(
         expected_failures=fitted.expected_failures,
         bounds=f"{confidence * 100:g}% {fitted.method}",
         notes=(*fitted.notes, *notes),
-        lognormal_ttf_x=lognormal_ttf_x,
     )
+    if deaths.dead(paths):
+        on_test = deaths.death_data(paths, stresses, fitted.counts_from_first_reading)
+        fit = _with_deaths(fit, on_test, stresses, confidence, x)
+    if model != "random-drift":
+        return fit
+    shorter, remarks = lognormal_reading(
+        units, threshold, stresses, curve, x, confidence, fit.ttf_x.value
+    )
+    return replace(fit, lognormal_ttf_x=shorter, notes=(*fit.notes, *remarks))
 
 
-def fit_forecast_lives(
-    paths: Sequence[DegradationPath],
-    threshold: float,
-    relative: bool,
+def _with_deaths(
+    fit: DegradationFit,
+    on_test: LifeData,
     stresses: Sequence[Stress],
-    distribution: str,
-    lots: Sequence[str] | None,
-) -> tuple[LifeFit, float, list[str]]:
-    """Fit the lives that "paths" forecasts from each unit's first reading, by lot if given.
-
-    Also return by what factor the doubt of the forecasts stretches the bounds, and notes.
-    """
-    units, notes = usable_units(paths, threshold, relative)
-    if contrary := cautions.contrary_units(units, threshold):
-        raise InputError(contrary)
-    lives = unit_lives(units, threshold, "paths", None)
-    lives = replace(lives, times=lives.times - [unit.times[0] for unit in units])
-    pooled = PseudoLifeModel(lives, stresses, distribution)
-    notes = _judged(_forecasting(pooled, True), units, threshold, stresses).notes + notes
-    if not lots:
-        return pooled.fit, pooled.widening(), notes
-    lot_of = {path.unit: lot for path, lot in zip(paths, lots, strict=True)}
-    fit = pooled.by_lot([lot_of[unit.unit] for unit in units])
-    return fit, pooled.widening(), [*notes, *fit.notes]
+    confidence: float,
+    x: float,
+) -> DegradationFit:
+    of_drift = {label: estimate.value for label, estimate in fit.parameters.items()}
+    mechanism = fit_deaths(on_test, stresses, of_drift)
+    both = BesideDeaths(fit.life, mechanism, confidence)
+    note = (
+        f"{on_test.failures} of {on_test.units} units died on test. Deaths compete with the drift, "
+        f"which alone gives a ttf_x of {fit.ttf_x.value:.4g}."
+    )
+    if mechanism.assumed:
+        note = warning(f"{note} They are too few for a law, and take {mechanism.assumed}.")
+    return replace(
+        fit,
+        parameters={**fit.parameters, **both.parameters()},
+        ttf_x=both.ttf(x, fit.ttf_x),
+        mttf=both.mttf(fit.mttf),
+        life=both.life,
+        units=on_test.units,
+        deaths=on_test.failures,
+        bounds=f"{fit.bounds}; calibrated for the deaths",
+        notes=(note, *fit.notes),
+    )
 
 
 def usable_units(
     paths: Sequence[DegradationPath], threshold: float, relative: bool
 ) -> tuple[list[Loss], list[str]]:
     """Return the losses of the units with two readings or more, and a note of the others."""
-    if _checks.finite("threshold", threshold) <= 0:
-        raise InputError(
-            f"threshold must be above 0, not {threshold:g}: give a size, also if readings fall"
-        )
-    if relative:
-        _checks.fraction("a relative threshold", threshold)
+    check_threshold(threshold, relative)
     every_unit = losses(paths, relative)
     units = [unit for unit in every_unit if len(unit.times) > 1]
     single = listed(unit.unit for unit in every_unit if len(unit.times) == 1)
@@ -181,7 +187,7 @@ def fit_model(
     check_distinct(stresses)
     if model in FORECASTING:
         lives = unit_lives(units, threshold, model, curve)
-        fitted = _forecasting(PseudoLifeModel(lives, stresses, distribution), False)
+        fitted = _forecasting(PseudoLifeModel(lives, stresses, distribution))
     elif distribution:
         raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
     elif model in PROCESSES:
@@ -264,13 +270,13 @@ def _normal_poisson(units: list[Loss], threshold: float) -> Fitted:
     )
 
 
-def _forecasting(model: PseudoLifeModel, since_first: bool) -> Fitted:
+def _forecasting(model: PseudoLifeModel) -> Fitted:
     return Fitted(
         life=model.life,
         estimates=model.estimates,
         method=model.method,
-        notes=cautions.on_late_start(model.lives.units, since_first) + model.notes(),
-        counts_from_first_reading=since_first,
+        notes=cautions.on_late_start(model.lives.units, False) + model.notes(),
+        counts_from_first_reading=False,
         values=model.fit.values,
         loglik=model.fit.loglik,
         aic=model.fit.aic,

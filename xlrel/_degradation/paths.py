@@ -1,10 +1,11 @@
 """Readings of units on test, and their changes since each unit's first reading."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
+from xlrel import _checks
 from xlrel._errors import InputError
 from xlrel._numerics.arrays import Floats
 from xlrel._stress import Stress, log_life_shifts
@@ -14,13 +15,18 @@ from xlrel._stress import Stress, log_life_shifts
 class DegradationPath:
     """The readings of one unit, in any order, and the levels of its stresses.
 
-    Units with equal levels form a test cell.
+    Units with equal levels form a test cell. `died_by` is when the unit was first found dead.
+    `taken_off` says that it still worked when its readings stopped.
     """
 
     unit: str
     times: tuple[float, ...]
     readings: tuple[float, ...]
     levels: Mapping[str, float] = field(default_factory=dict, hash=False)
+    _: KW_ONLY
+    lot: str = ""
+    died_by: float | None = None
+    taken_off: bool = False
 
     def __post_init__(self) -> None:
         times, readings = np.asarray(self.times, float), np.asarray(self.readings, float)
@@ -34,6 +40,8 @@ class DegradationPath:
             raise InputError(f"unit {self.unit} has a negative time, {times[0]:.15g}")
         if (repeated := times[1:][np.diff(times) == 0]).size:
             raise InputError(f"unit {self.unit} has two readings at time {repeated[0]:.15g}")
+        if self.died_by is not None and not times[0] < self.died_by < np.inf:
+            raise InputError(f"unit {self.unit} was dead by its first reading: leave it out")
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "readings", tuple(readings.tolist()))
 
@@ -60,6 +68,15 @@ class Loss:
         return replace(self, times=self.times[:count], change=self.change[:count])
 
 
+def check_threshold(threshold: float, relative: bool) -> None:
+    if _checks.finite("threshold", threshold) <= 0:
+        raise InputError(
+            f"threshold must be above 0, not {threshold:g}: give a size, also if readings fall"
+        )
+    if relative:
+        _checks.fraction("a relative threshold", threshold)
+
+
 def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
     """Return each unit's loss, which starts at 0."""
     changes = [_change(path, relative) for path in paths]
@@ -75,6 +92,12 @@ def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
         )
         for path, change in zip(paths, changes, strict=True)
     ]
+
+
+def have_turned(units: Sequence[Loss]) -> bool:
+    """Tell whether most paths have moved away from the threshold in their last three steps."""
+    turned = [u for u in units if len(u.change) > 4 and np.all(np.diff(u.change[-4:]) < 0)]
+    return len(turned) > len(units) / 2
 
 
 def by_cell(units: Sequence[Loss]) -> list[list[Loss]]:

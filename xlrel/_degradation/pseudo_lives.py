@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special
 
 from xlrel._degradation.paths import levels_of
-from xlrel._degradation.unit_lives import FARTHEST, UnitLives
-from xlrel._errors import NoEstimateError, XlrelError
+from xlrel._degradation.unit_lives import UnitLives, check_some_fail, forecast_notes
+from xlrel._errors import XlrelError
 from xlrel._estimate import Estimate
 from xlrel._estimation.checks import check_distribution
 from xlrel._estimation.data import LifeData
 from xlrel._estimation.fit import fit_life
 from xlrel._estimation.results import LifeFit
-from xlrel._notes import listed, warning
+from xlrel._notes import warning
 from xlrel._numerics.arrays import exp_or_inf
 from xlrel._stress import Stress
 
@@ -28,13 +28,7 @@ class PseudoLifeModel:
         self, lives: UnitLives, stresses: Sequence[Stress], distribution: str | None
     ) -> None:
         self.lives, self._stresses = lives, stresses
-        if not lives.failed[0].any():
-            worst = max(lives.units, key=lambda unit: unit.change.max())
-            raise NoEstimateError(
-                f"no unit is forecast to reach the threshold within {FARTHEST} lengths of the "
-                f"test; the largest change so far is {worst.change.max():.4g}, of unit "
-                f"{worst.unit}"
-            )
+        check_some_fail(lives)
         fits = {
             name: fit_life(self._data(0), name, stresses)
             for name in ([distribution] if distribution else ["lognormal", "weibull"])
@@ -51,21 +45,7 @@ class PseudoLifeModel:
             f"Lives from {lives.method} are taken as {self.distribution} (goodness of fit "
             f"p = {p_value:.2g})."
         )
-        notes = [warning(fit) if p_value < 0.01 else fit]
-        if lives.overruled:
-            notes.append(
-                warning(
-                    f"the curve misses the failure of unit {listed(lives.overruled)}, so the "
-                    "crossing seen is used."
-                )
-            )
-        if never := [
-            unit.unit
-            for unit, failed in zip(lives.units, lives.failed[0], strict=True)
-            if not failed
-        ]:
-            notes.append(f"Censored, since they never reach the threshold: unit {listed(never)}.")
-        return notes
+        return [warning(fit) if p_value < 0.01 else fit, *forecast_notes(lives)]
 
     def estimates(self, confidence: float, x: float) -> dict[str, Estimate]:
         """Add to each half-width, in quadrature, how far other likely forecasts move the value."""
@@ -87,21 +67,10 @@ class PseudoLifeModel:
             for label, estimate in found.items()
         }
 
-    def widening(self) -> float:
-        """Return by what factor the doubt of the forecasts stretches a bound on early life."""
-        plain, wide = self.fit.ttf(0.01), self.estimates(0.95, 0.01)["ttf_x"]
-        if not wide.lower:
-            raise NoEstimateError("the forecasts are too doubtful to bound the life: test longer")
-        return math.log(wide.lower / wide.value) / math.log(plain.lower / plain.value)
-
-    def by_lot(self, lots: Sequence[str]) -> LifeFit:
-        """Return the fit with a spread between lots, given each unit's lot."""
-        return fit_life(self._data(0, lots), self.distribution, self._stresses)
-
-    def _data(self, draw: int, lots: Sequence[str] | None = None) -> LifeData:
+    def _data(self, draw: int) -> LifeData:
         levels = levels_of(self.lives.units, self._stresses)
         return LifeData.right_censored(
-            self.lives.times[draw], self.lives.failed[draw], levels=levels, lots=lots
+            self.lives.times[draw], self.lives.failed[draw], levels=levels
         )
 
 

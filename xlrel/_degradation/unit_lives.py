@@ -11,6 +11,8 @@ from xlrel._degradation.gaussian import GaussianProcess
 from xlrel._degradation.models import Curve
 from xlrel._degradation.mogp import fit_mogp
 from xlrel._degradation.paths import Loss, by_cell
+from xlrel._errors import NoEstimateError
+from xlrel._notes import listed, warning
 from xlrel._numerics.arrays import Floats
 
 FARTHEST = 100
@@ -77,6 +79,27 @@ def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve
         correlation,
         overruled,
     )
+
+
+def check_some_fail(lives: UnitLives) -> None:
+    if not lives.failed[0].any():
+        worst = max(lives.units, key=lambda unit: unit.change.max())
+        raise NoEstimateError(
+            f"no unit is forecast to reach the threshold within {FARTHEST} lengths of the test; "
+            f"the largest change so far is {worst.change.max():.4g}, of unit {worst.unit}"
+        )
+
+
+def forecast_notes(lives: UnitLives) -> list[str]:
+    notes = []
+    if seen := listed(lives.overruled):
+        notes.append(
+            warning(f"the curve misses the failure of unit {seen}, so the crossing seen is used.")
+        )
+    outcomes = zip(lives.units, lives.failed[0], strict=True)
+    if never := listed(unit.unit for unit, failed in outcomes if not failed):
+        notes.append(f"Censored, since they never reach the threshold: unit {never}.")
+    return notes
 
 
 def _crossing_seen_instead(unit: Loss, threshold: float, forecast: float) -> float | None:

@@ -15,7 +15,7 @@ from xlrel._estimation.general import Block
 from xlrel._estimation.region import Region, with_differences
 from xlrel._estimation.regression import Regression
 from xlrel._estimation.sample import make_sample, stress_sample
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, log1mexp
 from xlrel._stress import Stress
 
 
@@ -33,14 +33,20 @@ class LikelihoodRatio:
 
 
 def check_distribution(
-    data: LifeData, distribution: str, stresses: Sequence[Stress] = ()
+    data: LifeData,
+    distribution: str,
+    stresses: Sequence[Stress] = (),
+    *,
+    shape: float | None = None,
 ) -> LikelihoodRatio:
     """Test a distribution against bending its z for skew and for the weight of its tails.
 
-    The bend is the sinh-arcsinh of Jones and Pewsey (2009), which serves any censoring.
+    The bend is the sinh-arcsinh of Jones and Pewsey (2009), which serves any censoring. A `shape`
+    that is given is tested too.
     """
-    narrow = regression(data, distribution, stresses)
-    first = regression(data, "weibull", stresses) if narrow.fixed_scale else narrow
+    narrow = first = regression(data, distribution, stresses, shape)
+    if narrow.fixed_scale:
+        first = regression(data, distribution.replace("exponential", "weibull"), stresses)
     sample, block = first.sample, Block(first, stresses)
 
     def values(theta: Floats) -> Floats:
@@ -67,6 +73,33 @@ def check_distribution(
     return _ratio(wide.loglik, narrow.loglik, len(start) - len(narrow.theta))
 
 
+def check_weak_units(
+    data: LifeData, distribution: str, stresses: Sequence[Stress], shape: float | None
+) -> LikelihoodRatio:
+    """Test one population against two of one shape, of which the smaller has shorter lives."""
+    one = regression(data, distribution, stresses, shape)
+    sample, block = one.sample, Block(one, stresses)
+
+    def values(theta: Floats) -> Floats:
+        scale, gap, log_share = block.scale(theta), theta[:, -2:-1], theta[:, -1:]
+        location = block.locations(theta, sample.x) - np.array([0 * gap, gap])
+        z_upper = (sample.y_upper - location[..., sample.between]) / scale
+        main, weak = sample.terms(block.family, (sample.y - location) / scale, z_upper)[0]
+        terms = np.logaddexp(main + log1mexp(log_share), weak + log_share)
+        return terms @ sample.weight - sample.exact_weight * np.log(scale[:, 0])
+
+    units = np.append(block.units, [one.scale / 2, 0.5])
+    limits = np.append(block.least, [0, -20]), np.append(block.most, [30 * one.scale, np.log(0.5)])
+    likelihood, failed, best = with_differences(values, 1e-5 * units), data.failures, -np.inf
+    for weak_failures, gap in ((1, 4), (failed / 6, 3), (failed / 2, 2)):
+        start = np.append(block.start, [gap * one.scale, np.log(weak_failures / data.units)])
+        if one.fixed_scale is None:
+            start[-3] -= 0.4
+        region = Region(likelihood, np.clip(start, *limits), units, *limits)
+        best = max(best, region.climbed(polish=False).loglik)
+    return _ratio(best + sample.log_jacobian, one.loglik, 2)
+
+
 def check_equal_shape(
     data: LifeData, distribution: str, stresses: Sequence[Stress]
 ) -> LikelihoodRatio:
@@ -91,10 +124,10 @@ def check_equal_shape(
 
 
 def check_stress_law(
-    data: LifeData, distribution: str, stresses: Sequence[Stress]
+    data: LifeData, distribution: str, stresses: Sequence[Stress], *, shape: float | None = None
 ) -> LikelihoodRatio:
     """Test the stress laws against a location of its own for each cell."""
-    law = regression(data, distribution, stresses)
+    law = regression(data, distribution, stresses, shape)
     mixed, extreme = [], 0
     for _, cell in data.cells(stresses):
         if cell.failures and cell.lower.any():
@@ -109,14 +142,14 @@ def check_stress_law(
             f"the law has {1 + len(law.coefficients)} parameters for {len(mixed)} cells with "
             "failures, so it fits whatever is true; test at one more level"
         )
-    return _ratio(_own_locations(mixed, distribution).loglik, law.loglik, df)
+    return _ratio(_own_locations(mixed, distribution, shape).loglik, law.loglik, df)
 
 
 def check_same_model(
     first: LifeData, second: LifeData, distribution: str, stresses: Sequence[Stress] = ()
 ) -> LikelihoodRatio:
     """Test one model for two data sets against a model for each."""
-    together = regression(_joined([first, second], stresses), distribution, stresses)
+    together = regression(joined([first, second], stresses), distribution, stresses)
     apart, count, notes = 0.0, 0, []
     for name, data in (("first", first), ("second", second)):
         if not data.failures:
@@ -153,7 +186,7 @@ def _ratio(wide: float, narrow: float, df: int, notes: Sequence[str] = ()) -> Li
     return LikelihoodRatio(max(2 * (wide - narrow), 0.0), df, tuple(notes))
 
 
-def _joined(parts: Sequence[LifeData], stresses: Sequence[Stress] = ()) -> LifeData:
+def joined(parts: Sequence[LifeData], stresses: Sequence[Stress] = ()) -> LifeData:
     for part in parts:
         part.shifts(stresses)
     lower, upper, count = (
@@ -163,14 +196,16 @@ def _joined(parts: Sequence[LifeData], stresses: Sequence[Stress] = ()) -> LifeD
     return LifeData(lower, upper, count, levels=levels)
 
 
-def _own_locations(cells: Sequence[LifeData], distribution: str) -> Regression:
+def _own_locations(
+    cells: Sequence[LifeData], distribution: str, shape: float | None = None
+) -> Regression:
     if len(cells) > 60:
         raise InputError(
             f"the stresses take {len(cells)} different levels: round them to those of the test "
             "cells"
         )
     which = np.repeat(np.arange(len(cells)), [len(cell.lower) for cell in cells])
-    sample = make_sample(_joined(cells), np.eye(len(cells))[1:, which])
+    sample = make_sample(joined(cells), np.eye(len(cells))[1:, which])
     return Regression(
-        sample, *family_and_scale(distribution, None), ["the cell"] * (len(cells) - 1)
+        sample, *family_and_scale(distribution, shape), ["the cell"] * (len(cells) - 1)
     )

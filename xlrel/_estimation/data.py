@@ -130,6 +130,12 @@ class LifeData:
         return hash(self._key)
 
 
+def with_columns(data: LifeData, **columns: Any) -> LifeData:
+    """Return the data with some of the constructor's arguments replaced."""
+    names = "lower", "upper", "count", "levels", "modes", "lots"
+    return LifeData(**{name: getattr(data, name) for name in names} | columns)
+
+
 def cell_label(levels: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {level:g}" for name, level in levels.items()) or "all"
 

@@ -64,13 +64,8 @@ class LotModel(GeneralModel):
         }
 
     def life(self) -> Life:
-        return self._at(self.region.theta)[0]
-
-    def trials(self, confidence: float) -> tuple[Region, Callable[[Floats], tuple[Life, Floats]]]:
-        return self.region, self._at
-
-    def _at(self, theta: Floats) -> tuple[Life, Floats]:
-        return LotSpread(self._block.life(theta), _root(theta[-1])), self._block.coefficients(theta)
+        theta = self.region.theta
+        return LotSpread(self._block.life(theta), _root(theta[-1]))
 
     def unit_life(self, theta: Floats) -> tuple[Life, float]:
         within = self._block.family.life(0, float(self._block.scale(theta)[0]))

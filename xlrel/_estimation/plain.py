@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy import special
 
 from xlrel._errors import NoEstimateError
 from xlrel._estimate import Estimate
 from xlrel._estimation.families import Family
-from xlrel._estimation.region import Region
 from xlrel._estimation.regression import Regression
-from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds, region_of
-from xlrel._estimation.results import Bounds, Trial, fixed, mapped
+from xlrel._estimation.regression_bounds import LEAST_TAU, Ratio, ratio_bounds
+from xlrel._estimation.results import Bounds, fixed, mapped
 from xlrel._estimation.sample import Sample
 from xlrel._lives.life import Life
 from xlrel._numerics.arrays import Floats, exp_or_inf
@@ -79,13 +79,6 @@ class PlainBounds(Bounds):
             z = Ratio(-location, y * float(model.tau(model.theta)), over_tau=False)
         return mapped(lambda z: survival(model.family, z), *self._bounded([z], confidence)[0])
 
-    def trials(self, confidence: float) -> tuple[Region, Trial]:
-        def at(theta: Floats) -> tuple[Life, Floats]:
-            location, coefficients, scale = self._model.natural(theta)
-            return self._model.family.life(location, scale), coefficients
-
-        return region_of(self._model), at
-
     def _along(self, curve: Callable[[float], float], confidence: float) -> Estimate:
         return self._time(
             self._bounded([Ratio(self._model.numerators[0], curve=curve)], confidence)[0]
@@ -126,7 +119,7 @@ class NoFailureBounds(Bounds):
         family = self._family
         return {
             family.location_name: Estimate(
-                math.nan, exp_or_inf(self._least_location(confidence)), math.inf
+                math.nan, exp_or_inf(self.least_location(confidence)), math.inf
             ),
             family.shape_name: fixed(family.shape(self._scale)),
             **with_fixed(self._stresses, []),
@@ -145,22 +138,22 @@ class NoFailureBounds(Bounds):
     def reliability(self, t: float, confidence: float) -> Estimate:
         return Estimate(math.nan, float(self._worst(confidence).sf(t)), 1.0)
 
-    def trials(self, confidence: float) -> tuple[None, Trial]:
-        life = self._worst(confidence)
-        return None, lambda theta: (life, theta)
-
     def _worst(self, confidence: float) -> Life:
-        return self._family.life(self._least_location(confidence), self._scale)
+        return self._family.life(self.least_location(confidence), self._scale)
 
-    def _least_location(self, confidence: float) -> float:
-        y, weight = self._sample.y / self._scale, self._sample.weight
+    def least_location(self, confidence: float, sigma_v: float = 0.0) -> float:
+        """`sigma_v` is the spread between lots, of which the units were all from one."""
+        scores = np.linspace(-6, 6, 241) if sigma_v else np.zeros(1)
+        y = (self._sample.y - sigma_v * scores[:, None]) / self._scale
+        weight, log_lots = self._sample.weight, special.log_softmax(-(scores**2) / 2)
 
         def excess(location: Floats) -> tuple[Floats, Floats]:
             value, slope, _ = self._family.survived(y - location)
-            return np.log([math.log1p(-confidence) / (value @ weight)]), np.array(
-                [slope @ weight / (value @ weight)]
-            )
+            logs = value @ weight + log_lots
+            clean = np.minimum(np.logaddexp.reduce(logs), -1e-300)
+            rise = np.exp(logs - clean) @ (slope @ weight)
+            return np.log([math.log1p(-confidence) / clean]), np.array([rise / clean])
 
         with np.errstate(all="ignore"):
-            root = rising_roots(excess, y.max(keepdims=True) - 40, y.max(keepdims=True) + 60, 1e-10)
+            root = rising_roots(excess, y[-1:].max(axis=1) - 40, y[:1].max(axis=1) + 60, 1e-10)
         return float(root[0]) * self._scale

@@ -5,15 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from xlrel import _checks
-from xlrel._errors import InputError
 from xlrel._estimate import Estimate
-from xlrel._estimation.region import Region
 from xlrel._lives.life import Life
-from xlrel._numerics.arrays import Floats
 from xlrel._redundancy import Module
-
-Trial = Callable[[Floats], tuple[Life, Floats]]
-"""Gives the life in use and the free coefficients at a point of a region."""
 
 
 class Bounds(ABC):
@@ -36,10 +30,6 @@ class Bounds(ABC):
     @abstractmethod
     def derived(self, measure: Callable[[Life], float], confidence: float) -> Estimate:
         """Bound any time that is in proportion to the life's own time scale."""
-
-    def trials(self, confidence: float) -> tuple[Region | None, Trial]:
-        """Return the models to search for a one-sided bound; no region if one model is worst."""
-        raise InputError("this kind of fit cannot be carried through a mission")
 
 
 @dataclass(frozen=True, kw_only=True)

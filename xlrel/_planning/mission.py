@@ -48,6 +48,13 @@ class KnownMechanism:
         return math.exp(-shift)
 
 
+def check_shares(shares: Sequence[float], conditions: int) -> None:
+    for number, share in enumerate(shares, 1):
+        _checks.non_negative(f"share {number}", share)
+    if len(shares) != conditions or abs(sum(shares) - 1) > SHARE_TOLERANCE:
+        raise InputError(f"the shares of time must add up to 100%, not {sum(shares) * 100:.8g}%")
+
+
 class Mission:
     """Mechanisms in series, under conditions that take turns in the given `shares` of time.
 
@@ -61,12 +68,7 @@ class Mission:
         conditions: Sequence[Condition],
         shares: Sequence[float],
     ) -> None:
-        for number, share in enumerate(shares, 1):
-            _checks.non_negative(f"share {number}", share)
-        if len(shares) != len(conditions) or abs(sum(shares) - 1) > SHARE_TOLERANCE:
-            raise InputError(
-                f"the shares of time must add up to 100%, not {sum(shares) * 100:.8g}%"
-            )
+        check_shares(shares, len(conditions))
         self.mechanisms = tuple(mechanisms)
         self._damage = (
             np.array([[m.pace(c) for m in mechanisms] for c in conditions]) * np.c_[list(shares)]

@@ -4,15 +4,29 @@ from functools import lru_cache
 from typing import Annotated
 
 from xlrel import Life, fit_life
+from xlrel._degradation.curves import CURVES
 from xlrel._degradation.lives import KNOWN_MODELS
+from xlrel._degradation.mogp import FORMS
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._redundancy import SCHEMES
-from xlrel_udfs._arguments import NUMBER, Whole, one_of
+from xlrel_udfs._arguments import NUMBER, Single, Whole, one_of
+from xlrel_udfs._cells import Cell
 from xlrel_udfs._life_arguments import LIFE
+from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables.life import LifeTable, read_life_table
 from xlrel_udfs._tables.mechanisms import MechanismRows, read_known_mechanisms
 from xlrel_udfs._tables.stresses import StressRow, read_stresses
 
+
+def _read_curve(name: str, cell: Cell) -> object:
+    power = number_in(cell) if isinstance(cell, str) else cell
+    if isinstance(power, float):
+        return power
+    word = one_of("auto", *CURVES, *FORMS).read(name, cell)
+    return None if word == "auto" else word
+
+
+CURVE = Single(_read_curve)
 Time = Annotated[float, NUMBER, "Time in service, in the unit of the lives."]
 Fraction = Annotated[float, NUMBER, "Fraction failed, such as 1% or 0.01."]
 Confidence = Annotated[float, NUMBER, "Confidence of the two-sided bounds, such as 95%."]

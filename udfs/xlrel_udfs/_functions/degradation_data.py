@@ -8,8 +8,8 @@ from typing import Annotated
 import xlrel
 from xlrel import Estimate, ModelScore
 from xlrel._acceleration import kelvin
+from xlrel._degradation import deaths
 from xlrel._degradation.compare import COMPARISONS
-from xlrel._degradation.curves import CURVES
 from xlrel._degradation.fit import usable_units
 from xlrel._degradation.models import FORECASTING, MODELS, check_curve
 from xlrel._degradation.mogp import FORMS, fit_mogp
@@ -22,28 +22,17 @@ from xlrel_udfs._arguments import (
     RANGE,
     TEMPERATURE,
     TEXT,
-    Single,
     Whole,
     one_of,
     read_number,
 )
-from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid, wrong_value
+from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table
-from xlrel_udfs._functions._shared import Confidence, Fraction, Stresses
-from xlrel_udfs._numerals import number_in
+from xlrel_udfs._functions._shared import CURVE, Confidence, Fraction, Stresses
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.degradation import read_degradation_table
 from xlrel_udfs._tables.degradation_table import DegradationTable
 from xlrel_udfs._tables.units import HOURS
-
-
-def _read_curve(name: str, cell: Cell) -> object:
-    power = number_in(cell) if isinstance(cell, str) else cell
-    word = (
-        one_of("auto", *CURVES, *FORMS).read(name, cell) if not isinstance(power, float) else power
-    )
-    return None if word == "auto" else word
-
 
 Data = Annotated[
     DegradationTable,
@@ -62,7 +51,7 @@ Model = Annotated[
 ]
 Curve = Annotated[
     str | float | None,
-    Single(_read_curve),
+    CURVE,
     'A power of time, "line", "root" or "power" (fitted). "paths" and "mixed" also take '
     '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
@@ -117,6 +106,7 @@ def ESTIMATE_DEGRADATION(
         "aic": fit.aic,
         "units": fit.units,
         "failures": fit.failures,
+        "deaths": fit.deaths or None,
         "lognormal: ttf_x": fit.lognormal_ttf_x,
     }
     rows: dict[str, Estimate | float] = dict(fit.parameters)
@@ -163,26 +153,33 @@ def DEGRADATION_LIVES(
     """Each unit's forecast life, as a life table that ESTIMATE_LIFE reads.
 
     A unit that never reaches the threshold is censored. Columns of stresses and lots are kept,
-    and the header of the time names any unit but hours.
+    and the header of the time names any unit but hours. If units died, a column `mode` tells them
+    from those that drift.
 
     Example: =DEGRADATION_LIVES(readings,10)
     """
     check_curve(model, curve)
     paths, _, _ = data.with_stresses(None)
-    lives = unit_lives(usable_units(paths, threshold, relative)[0], threshold, model, curve)
+    paths = tuple(deaths.with_deaths_settled(paths, threshold, relative))
+    units, _ = usable_units(deaths.drifting(paths), threshold, relative)
+    lives = unit_lives(units, threshold, model, curve)
     found = {
         unit.unit: (time, failed)
         for unit, time, failed in zip(lives.units, lives.times[0], lives.failed[0], strict=True)
     }
-    columns = data.unit_columns()
+    columns, has_modes = data.unit_columns(), bool(deaths.dead(paths))
     in_hours = HOURS.get(data.time_unit or "h") == 1
     title = "time" if in_hours else f"time ({data.time_unit})"
-    table: Grid = [["unit", title, "status", *(column.header for column in columns)]]
+    table: Grid = [["unit", title, "status", *(column.header for column in columns), "mode"]]
     for path, rows in zip(paths, data.rows, strict=True):
-        time, failed = found.get(path.unit, (path.times[-1], False))
+        (time, failed), mode = found.get(path.unit, (path.times[-1], False)), deaths.DRIFT
+        if path.died_by is not None:
+            time, failed, mode = (path.times[-1] + path.died_by) / 2, True, deaths.DEATH
         own = (data.value_of(column, rows) for column in columns)
-        table.append([path.unit, time, "failed" if failed else "censored", *own])
-    return table
+        table.append(
+            [path.unit, time, "failed" if failed else "censored", *own, mode if failed else ""]
+        )
+    return table if has_modes else [row[:-1] for row in table]
 
 
 @sheet_function
@@ -194,7 +191,7 @@ def COMPARE_DEGRADATION(
     x: Fraction = 0.01,
     curve: Annotated[
         str | float | None,
-        Single(_read_curve),
+        CURVE,
         'For the process models: a power of time, "line", "root" or "power".',
     ] = None,
     which: Annotated[

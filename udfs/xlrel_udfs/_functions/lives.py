@@ -6,7 +6,7 @@ from typing import Annotated
 import xlrel
 from xlrel import Life, _checks, life_text
 from xlrel._acceleration import FIT_HOURS
-from xlrel._planning.review import average_fit
+from xlrel._review.design import average_fit
 from xlrel_udfs._arguments import NUMBER, RANGE, read_number
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._functions._shared import (

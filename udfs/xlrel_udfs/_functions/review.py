@@ -1,16 +1,17 @@
 """Reviews."""
 
-from functools import lru_cache
 from typing import Annotated
 
-from xlrel import LifeFit, Stress, _checks
-from xlrel._degradation.fit import fit_forecast_lives
-from xlrel._notes import warning
-from xlrel._planning.review import FIGURES, Design, Review
-from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Whole, read_number
-from xlrel_udfs._cells import Cell, Grid, wrong_value
-from xlrel_udfs._estimates import estimate_table, life_in_array
+from xlrel import DegradationPath, Design, LifeData, Requirements, Stress
+from xlrel._notes import is_warning, warning, without_mark
+from xlrel._planning.mission import Condition
+from xlrel._review.checks import Check, judged
+from xlrel._review.review import assess, conclude, weigh_evidence
+from xlrel_udfs import _review_tables
+from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Whole, one_of, read_number
+from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._functions._shared import (
+    CURVE,
     Channels,
     Distribution,
     Fraction,
@@ -18,15 +19,12 @@ from xlrel_udfs._functions._shared import (
     Scheme,
     Shape,
     Stresses,
-    remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.conditions import Conditions, read_conditions
 from xlrel_udfs._tables.degradation import read_degradation_table
 from xlrel_udfs._tables.life import read_life_table
 from xlrel_udfs._tables.stresses import StressRow
-
-_fit_forecasts = lru_cache(maxsize=8)(fit_forecast_lives)
 
 
 @sheet_function
@@ -64,83 +62,77 @@ def ESTIMATE_REVIEW(
     targets: Annotated[
         Grid | None,
         RANGE,
-        "Three cells: least ttf_x, most fit_average, least mttf. They add the row min_m and the "
-        "effects.",
+        "Three cells: least ttf_x, most fit_average, least mttf. They add the rows min_m and "
+        "verdict, and the effects.",
     ] = None,
     most_m: Annotated[int, NUMBER, "Largest m to try for min_m."] = 8,
     shape: Shape = None,
+    curve: Annotated[
+        str | float | None, CURVE, 'For ageing readings: a curve of "paths"; blank chooses one.'
+    ] = None,
+    table: Annotated[
+        str,
+        one_of("figures", *_review_tables.EVIDENCE),
+        'In place of "figures": "cells", or the points of the "probability plot", "stress '
+        'plot", "test plot" or "fit plot".',
+    ] = "figures",
 ) -> Grid:
     """Table of a module's figures in its mission, from test data, bounded on the unsafe side.
 
-    Results are in hours. The bounds carry the doubt of every fitted parameter through the mission
-    and the module. Ageing readings are extended to the threshold as by the model "paths". The
+    Results are in hours. The bounds are calibrated, and carry the doubt of every fitted parameter
+    and of the tested lots through the mission and the module. Labelled modes compete, and so do
+    deaths and drift on an ageing test. `evidence` is `doubtful` if any `check: ...` failed. The
     rows `effect: ...` say by what fraction a change would move `ttf_x`.
+    [The review](review.md) explains them all.
 
     Example: =ESTIMATE_REVIEW(lives,2,4,"A",5000,{"temp_C","arrhenius",55})
     """
-    fit, bound, widening, notes, roles = _fitted(
-        data, stresses, distribution, threshold, relative, shape
-    )
+    tested: LifeData | tuple[DegradationPath, ...]
+    if threshold is None:
+        lives = read_life_table("data", data).in_hours()
+        tested, bound, notes = lives.with_stresses(stresses, judge_reach=False)
+        roles = lives.roles
+    else:
+        readings = read_degradation_table("data", data).in_hours().with_lots()
+        tested, bound, notes = readings.with_stresses(stresses, judge_reach=False)
+        roles = readings.roles
+    columns = _columns_check(notes)
+    notes = [note for note in notes if not is_warning(note)]
     conditions, shares = [], []
     if profile and stresses:
-        in_profile, levels = profile.levels(stresses)
-        conditions = [
-            {own.name: level[other.name] for own, other in zip(bound, in_profile, strict=True)}
-            for level in levels
-        ]
-        shares = profile.shares()
+        conditions, shares = _conditions(profile, stresses, bound), profile.shares()
     elif profile:
         notes.append(
             warning("without stresses the profile is not used, and lives are those on test.")
         )
     design = Design(m, n, scheme, service_hours, x, sigma_v, other_fit, conditions, shares)
-    review = Review(fit, bound, design, confidence, widening)
-    if not fit.failures:
-        notes.append("The estimates repeat those bounds.")
-    rows: Grid = []
-    for name in FIGURES:
-        sides: list[Cell] = [min(review.bound(name), 1e308), ""]
-        rows.append(
-            [name, review.estimate(name), *(sides[::-1] if name == "fit_average" else sides)]
-        )
-    if targets:
-        goals = [
-            _checks.positive("each target", read_number("each target", cell))
-            for row in targets
-            for cell in row
-        ]
-        if len(goals) != len(FIGURES):
-            raise wrong_value(f"targets needs three cells, for {', '.join(FIGURES)}")
-        smallest = review.smallest_m(dict(zip(FIGURES, goals, strict=True)), most_m)
-        rows.append(["min_m", smallest or f"none up to {most_m:g}", "", ""])
-        rows += [[f"effect: {label}", change, "", ""] for label, change in review.effects().items()]
-    method = (
-        f"{confidence * 100:g}% one-sided, {'likelihood ratio' if fit.failures else 'Weibayes'}"
-    )
-    if threshold is not None:
-        method += ", widened by the doubt of the forecasts"
-    counts = {**fit.values, "units": fit.units, "failures": fit.failures}
-    header, *rest = estimate_table(counts, method, notes, design.module(review.laser), roles)
-    return [header, *rows, *rest, ["laser", life_in_array(review.laser), "", ""]]
+    evidence = weigh_evidence(tested, bound, distribution, shape, threshold, relative, curve)
+    found = assess(evidence, design, confidence)
+    if table != "figures":
+        return _review_tables.EVIDENCE[table](found)
+    wanted = _requirements(targets, most_m) if targets else None
+    return _review_tables.figures(conclude(found, wanted, {}, [columns]), wanted, notes, roles)
 
 
-def _fitted(
-    data: Grid,
-    rows: list[StressRow] | None,
-    distribution: str,
-    threshold: float | None,
-    relative: bool,
-    shape: float | None,
-) -> tuple[LifeFit, tuple[Stress, ...], float, list[str], str]:
-    if threshold is None:
-        table = read_life_table("data", data).in_hours()
-        lives, stresses, notes = table.with_stresses(rows)
-        fit = remembered_fit(lives, distribution, stresses, shape=shape)
-        return fit, stresses, 1.0, [*notes, *fit.notes], table.roles
-    if shape is not None:
-        raise wrong_value("shape can be fixed for life data only: leave it blank")
-    readings = read_degradation_table("data", data).in_hours()
-    paths, stresses, notes = readings.with_stresses(rows)
-    lots = tuple(readings.lots() or ())
-    fit, widening, more = _fit_forecasts(paths, threshold, relative, stresses, distribution, lots)
-    return fit, stresses, widening, [*notes, *more], readings.roles
+def _columns_check(notes: list[str]) -> Check:
+    """Every warning of a table ends with its remedy."""
+    doubts = [without_mark(note) for note in notes if is_warning(note)]
+    return judged("columns", " ".join(doubts).removesuffix("."), "")
+
+
+def _conditions(
+    profile: Conditions, rows: list[StressRow], stresses: tuple[Stress, ...]
+) -> list[Condition]:
+    """Return the profile's levels under the names that the data have for them."""
+    in_profile, levels = profile.levels(rows)
+    return [
+        {own.name: level[other.name] for own, other in zip(stresses, in_profile, strict=True)}
+        for level in levels
+    ]
+
+
+def _requirements(targets: Grid, most_m: int) -> Requirements:
+    goals = [read_number("each target", cell) for row in targets for cell in row]
+    if len(goals) != 3:
+        raise wrong_value("targets needs three cells, for ttf_x, fit_average, mttf")
+    return Requirements(goals[0], goals[1], goals[2], most_m)

@@ -9,8 +9,8 @@ from xlrel import DegradationPath
 from xlrel._notes import listed
 from xlrel_udfs._cells import Grid, as_text, wrong_value
 from xlrel_udfs._numerals import number_in
-from xlrel_udfs._tables import headers
-from xlrel_udfs._tables.degradation_table import DegradationTable
+from xlrel_udfs._tables import fates, headers
+from xlrel_udfs._tables.degradation_table import DegradationTable, retimed
 from xlrel_udfs._tables.table import Column, read_columns
 from xlrel_udfs._tables.time_units import unit_of
 from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
@@ -46,14 +46,16 @@ def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
     table = _read_long(unit, hours or time, others) if unit else _read_wide(hours or time, others)
     if not hours:
         return replace(table, time_unit=unit_of(time))
-    paths = [
-        replace(p, times=tuple(round(t - p.times[0], 6) for t in p.times)) for p in table.paths
-    ]
+    paths = list(map(_from_its_start, table.paths))
     return replace(
         table,
         paths=paths,
         remarks=[*table.remarks, "Times are hours from each unit's first timestamp."],
     )
+
+
+def _from_its_start(path: DegradationPath) -> DegradationPath:
+    return retimed(path, lambda time: round(time - path.times[0], 6))
 
 
 def _columns(name: str, grid: Grid) -> list[Column]:
@@ -120,7 +122,13 @@ def _reading_column(others: list[Column], units: list[list[int]], time: Column) 
 
 
 def _is_no_reading(column: Column) -> bool:
-    kinds = (headers.is_condition, headers.is_time, headers.is_lot, headers.is_remark)
+    kinds = (
+        headers.is_condition,
+        headers.is_time,
+        headers.is_lot,
+        headers.is_remark,
+        fates.is_status,
+    )
     return any(is_kind(column) for is_kind in kinds)
 
 
@@ -174,21 +182,29 @@ def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
         raise wrong_value(f'{unit.table} has no time column: put "time" or "hours" in its header')
     labels = [as_text(cell).strip() for cell in unit.cells]
     paths, rows, unread = [], [], []
+    statuses, doubts = _statuses(others)
     for index, label in enumerate(labels):
         if not label or label in labels[:index]:
             raise unit.fault(index, "every row needs a unit of its own")
-        read = [(when, c.number(index)) for c, when in times.items() if not c.is_missing(index)]
+        read = [(when, c.number(index)) for c, when in times.items() if _is_read(c, index)]
         if read:
             whens, readings = zip(*read, strict=True)
-            paths.append(DegradationPath(label, whens, readings))
+            marks = [(when, fates.fate_in(c.cells[index])) for c, when in times.items()]
+            marks += [(0.0, said[index]) for said in statuses]
+            path = DegradationPath(label, whens, readings)
+            paths.append(fates.with_fate(path, marks, list(times.values())))
             rows.append([index])
         else:
             unread.append(label)
     rest = [column for column in others if column not in times]
-    unused = [f'"{c.header}"' for c in rest if c.has_numbers() and not headers.is_condition(c)]
+    unused = [
+        f'"{c.header}"'
+        for c in rest
+        if c.has_numbers() and not (headers.is_condition(c) or fates.is_status(c))
+    ]
     remarks = [f"Not taken as times: {listed(unused)}."] if unused else []
     roles = f"{headers.roles(unit=unit)}; time: the header" + (time_unit and f", in {time_unit}")
-    return DegradationTable(paths, rows, rest, roles, remarks + _unread(unread), time_unit)
+    return DegradationTable(paths, rows, rest, roles, remarks + doubts + _unread(unread), time_unit)
 
 
 def _times_in_headers(columns: list[Column]) -> tuple[dict[Column, float], str]:
@@ -206,10 +222,14 @@ def _table(
     units: list[_Unit], others: list[Column], roles: str, remarks: list[str]
 ) -> DegradationTable:
     paths, kept_rows, unread = [], [], []
+    statuses, doubts = _statuses(others)
+    read_points = sorted(
+        {cell for _, time, _, _ in units[:1] for cell in time.cells if isinstance(cell, float)}
+    )
     for label, time, reading, rows in units:
         points: dict[float, float] = {}
         for index in rows:
-            if reading.is_missing(index):
+            if not _is_read(reading, index):
                 if not time.is_missing(index):
                     time.number(index)
                 continue
@@ -219,13 +239,30 @@ def _table(
                 raise time.fault(index, "a time cannot be negative")
             points[when] = reading.number(index)
         if points:
-            paths.append(DegradationPath(label, tuple(points), tuple(points.values())))
+            path = DegradationPath(label, tuple(points), tuple(points.values()))
+            marks = [
+                (path.times[0] if time.is_missing(index) else time.number(index), fate)
+                for index in rows
+                for fate in (fates.fate_in(reading.cells[index]), *(s[index] for s in statuses))
+                if fate in (fates.DEAD, fates.OFF)
+            ]
+            paths.append(fates.with_fate(path, marks, read_points))
             kept_rows.append(rows)
         else:
             unread.append(label)
     if not paths:
         raise wrong_value(f"the table holds no readings: {_FORMS}")
-    return DegradationTable(paths, kept_rows, others, roles, remarks + _unread(unread))
+    return DegradationTable(paths, kept_rows, others, roles, remarks + doubts + _unread(unread))
+
+
+def _is_read(column: Column, index: int) -> bool:
+    return not (column.is_missing(index) or fates.has_left(column.cells[index]))
+
+
+def _statuses(columns: list[Column]) -> tuple[list[list[str | None]], list[str]]:
+    """Return what each column of statuses says of each row, and warnings."""
+    read = [fates.fates_by_row(column) for column in columns if fates.is_status(column)]
+    return [said for said, _ in read], [doubt for _, doubts in read for doubt in doubts]
 
 
 def _unread(labels: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Degradation readings once they are read, with the conditions under which each unit was tested."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +10,16 @@ from xlrel._estimation.fit import LOTS_POOLED
 from xlrel._numerics.arrays import Floats
 from xlrel_udfs._cells import Cell, wrong_value
 from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.fates import is_status
 from xlrel_udfs._tables.levels import levels_in, pooled_warning, reach_warnings, set_points, swing
 from xlrel_udfs._tables.stresses import StressRow, bind
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import hours_in
+
+
+def retimed(path: DegradationPath, change: Callable[[float], float]) -> DegradationPath:
+    died_by = None if path.died_by is None else change(path.died_by)
+    return replace(path, times=tuple(map(change, path.times)), died_by=died_by)
 
 
 @dataclass(frozen=True)
@@ -28,11 +35,11 @@ class DegradationTable:
 
     def in_hours(self) -> "DegradationTable":
         hours, notes = hours_in(self.time_unit)
-        paths = [replace(path, times=tuple(hours * t for t in path.times)) for path in self.paths]
+        paths = [retimed(path, lambda time: hours * time) for path in self.paths]
         return replace(self, paths=paths, remarks=[*self.remarks, *notes], time_unit="h")
 
     def with_stresses(
-        self, rows: list[StressRow] | None
+        self, rows: list[StressRow] | None, judge_reach: bool = True
     ) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...], list[str]]:
         """Return the paths with their levels, the stresses, and what to beware of.
 
@@ -40,7 +47,7 @@ class DegradationTable:
         """
         stresses, by_row, used = bind(rows or [], self.others)
         levels = {column.header: self._by_unit(column, by_row[column.header]) for column in used}
-        warnings = reach_warnings(stresses, levels)
+        warnings = reach_warnings(stresses, levels) * judge_reach
         for column in self.unit_columns():
             if (
                 column in used
@@ -66,7 +73,10 @@ class DegradationTable:
             for column in self.others
             if (headers.is_condition(column) or column.is_steady(self.rows))
             and not (
-                headers.is_remark(column) or headers.is_time(column) or headers.is_summary(column)
+                headers.is_remark(column)
+                or is_status(column)
+                or headers.is_time(column)
+                or headers.is_summary(column)
             )
         ]
 
@@ -93,20 +103,21 @@ class DegradationTable:
         named = (set(column.labels()) - {""} for column in self.others if headers.is_lot(column))
         return [LOTS_POOLED] if any(len(lots) > 1 for lots in named) else []
 
-    def lots(self) -> list[str] | None:
-        """Return each unit's lot, if a column names more than one."""
+    def with_lots(self) -> "DegradationTable":
+        """Give each path its lot, if a column names more than one."""
         found = list(filter(headers.is_lot, self.others))
         if not found:
-            return None
+            return self
         column = headers.called(found, "lot") or headers.the_only(found, "lot")
         labels = column.labels()
         own = [{labels[index] for index in rows} - {""} for rows in self.rows]
         if len(set().union(*own)) < 2:
-            return None
+            return self
         for path, rows, lots in zip(self.paths, self.rows, own, strict=True):
             if len(lots) != 1:
                 raise column.fault(rows[-1], f"unit {path.unit} needs one lot")
-        return [lots.pop() for lots in own]
+        paths = [replace(path, lot=lots.pop()) for path, lots in zip(self.paths, own, strict=True)]
+        return replace(self, paths=paths)
 
     def _settled(self, column: Column) -> Floats | None:
         """Return each unit's set point, or NaN where it has none."""

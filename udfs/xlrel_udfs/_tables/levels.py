@@ -7,13 +7,13 @@ import numpy as np
 from xlrel import Stress
 from xlrel._notes import warning
 from xlrel._numerics.arrays import Floats
+from xlrel._stress import FAR_SPANS
 from xlrel_udfs._cells import CellError
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
 
 _OVEN_SWING = 2.0
 _OTHER_SWING = 0.02
-_FAR_SPANS = 8
 
 
 def swing(column: Column, values: Floats) -> float:
@@ -66,6 +66,6 @@ def reach_warnings(stresses: Sequence[Stress], levels: Mapping[str, Floats]) -> 
                 "coefficient in the fourth column of stresses",
             )
         near, far = np.sort(stress.log_life_shift([lowest, highest]))
-        if (spans := max(near, -far) / (far - near)) > _FAR_SPANS:
+        if (spans := max(near, -far) / (far - near)) > FAR_SPANS:
             warnings.append(warning(f"{tested}, and its level in use is {spans:.0f} times as far."))
     return warnings

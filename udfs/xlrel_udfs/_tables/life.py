@@ -61,7 +61,7 @@ class LifeTable:
         )
 
     def with_stresses(
-        self, rows: list[StressRow] | None
+        self, rows: list[StressRow] | None, judge_reach: bool = True
     ) -> tuple[LifeData, tuple[Stress, ...], list[str]]:
         """Return the data, the stresses, and what to beware of."""
         stresses, levels, used = bind(rows or [], self.others)
@@ -76,7 +76,8 @@ class LifeTable:
         )
         unused = [column for column in self.others if column not in used]
         warnings = [note for column in unused for note in _unused(column)]
-        return data, stresses, [*warnings, *reach_warnings(stresses, data.levels), *self.remarks]
+        far = reach_warnings(stresses, data.levels)
+        return data, stresses, [*warnings, *far * judge_reach, *self.remarks]
 
 
 def read_life_table(name: str, grid: Grid) -> LifeTable:

@@ -9,8 +9,9 @@ _EXAMPLE_TITLE = "Simulated example: clear this sheet, then paste your own"
 _HEIGHTS = (100, 400, 2000, 10_000, 50_000, 250_000, 1_048_576)
 _WIDTHS = (6, 12, 25, 60, 250, 1000, 16_384)
 
+IS_EXAMPLE = f'COUNTIF(INDEX({DATA_NAME},1,1),"{_EXAMPLE_TITLE}")'
 DATA_ORIGIN = (
-    f'=IF(COUNTIF(INDEX({DATA_NAME},1,1),"{_EXAMPLE_TITLE}"),'
+    f"=IF({IS_EXAMPLE},"
     '"The data are a simulated example. Put your own on the sheet Data.",'
     '"The data are those on the sheet Data.")'
 )

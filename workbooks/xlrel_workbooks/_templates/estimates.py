@@ -19,14 +19,16 @@ _FORMATS_BY_SIZE = (
 )
 
 
-def estimate_page(template: Template, formula: str, rows: int = 24, number_rows: int = 8) -> None:
+def estimate_page(
+    template: Template, formula: str, rows: int = 30, text_rows: range = range(8, 26)
+) -> None:
     """Write the sheet Fit, whose table has the name `estimate`."""
     page = Page(template, "Fit", "Fitted model", [34, 76, 15, 15])
     page.paragraph("One formula, in A3, gives this whole table.")
     first = page.result_table(formula, "estimate", rows, ["0.00000"] * 4)
     # Where a row may hold a note, it is tall enough for one.
-    for row in range(first + number_rows, page.row):
-        page.sheet.set_row(row - 1, 40)
+    for offset in text_rows:
+        page.sheet.set_row(first + offset - 1, 40)
     for test, number_format in _FORMATS_BY_SIZE:
         rule = {
             "type": "formula",
@@ -66,7 +68,7 @@ def bounded_line(
     return page.line(label, *cells)
 
 
-def notes_paragraphs(page: Page) -> None:
+def notes_paragraphs(page: Page, rows: int = 3, lines: int = 3) -> None:
     """Say where the data come from, and show why the fit failed or else its notes."""
     page.paragraph(
         Result(DATA_ORIGIN + f'&IFERROR(" Columns: "&{looked_up(_COLUMNS)}&".","")'),
@@ -76,10 +78,10 @@ def notes_paragraphs(page: Page) -> None:
     first = 'MATCH("note",INDEX(estimate,0,1),0)'
     notes = '&" "&'.join(
         f'IF(INDEX(estimate,{first}+{line},1)="note",INDEX(estimate,{first}+{line},2),"")'
-        for line in range(3)
+        for line in range(rows)
     )
     formula = f"=IF(ISERROR(Fit!$A$3),XLREL_WHY(Fit!$A$3),TRIM({notes}))"
-    page.paragraph(Result(formula, name="notes"), "warning", lines=3)
+    page.paragraph(Result(formula, name="notes"), "warning", lines=lines)
 
 
 def share_and_confidence(page: Page, confidence: float = 0.95, sides: str = "two-sided") -> None:

@@ -15,9 +15,9 @@ def life_test() -> Rows:
     return [["time_h", "status", "count"], *_censored(lives, 4000)]
 
 
-def accelerated_test() -> Rows:
+def accelerated_test(seed: int = 8) -> Rows:
     """Return three cells of 30 lognormal lives: shape 0.5, Ea 0.8 eV, median 700 h at 140 C."""
-    generator = random.Random(8)
+    generator = random.Random(seed)
     rows: Rows = [["time_h", "status", "count", "temperature_C"]]
     for temperature in (105, 125, 140):
         median = 700 * af_arrhenius(0.8, temperature, 140)

@@ -46,6 +46,11 @@ _STYLES: dict[str, dict[str, Any]] = {
         "border_color": "#D9D9D9",
     },
 }
+_VERDICT_COLOURS = {
+    "PASS": ("#006100", "#C6EFCE"),
+    "FAIL": ("#9C0006", "#FFC7CE"),
+    **dict.fromkeys(["INCONCLUSIVE", "failed"], ("#7F6000", "#FFEB9C")),
+}
 _LINE_HEIGHT = 14
 # The version of calculation in current Excel. With an older one, Excel recalculates on opening,
 # and a reader without xlrel sees #NAME? in place of the stored results.
@@ -93,6 +98,7 @@ class Template:
         self.workbook.calc_on_load = False
         self._formats: dict[object, Any] = {}
         self.needed: list[str] = []
+        self.examples: dict[str, float | str | None] = {}
 
     def format(self, style: str, **changes: Any) -> Any:
         key = style, tuple(sorted(changes.items()))
@@ -184,6 +190,18 @@ class Page:
         self.row += 1
         return self.row - 1
 
+    def wide_line(self, *entries: Entry, span: int) -> None:
+        """Write a row whose last entry, a text, takes several columns."""
+        *first, last = entries
+        row = self.line(*first)
+        style = "input" if isinstance(last, Input) else "value"
+        look = self.template.format(style, align="left", text_wrap=True, indent=1)
+        self.sheet.merge_range(row - 1, len(first), row - 1, len(first) + span - 1, "", look)
+        self.row = row
+        if isinstance(last, Input | Result):
+            self._write(len(entries), last, look)
+        self.row += 1
+
     def setting(self, label: str, entry: Input, meaning: str) -> int:
         """Write an input with its meaning, and the name by which formulas and --set know it."""
         return self.line(
@@ -254,7 +272,7 @@ class Page:
         self.sheet.write_dynamic_array_formula(row, column - 1, row, column - 1, formula, look)
 
     def colour_verdicts(self, row: int, left: int, right: int) -> None:
-        for word, ink, paper in (("PASS", "#006100", "#C6EFCE"), ("FAIL", "#9C0006", "#FFC7CE")):
+        for word, (ink, paper) in _VERDICT_COLOURS.items():
             look = self.template.workbook.add_format({"font_color": ink, "bg_color": paper})
             rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": look}
             self.sheet.conditional_format(row - 1, left - 1, row - 1, right - 1, rule)
@@ -270,6 +288,8 @@ class Page:
             self.sheet.write_formula(*at, entry.formula, look)
         elif isinstance(entry, Input):
             self.sheet.write(*at, entry.value, look)
+            if entry.name:
+                self.template.examples[entry.name] = entry.value
             if entry.name and entry.value is not None and not entry.may_be_blank:
                 self.template.needed.append(entry.name)
             if entry.rule:

@@ -25,7 +25,7 @@ def height_of(share: str) -> str:
     return f"({_score(share)}-lowest_score)/(highest_score-lowest_score)"
 
 
-def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
+def probability_chart(page: Page, title: str, series: Sequence[Series], times: str = "Time") -> Any:
     """Return the chart, and write its scale of shares on `page`."""
     page.section("Scale of the probability plot")
     page.line(
@@ -65,7 +65,7 @@ def probability_chart(page: Page, title: str, series: Sequence[Series]) -> Any:
     )
     share_axis = Axis("", least=-0.01, most=1.03, numbered=False)
     chart = xy_chart(
-        page, title, Axis("Time", "[>=100000]0E+00;General", log=True), share_axis, [grid, *series]
+        page, title, Axis(times, "[>=100000]0E+00;General", log=True), share_axis, [grid, *series]
     )
     chart.set_plotarea({"layout": {"x": 0.15, "y": 0.11, "width": 0.79, "height": 0.73}})
     return chart

@@ -1,11 +1,12 @@
-"""The template `review`: from test data to PASS or FAIL for a module in its mission."""
+"""The template `review`: from test data to a verdict on a module in its mission."""
 
 from typing import Any
 
+from xlrel._degradation.curves import CURVES
 from xlrel._redundancy import SCHEMES
-from xlrel_workbooks._templates import examples
+from xlrel_workbooks._templates import examples, review_evidence
 from xlrel_workbooks._templates.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import IS_EXAMPLE, data_sheet, used_block
 from xlrel_workbooks._templates.estimates import (
     USE_LEVEL,
     distribution_input,
@@ -16,7 +17,7 @@ from xlrel_workbooks._templates.estimates import (
     stress_inputs,
     threshold_inputs,
 )
-from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, Template
+from xlrel_workbooks._templates.layout import FIGURE, Input, Page, Result, Template, sentence
 from xlrel_workbooks._templates.modules import (
     LASERS,
     SCHEME_TITLES,
@@ -35,13 +36,18 @@ KEY_RESULTS = {
     "bound_fit": "   upper bound, FIT",
     "verdict_mttf": "Mean life",
     "bound_mttf": "   lower bound, h",
-    "min_m": "Smallest m that passes",
+    "evidence": "Evidence",
+    "min_m": "Smallest m whose bounds pass",
     "notes": "Notes",
 }
 
 _CALL = (
-    "ESTIMATE_REVIEW(test_data,m,n,{},service_hours,stresses,profile,confidence_checked,x_checked,"
-    "sigma_v_checked,other_fit_checked,distribution,threshold,relative,{},most_m,shape)"
+    "ESTIMATE_REVIEW(test_data,m,n,{scheme},service_hours,stresses,profile,confidence_checked,"
+    "x_checked,sigma_v_checked,other_fit_checked,distribution,threshold,relative,{targets},most_m,"
+    "shape,curve,{table})"
+)
+_DESIGN_INPUTS = (
+    "target_ttf target_fit target_mttf service_hours x confidence m n scheme sigma_v other_fit"
 )
 # Label, name, row of the estimate, and the column of its unsafe bound.
 _REQUIREMENTS = (
@@ -60,29 +66,69 @@ _EFFECTS = 5
 
 def build() -> bytes:
     template = Template("Reliability review")
-    page = Page(template, "Review", "Reliability review", [36, 17, 17, 17, 12, 11])
+    page = Page(template, "Review", "Reliability review", [36, 15, 15, 15, 12, 16])
+    evidence = Page(template, "Evidence", "Evidence", [50, 20, 20, 20])
+    module = Page(template, "Module", "The module in its mission", [44, 22, 22, 22])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
-    estimate_page(template, "=" + _CALL.format("scheme", "targets"), rows=32, number_rows=17)
+    estimate_page(template, "=" + _call(targets="targets"), rows=60, text_rows=range(15, 32))
     workings = Page(template, "Workings", "Workings", [30, 20, 20, 20])
-    chart = _workings(workings)
-    data_sheet(template, examples.accelerated_test())
-    page.opening(
-        "Does the module meet its requirements in its mission, judged on the confidence bounds?",
-        "{verdict$}: a module of {n$} channels with {m$} lasers each, under scheme {scheme$}, at "
-        "{confidence%} confidence. Smallest m that passes: {min_m$}.",
-    )
-    notes_paragraphs(page)
+    unreliability = _workings(workings)
+    failure_rate = review_evidence.evidence_page(evidence, workings, _call(table="{}"))
+    workings.end_print_area()
+    data_sheet(template, examples.accelerated_test(seed=11))
+    _opening(page)
     bounds = _requirements(page)
-    place(page, chart, height=290)
-    _schemes(page, bounds)
-    _effects(page)
-    page.assumptions(
-        "One wear-out mechanism acts on test and in the mission; check it with the template "
-        "accelerated-test. Spare lasers do not age. The bounds hold the doubt of the fit, and take "
-        "the profile, sigma_v and the other failure rate as exact. The inputs as delivered are "
-        "examples."
+    review_evidence.check_table(page)
+    _sign_off(page)
+    place(module, unreliability, height=400)
+    place(module, failure_rate, height=320)
+    _schemes(module, bounds)
+    _effects(module)
+    module.assumptions(
+        "The mechanisms seen on test are those that act in the mission. Spare lasers do not age. "
+        "The bounds hold the doubt of the fit and of which lots were tested. They take the "
+        "profile, fixed coefficients, sigma_v and the other failure rate as exact."
     )
     return template.close()
+
+
+def _call(scheme: str = "scheme", targets: str = "", table: str = '"figures"') -> str:
+    return _CALL.format(scheme=scheme, targets=targets, table=table)
+
+
+def _opening(page: Page) -> None:
+    for label, name in (("Product", "product"), ("Author", "author")):
+        page.wide_line(label, Input(name, None, None), span=5)
+    page.line("Date", Input("review_date", None, None, "yyyy-mm-dd"))
+    page.paragraph(
+        "Does the module meet its requirements in its mission, judged on the confidence bounds?"
+    )
+    answer = sentence(
+        "{verdict$}: a module of {n$} channels with {m$} lasers each, under scheme {scheme$}, at "
+        "{confidence%} confidence. Smallest m whose bounds pass: {min_m$}."
+        + "".join(
+            f'{{IF({name}="",""," {opening}: "&{name}&".")$}}'
+            for name, opening in (
+                ("open_checks", "Failed checks"),
+                ("waived_checks", "Waived"),
+                ("example_inputs", "Still at their example values"),
+            )
+        )
+    )
+    page.paragraph(answer, "answer", lines=5)
+    notes_paragraphs(page, rows=7, lines=8)
+
+
+def _sign_off(page: Page) -> None:
+    page.section("Sign-off")
+    page.header("", "Name", "", "Date", "", "Signature")
+    for role in ("Prepared by", "Reviewed by", "Approved by"):
+        page.sheet.set_row(page.row - 1, 26)
+        page.line(role, *[""] * 5)
+
+
+def _verdict(margin: str) -> str:
+    return f'=IF(inputs_given*{margin}>=0,IF(open_checks="","PASS","INCONCLUSIVE"),"FAIL")'
 
 
 def _requirements(page: Page) -> str:
@@ -120,14 +166,14 @@ def _requirements(page: Page) -> str:
             Result("=" + looked_up(f'"{row}"'), FIGURE, f"expected_{name}"),
             Result("=" + looked_up(f'"{row}"', column), FIGURE, f"bound_{name}"),
             Result(margin, "+0%;-0%;0%", f"margin_{name}"),
-            Result(f'=IF(inputs_given*margin_{name}>=0,"PASS","FAIL")', name=f"verdict_{name}"),
+            Result(_verdict(f"margin_{name}"), name=f"verdict_{name}"),
         )
         page.colour_verdicts(line, 6, 6)
-    overall = '=IF(inputs_given*MIN(margin_ttf+0,margin_fit+0,margin_mttf+0)>=0,"PASS","FAIL")'
+    overall = _verdict("MIN(margin_ttf+0,margin_fit+0,margin_mttf+0)")
     page.colour_verdicts(
         page.line("All three", "", "", "", "", Result(overall, name="verdict")), 6, 6
     )
-    page.line("Smallest m that passes all three", Result("=" + looked_up('"min_m"'), "0", "min_m"))
+    page.line("Smallest m whose bounds pass", Result("=" + looked_up('"min_m"'), "0", "min_m"))
     return page.cells(line - 2, 4, line)
 
 
@@ -141,7 +187,7 @@ def _schemes(page: Page, bounds: str) -> None:
             page.template.define(f"bound_{name}_{scheme.lower()}", page.cells(row, column, row))
     # One call for each scheme: its first three rows hold the bounds.
     for column, scheme in enumerate(SCHEMES, 2):
-        call = _CALL.format(f'"{scheme}"', "")
+        call = _call(f'"{scheme}"')
         formula = f'=IF(scheme="{scheme}",{bounds},INDEX({call},{{2;3;4}},{{3;4;3}}))'
         page.spill_at(first, column, len(_REQUIREMENTS), 1, formula, FIGURE)
 
@@ -195,6 +241,11 @@ def _inputs(page: Page) -> None:
         "Known shape", Input("shape", None, POSITIVE), "sigma or beta; needed if none failed"
     )
     threshold_inputs(page, None, "blank for life data; give it for ageing readings")
+    page.setting(
+        "Curve of the paths",
+        Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
+        "for ageing readings; auto chooses one",
+    )
     stress_inputs(page, 50)
     page.section("Example mission profile")
     page.paragraph(
@@ -217,6 +268,21 @@ def _inputs(page: Page) -> None:
             top - 1, number + 1, header, page.template.format("header", align="right")
         )
     page.template.define("profile", 'IF(COUNT(profile_cells),profile_cells,"")')
+    review_evidence.waiver_inputs(page)
+
+
+def _example_tests(template: Template) -> dict[str, str]:
+    """Return for each requirement and design input the test of whether it is as delivered."""
+    tests = {}
+    for name in _DESIGN_INPUTS.split():
+        value = template.examples[name]
+        tests[name] = f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+    tests["use_1"] = f'AND(stress_1<>"",use_1={template.examples["use_1"]})'
+    rows = (
+        f"INDEX(profile_cells,{row},2)={share},INDEX(profile_cells,{row},3){level}"
+        for row, (_, share, level) in enumerate(_PROFILE, 2)
+    )
+    return tests | {"the profile": f"AND({','.join(rows)})", "the data": IS_EXAMPLE}
 
 
 def _workings(page: Page) -> Any:
@@ -251,6 +317,8 @@ def _workings(page: Page) -> Any:
         for row in [page.line(label, Result(f"={name}", FIGURE), Result("=x_checked"))]
     ]
     used_block(page, "test_data")
+    review_evidence.doubt_workings(page)
+    review_evidence.example_workings(page, _example_tests(page.template))
     return xy_chart(
         page,
         "Estimated unreliability of the module",

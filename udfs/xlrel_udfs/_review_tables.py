@@ -1,0 +1,106 @@
+"""A review as tables of cells: its figures, and the evidence behind them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from xlrel import Requirements, Review
+from xlrel._review import plots
+from xlrel._review.assessment import Assessment
+from xlrel._review.plots import Curve, Fitted
+from xlrel_udfs._cells import Cell, Grid
+from xlrel_udfs._estimates import estimate_table, life_in_array
+
+PLOT_ROWS = 40
+PLOTTED_CELLS, PLOTTED_MECHANISMS, PLOTTED_LEVELS, LISTED_CELLS = 9, 3, 6, 10
+OFF_THE_CHART = -1.0
+# Workbooks of the first release look no further down.
+_RELEASED_ROWS = 33
+
+
+def figures(review: Review, wanted: Requirements | None, notes: list[str], roles: str) -> Grid:
+    rows: Grid = [
+        ["ttf_x", review.ttf_x.value, review.ttf_x.lower, ""],
+        ["fit_average", review.fit_average.value, "", review.fit_average.upper],
+        ["mttf", review.mttf.value, review.mttf.lower, ""],
+    ]
+    if wanted:
+        rows.append(["min_m", review.min_m or f"none up to {wanted.most_m:g}", "", ""])
+        rows += [[f"effect: {label}", change, "", ""] for label, change in review.effects.items()]
+    counts = {**review.values, "units": review.units, "failures": review.failures}
+    header, *rest = estimate_table(
+        counts, review.bounds, [*review.notes, *notes], review.life, roles
+    )
+    table = [header, *rows, *rest, ["laser", life_in_array(review.laser), "", ""]]
+    later: Grid = [["evidence", review.evidence, "", ""]]
+    later += [[f"check: {c.name}", c.status, _or_blank(c.p_value), ""] for c in review.checks]
+    if review.verdict:
+        later.append(["verdict", review.verdict, "", ""])
+    for name, values in review.mechanisms.items():
+        later += [[f"{name}: {label}", value, "", ""] for label, value in values.items()]
+    further_notes = [row for row in table if row[0] == "note"][1:]
+    moved = further_notes[max(len(further_notes) + _RELEASED_ROWS - len(table), 0) :]
+    return [row for row in table if row not in moved] + later + moved
+
+
+def _cells(found: Assessment) -> Grid:
+    cells = found.evidence.cells()
+    groups = [[cell] for cell in cells]
+    if len(cells) > LISTED_CELLS:
+        groups[LISTED_CELLS - 1 :] = [cells[LISTED_CELLS - 1 :]]
+    table: Grid = [["Test cell", "Lasers", "Device-hours", "Failed on test"]]
+    for group in [*groups, cells] if len(cells) > 1 else groups:
+        label = "All" if group is cells else f"{len(group)} more cells"
+        totals = np.sum([(cell.units, cell.hours, cell.failures) for cell in group], axis=0)
+        table.append([group[0].label if len(group) == 1 else label, *totals.tolist()])
+    return table
+
+
+def _probability_plot(found: Assessment) -> Grid:
+    lines, cells = plots.probability_plot(found)
+    return _columns([*lines, *_in_pairs(cells, PLOTTED_CELLS)], (float(lines[0].x[0]), 0.0))
+
+
+def _stress_plot(found: Assessment) -> Grid:
+    grid, fits = plots.stress_plot(found)
+    lines = [*grid, *[None] * PLOTTED_LEVELS][:PLOTTED_LEVELS]
+    hidden = OFF_THE_CHART, float(grid[0].y[0]) if grid else 1.0
+    return _columns([*lines, *_in_pairs(fits, PLOTTED_MECHANISMS)], hidden)
+
+
+def _test_plot(found: Assessment) -> Grid:
+    return [["hours", ""], *plots.history(found.evidence).tolist()]
+
+
+def _fit_plot(found: Assessment) -> Grid:
+    return _columns(plots.fit_by_year(found), (0.0, 0.0))
+
+
+EVIDENCE: dict[str, Callable[[Assessment], Grid]] = {
+    "cells": _cells,
+    "probability plot": _probability_plot,
+    "stress plot": _stress_plot,
+    "test plot": _test_plot,
+    "fit plot": _fit_plot,
+}
+
+
+def _in_pairs(fits: Sequence[Fitted], count: int) -> list[Curve | None]:
+    curves = [curve for fit in fits for curve in (fit.model, fit.seen)]
+    return [*curves, *[None] * 2 * count][: 2 * count]
+
+
+def _columns(curves: Sequence[Curve | None], hidden: tuple[float, float]) -> Grid:
+    """Return x and y of each curve under its name. A chart needs every range full of numbers."""
+    columns: list[list[Cell]] = []
+    for curve in curves:
+        x, y = np.full((2, PLOT_ROWS), np.array(hidden)[:, None])
+        if curve and len(curve.x):
+            picked = np.linspace(0, len(curve.x) - 1, PLOT_ROWS).round().astype(int)
+            x, y = np.clip(curve.x[picked], -1e100, 1e100), np.minimum(curve.y[picked], 1e100)
+        columns += [[curve.name[:40] if curve else "-", *x.tolist()], ["", *y.tolist()]]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _or_blank(number: float | None) -> Cell:
+    return "" if number is None else number

@@ -1,0 +1,122 @@
+"""The prior under which a share of the posterior is the share of tests in which a bound holds.
+
+Flat in the locations and in ln(scale), it is exact for tests that are complete or stopped at a
+failure. A test that stops at a set time
+says more: that nothing failed after its last failure. In the limit of few failures the matching
+prior then adds half a failure and one power of 1 / scale for each location parameter. Both fade as
+more of a cell fails.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrel._estimation.data import LifeData
+from xlrel._estimation.families import Family
+from xlrel._estimation.regression import Regression
+from xlrel._estimation.sample import stress_sample
+from xlrel._numerics.arrays import Floats, Indices
+from xlrel._stress import Stress, free_names
+
+# A test that ran on for fewer expected failures than this, after its last, stopped at that one.
+_RAN_ON = 0.2
+_ROUNDS = 3
+# Powers of the share left, set by simulation: for the first location parameter, and the others.
+_FADING, _FADING_OF_SLOPES = 0.35, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedFit:
+    """A regression on the data and on the prior's rows, which follow them and have no lot."""
+
+    model: Regression
+    scale_power: float
+
+
+def matched_fit(
+    data: LifeData, family: Family, scale: float | None, stresses: Sequence[Stress]
+) -> MatchedFit:
+    def fitted(rows: LifeData) -> Regression:
+        sample = stress_sample(rows, stresses, merge=False)
+        return Regression(sample, family, scale, free_names(stresses))
+
+    if not (~data.failed & (data.lower > 0)).any():
+        return MatchedFit(fitted(data), 0.0)
+    cells = _Cells(data, stresses)
+    ends, timed = cells.latest, cells.leverage(cells.total(data.count * data.failed) + 0.5)
+    for _ in range(_ROUNDS):
+        model = fitted(cells.with_rows(ends, timed / 2))
+        ends = cells.typical_ends(model)
+        share_failed = -np.expm1(-cells.hazard(model, ends))
+        timed = cells.timed_part(model, cells.leverage(cells.total(data.count) * share_failed))
+    total = timed.sum()
+    left = timed @ (1 - share_failed) / (total + 1e-300)
+    power = float(min(total, 1) * left**_FADING + max(total - 1, 0) * left**_FADING_OF_SLOPES)
+    return MatchedFit(fitted(cells.with_rows(ends, timed / 2)), power)
+
+
+class _Cells:
+    """The data by test cell. `latest` is when a cell's last survivor left, or else the test's."""
+
+    def __init__(self, data: LifeData, stresses: Sequence[Stress]) -> None:
+        self._data, shifts = data, data.shifts(stresses)
+        keys = np.vstack([np.zeros(len(data.lower)), shifts])
+        _, self._first, of_row = np.unique(keys, True, True, axis=1)
+        self._of_row: Indices = of_row.ravel()
+        shifts = shifts[:, self._first]
+        self._x = shifts[[stress.coefficient is None for stress in stresses] or slice(0)]
+        self._known = np.array([stress.coefficient or 0.0 for stress in stresses]) @ shifts
+        self._survivors = data.count * (~data.failed & (data.lower > 0))
+        latest = self._largest(data.lower * ~data.failed)
+        last_failure = self._largest(np.where(data.failed, data.upper, 0))
+        self.latest = np.where(latest > 0, latest, np.maximum(latest.max(), last_failure))
+
+    def total(self, by_row: Floats) -> Floats:
+        return np.bincount(self._of_row, by_row).astype(float)
+
+    def hazard(self, model: Regression, times: Floats, cell: Indices | None = None) -> Floats:
+        """Return the cumulative hazard at a time for each cell, or in the cells named."""
+        location = model.location + model.coefficients @ self._x + self._known
+        z = (np.log(times) - (location if cell is None else location[cell])) / model.scale
+        return np.maximum(-model.family.survived(z)[0], 1e-300)
+
+    def leverage(self, failures: Floats) -> Floats:
+        """Return how many of the location parameters each cell settles."""
+        rows = np.vstack([np.ones(len(failures)), self._x]) * np.sqrt(failures)
+        return (np.linalg.qr(rows.T)[0] ** 2).sum(axis=1)
+
+    def typical_ends(self, model: Regression) -> Floats:
+        """Return when each cell's survivors left, weighted by how much they had been through."""
+        times = np.where(self._survivors > 0, self._data.lower, 1)
+        weight = self._survivors * self.hazard(model, times, self._of_row)
+        mean = self.total(weight * np.log(times)) / np.maximum(self.total(weight), 1e-305)
+        return np.where(self.total(self._survivors) > 0, np.exp(mean), self.latest)
+
+    def timed_part(self, model: Regression, leverage: Floats) -> Floats:
+        """Take one parameter from the cells of each end at which a failure stopped the test."""
+        data = self._data
+        ends, group = np.unique(self.latest, return_inverse=True)
+        last = np.full(len(ends), 1e-300)
+        seen = (data.lower == data.upper) & (data.lower <= self.latest[self._of_row])
+        np.maximum.at(last, group[self._of_row][seen], data.lower[seen])
+        since = self.hazard(model, self.latest) - self.hazard(model, last[group])
+        expected = np.bincount(group, since * self.total(self._survivors))
+        stopped = np.maximum(1 - expected / _RAN_ON, 0) * (last > 1e-300)
+        whole = np.bincount(group, leverage) + 1e-300
+        return leverage * np.maximum(1 - stopped / whole, 0)[group]
+
+    def with_rows(self, ends: Floats, weights: Floats) -> LifeData:
+        """Return the data, and for each cell a fraction of a failure before its end."""
+        data = self._data
+        return LifeData(
+            np.append(data.lower, 0 * ends),
+            np.append(data.upper, ends),
+            np.append(data.count, weights + 1e-9),
+            levels={name: np.append(own, own[self._first]) for name, own in data.levels.items()},
+        )
+
+    def _largest(self, by_row: Floats) -> Floats:
+        found = np.zeros(len(self._first))
+        np.maximum.at(found, self._of_row, by_row)
+        return found

@@ -1,0 +1,40 @@
+"""Integration over many dimensions on fixed points, so that results repeat and move smoothly."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from xlrel._numerics.arrays import Floats
+
+_WINDOW = 0.15
+
+
+@lru_cache(maxsize=64)
+def even_points(count: int, dimensions: int, skipped: int = 0) -> Floats:
+    """Return a row of shares for each dimension of Halton's sequence, after the `skipped` ones."""
+    primes = [p for p in range(2, 2000) if all(p % q for q in range(2, int(p**0.5) + 1))]
+    points = np.zeros((dimensions, count))
+    for row, base in zip(points, primes[skipped:], strict=False):
+        # Shuffled digits keep the higher dimensions from marching in step.
+        random, rest, step = np.random.RandomState(base), np.arange(count), 1.0
+        while step * count > 1:
+            rest, digit = np.divmod(rest, base)
+            step /= base
+            row += random.permutation(base)[digit] * step
+        row += step / 2
+    points.flags.writeable = False
+    return points
+
+
+def normal_points(count: int, dimension: int) -> Floats:
+    return special.ndtri(even_points(count, 1, dimension)[0])
+
+
+def weighted_quantile(values: Floats, weight: Floats, share: float) -> Floats:
+    """Return a quantile along the last axis. Averaging over a narrow window makes it continuous."""
+    order = values.argsort(axis=-1)
+    half = _WINDOW * min(share, 1 - share)
+    reached = np.clip(weight[order].cumsum(axis=-1) / weight.sum(), share - half, share + half)
+    parts = np.diff(reached, prepend=share - half) / (2 * half)
+    return (np.take_along_axis(values, order, -1) * parts).sum(axis=-1)

@@ -1,0 +1,143 @@
+"""The figures of one design, given the evidence."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from xlrel import _checks
+from xlrel._competing import FittedMechanism
+from xlrel._errors import InputError
+from xlrel._estimation.families import family_and_scale
+from xlrel._estimation.plain import NoFailureBounds
+from xlrel._estimation.sample import stress_sample
+from xlrel._lives.life import Life
+from xlrel._lives.lots import LotSpread
+from xlrel._lives.series import Series
+from xlrel._review.bounds import ModuleBounds
+from xlrel._review.design import (
+    Design,
+    Figures,
+    Requirements,
+    average_fit,
+    exact_figures,
+    mission_shift,
+    module_life,
+)
+from xlrel._review.evidence import Evidence
+
+
+class Assessment:
+    """Estimates, and bounds on the unsafe side at a one-sided `confidence`."""
+
+    def __init__(self, evidence: Evidence, design: Design, confidence: float) -> None:
+        if not 0.5 < _checks.fraction("confidence", confidence) < 0.9999:
+            raise InputError(
+                f"a one-sided confidence must be above 50% and below 99.99%, not {confidence:.4%}"
+            )
+        self.evidence, self.design, self.confidence = evidence, design, confidence
+        self.mechanisms: Sequence[FittedMechanism] = evidence.mechanisms or [self._least_life()]
+        self.laser = self._laser(design)
+        self.module = module_life(design, self.laser)
+        self._scenarios = [
+            ModuleBounds(draws, evidence.stresses, design, confidence)
+            for draws in evidence.scenarios
+        ]
+
+    @cached_property
+    def estimates(self) -> Figures:
+        return exact_figures(self.design, self.laser)
+
+    @cached_property
+    def bounds(self) -> Figures:
+        return self._bounded(round(self.design.m), self.estimates)
+
+    @cached_property
+    def limiting(self) -> FittedMechanism:
+        """The mechanism that alone would give the shortest time to x failed."""
+        if len(self.mechanisms) == 1:
+            return self.mechanisms[0]
+        alone = replace(self.design, other_fit=0.0)
+        return min(
+            self.mechanisms,
+            key=lambda one: float(module_life(alone, _in_mission(one, alone)).quantile(alone.x)),
+        )
+
+    def fit_over(self, hours: float) -> tuple[float, float]:
+        """Return the failure rate averaged over so many hours, and its upper bound."""
+        estimate = average_fit(self.module, hours)
+        return estimate, max([estimate, *(s.curve().fit_average(hours) for s in self._scenarios)])
+
+    def least_time_to(self, share: float) -> float:
+        times = (scenario.curve().time_to(share) for scenario in self._scenarios)
+        return min([float(self.module.quantile(share)), *times])
+
+    def smallest_m(self, wanted: Requirements) -> int | None:
+        """Return the fewest lasers per channel whose bounds meet the requirements."""
+        own, most = round(self.design.m), round(wanted.most_m)
+        failing, enough = (0, own) if self.bounds.meet(wanted) else (own, most + 1)
+        enough = min(enough, most + 1)
+        while enough - failing > 1:
+            m = (failing + enough) // 2
+            design = replace(self.design, m=m)
+            estimates = exact_figures(design, self.laser)
+            meets = estimates.meet(wanted) and self._bounded(m, estimates).meet(wanted)
+            failing, enough = (failing, m) if meets else (m, enough)
+        return enough if enough <= most else None
+
+    def effects(self) -> dict[str, float]:
+        """Return how some changes would move ttf_x, as fractions, from the largest."""
+        design, stresses = self.design, self.evidence.stresses
+        changes = {
+            "sigma_v larger by 0.1": replace(design, sigma_v=design.sigma_v + 0.1),
+            "twice the channels": replace(design, n=2 * design.n),
+            "twice the other failure rate": replace(design, other_fit=2 * design.other_fit),
+        }
+        if design.m > 1:
+            changes["one laser fewer"] = replace(design, m=design.m - 1)
+        else:
+            changes["one laser more"] = replace(design, m=2)
+        conditions = design.conditions or [{stress.name: stress.use for stress in stresses}]
+        for stress in stresses:
+            step, factor, label = (5, 1, "5 K") if stress.law == "arrhenius" else (0, 1.1, "10%")
+            raised = [{**own, stress.name: own[stress.name] * factor + step} for own in conditions]
+            changes[f"{stress.name} higher by {label}"] = replace(
+                design, conditions=raised, shares=design.shares or [1.0]
+            )
+        times = {
+            label: float(module_life(changed, self._laser(changed)).quantile(design.x))
+            for label, changed in changes.items()
+        }
+        times["the fit at its bound"] = self.bounds.ttf_x
+        base = self.estimates.ttf_x
+        ranked = sorted(times, key=lambda label: -abs(math.log(times[label] / base + 1e-300)))
+        return {label: times[label] / base - 1 for label in ranked}
+
+    def _bounded(self, m: int, estimates: Figures) -> Figures:
+        worst = estimates
+        for scenario in self._scenarios:
+            worst = worst.worse(scenario.figures(m))
+        return worst
+
+    def _laser(self, design: Design) -> Life:
+        lives = [_in_mission(one, design) for one in self.mechanisms]
+        life = Series(tuple(lives)) if len(lives) > 1 else lives[0]
+        spread = math.hypot(self.mechanisms[0].lot_spread, design.sigma_v)
+        return LotSpread(life, spread) if spread else life
+
+    def _least_life(self) -> FittedMechanism:
+        """Without failures, the life that the test just rules out stands for the estimate too."""
+        shown = self.evidence
+        family, scale = family_and_scale(shown.distribution, shown.shape)
+        assert scale is not None
+        sample = stress_sample(shown.exposure, shown.stresses)
+        bounds = NoFailureBounds(sample, family, scale, shown.stresses)
+        location = bounds.least_location(self.confidence, self.design.sigma_v)
+        values = {stress.label: stress.coefficient or 0.0 for stress in shown.stresses}
+        model = shown.distribution, shown.shape, shown.stresses
+        return FittedMechanism("", shown.exposure, *model, values, location, scale)
+
+
+def _in_mission(mechanism: FittedMechanism, design: Design) -> Life:
+    shift = mission_shift(design, mechanism.stresses, mechanism.coefficients[:, None])[0]
+    return mechanism.life_after(float(shift))

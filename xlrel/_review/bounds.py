@@ -1,0 +1,139 @@
+"""Bounds on a module's figures, from the plausible models of its lasers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+
+from xlrel._acceleration import FIT_HOURS
+from xlrel._calibration.draws import Draws
+from xlrel._numerics.arrays import Floats
+from xlrel._numerics.sampling import normal_points, weighted_quantile
+from xlrel._review import curves
+from xlrel._review.design import Design, Figures, mission_shift
+from xlrel._stress import Stress
+
+_FINE_SCORES = np.append(np.linspace(-12, 8, 801), np.geomspace(8.1, 1000, 200))
+_WIDTH_NODES, _ANGLE_NODES = 10, 7
+
+
+class WorstCurve:
+    """At each time, the most that may have failed. It bounds every time and every average rate."""
+
+    def __init__(self, log_times: Floats, other_fit: float) -> None:
+        self._log_times = np.maximum.accumulate(curves.at_scores(log_times, _FINE_SCORES))
+        self._log_times = np.clip(self._log_times, -690, 690)
+        wear = -special.log_ndtr(-_FINE_SCORES)
+        self._log_wear, self._other_fit = np.log(wear), other_fit
+
+    def fit_average(self, hours: float) -> float:
+        return FIT_HOURS * float(self._wear(math.log(hours))) / hours + self._other_fit
+
+    def time_to(self, share: float) -> float:
+        allowed = -math.log1p(-share)
+        latest = float(np.interp(math.log(allowed), self._log_wear, self._log_times))
+        if not self._other_fit:
+            return math.exp(latest)
+        y = min(latest, math.log(allowed * FIT_HOURS / self._other_fit)) + np.linspace(-12, 0, 6001)
+        hazards = self._wear(y) + self._other_fit / FIT_HOURS * np.exp(y)
+        return math.exp(np.interp(allowed, hazards, y))
+
+    def _wear(self, log_time: Floats | float) -> Floats:
+        return np.exp(np.interp(log_time, self._log_times, self._log_wear, left=-np.inf))
+
+
+class ModuleBounds:
+    """One set of draws for each mechanism, carried through the mission to modules of any m."""
+
+    def __init__(
+        self, draws: Sequence[Draws], stresses: Sequence[Stress], design: Design, confidence: float
+    ) -> None:
+        self._design, self._share = design, 1 - confidence
+        self._weight = np.prod([own.weight for own in draws], axis=0)
+        # The lots on test share one draw of the spread that the data cannot show.
+        tested_lot = design.sigma_v * normal_points(len(self._weight), 0)
+        places = [
+            own.location + tested_lot + mission_shift(design, stresses, own.coefficients)
+            for own in draws
+        ]
+        spread = np.hypot(draws[0].lot_spread, design.sigma_v)
+        self._lasers: _EachLaser | _TabulatedLasers
+        if len(draws) > 1:
+            parts = [(own.family, at, own.scale) for own, at in zip(draws, places, strict=True)]
+            self._lasers = _EachLaser(curves.in_series(parts), spread)
+        else:
+            self._lasers = _TabulatedLasers(draws[0], places[0], spread)
+        self._found: dict[int, tuple[WorstCurve, Figures]] = {}
+
+    def curve(self) -> WorstCurve:
+        return self._of_module(round(self._design.m))[0]
+
+    def figures(self, m: int) -> Figures:
+        return self._of_module(m)[1]
+
+    def _of_module(self, m: int) -> tuple[WorstCurve, Figures]:
+        if m not in self._found:
+            design = replace(self._design, m=m)
+            lives = self._lasers.modules(design)
+            worst = WorstCurve(self._bounded(lives.T), design.other_fit)
+            means = curves.mean_lives(lives, design.other_fit / FIT_HOURS)
+            mean = math.exp(self._bounded(np.log(np.maximum(means, 1e-300))))
+            rate = worst.fit_average(design.service_hours)
+            self._found[m] = worst, Figures(worst.time_to(design.x), rate, mean)
+        return self._found[m]
+
+    def _bounded(self, log_times: Floats) -> Floats:
+        return weighted_quantile(log_times, self._weight, self._share)
+
+
+class _EachLaser:
+    def __init__(self, lasers: Floats, spread: Floats) -> None:
+        self._lasers, self._spread = lasers, spread
+        self._of_one_lot = curves.Channels(lasers)
+
+    @cached_property
+    def _of_any_lots(self) -> curves.Channels:
+        return curves.Channels(curves.over_lots(self._lasers, self._spread))
+
+    def modules(self, design: Design) -> Floats:
+        m, n = round(design.m), round(design.n)
+        if design.scheme == "A":
+            return curves.first_of(self._of_any_lots[m], n)
+        if design.scheme == "B":
+            return curves.first_of(curves.over_lots(self._of_one_lot[m], self._spread), n)
+        return curves.over_lots(curves.first_of(self._of_one_lot[m], n), self._spread)
+
+
+class _TabulatedLasers:
+    """With one mechanism, only the scale and the spread shape a module: a few pairs serve all."""
+
+    def __init__(self, draws: Draws, location: Floats, spread: Floats) -> None:
+        self._location, self._width = location, np.hypot(draws.scale, spread)
+        log_widths, by_width = _chebyshev_weights(np.log(self._width), _WIDTH_NODES)
+        angles, by_angle = _chebyshev_weights(np.arctan2(spread, draws.scale), _ANGLE_NODES)
+        self._weights = (by_width[:, :, None] * by_angle[:, None]).reshape(len(location), -1)
+        widths = np.exp(log_widths)
+        self._node_widths = widths.repeat(len(angles))[:, None]
+        scales, spreads = (np.outer(widths, part(angles)).ravel() for part in (np.cos, np.sin))
+        self._nodes = _EachLaser(curves.of_family(draws.family, 0 * scales, scales), spreads)
+
+    def modules(self, design: Design) -> Floats:
+        log_m = math.log(design.m)
+        shapes = self._weights @ ((self._nodes.modules(design) - log_m) / self._node_widths)
+        return self._location[:, None] + log_m + self._width[:, None] * shapes
+
+
+def _chebyshev_weights(values: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return nodes across the values, and for each value the weights that interpolate to it."""
+    middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2
+    if half < 1e-9:
+        return np.array([middle]), np.ones((len(values), 1))
+    nodes = chebyshev.chebpts1(count)
+    at_values, at_nodes = (
+        chebyshev.chebvander(x, count - 1) for x in ((values - middle) / half, nodes)
+    )
+    return middle + half * nodes, at_values @ np.linalg.inv(at_nodes)

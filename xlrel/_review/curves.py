@@ -1,0 +1,126 @@
+"""The lives of modules for thousands of models at once, to about a percent.
+
+A life is a row of log times, one for each of SCORES: the time by which Phi(score) has failed. The
+exact `Module` takes milliseconds for one model, which is too long for a bound.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from xlrel._estimation.families import Family
+from xlrel._numerics.arrays import Floats
+
+SCORES = np.linspace(-9, 7, 33)
+_LOG_SURVIVAL = special.log_ndtr(-SCORES)
+# Two scores, turned by 45 degrees: whatever rises with both of them rises along, at any across.
+# Nodes crowd in the middle, where the longer of two lives changes sides.
+_ALONG, _ACROSS = np.linspace(-13, 11, 49), np.sinh(np.linspace(-2.7, 2.7, 25))
+_ACROSS_WEIGHTS = special.softmax(np.log1p(_ACROSS**2) / 2 - _ACROSS**2 / 2)
+_FIRST, _SECOND = ((_ALONG + sign * _ACROSS[:, None]).ravel() / math.sqrt(2) for sign in (1, -1))
+_ROWS_AT_ONCE = 64
+
+
+def at_scores(curves: Floats, scores: Floats) -> Floats:
+    """Return the curves' log times at other scores."""
+    return curves @ _interpolation(scores.tobytes())
+
+
+def of_family(family: Family, location: Floats, scale: Floats) -> Floats:
+    return location[:, None] + scale[:, None] * family.score_of_survival(_LOG_SURVIVAL)
+
+
+def in_series(parts: Sequence[tuple[Family, Floats, Floats]]) -> Floats:
+    """Return the time to the first failure by mechanisms, each a family, locations and scales."""
+    times = np.sort(np.hstack([of_family(*part) for part in parts]))
+    log_survival = sum(
+        family.survived((times - location[:, None]) / scale[:, None])[0]
+        for family, location, scale in parts
+    )
+    return _read(SCORES, -special.ndtri_exp(np.clip(log_survival, -200, -1e-100)), times)
+
+
+def first_of(curves: Floats, count: int) -> Floats:
+    return at_scores(curves, -special.ndtri_exp(_LOG_SURVIVAL / count))
+
+
+def over_lots(curves: Floats, spread: Floats) -> Floats:
+    """Return the curves with a normal shift of each one's own standard deviation."""
+    return _combined(curves, spread[:, None] * SCORES, np.add) if spread.any() else curves
+
+
+class Channels:
+    """The lives of lasers that are used one after another."""
+
+    def __init__(self, laser: Floats) -> None:
+        self._known = {1: laser}
+
+    def __getitem__(self, count: int) -> Floats:
+        if count not in self._known:
+            self._known[count] = _combined(self[count // 2], self[count - count // 2], np.logaddexp)
+        return self._known[count]
+
+
+def mean_lives(curves: Floats, other_rate: float) -> Floats:
+    """Return each curve's mean life, in series with a constant failure rate."""
+    times = np.exp(np.minimum(curves, 600))
+    if other_rate:
+        times = -np.expm1(-other_rate * times) / other_rate
+    return times @ special.softmax(-(SCORES**2) / 2)
+
+
+def _combined(first: Floats, second: Floats, join: Callable[[Floats, Floats], Floats]) -> Floats:
+    """Return the curves of a rising function of two independent log times."""
+    found = []
+    for start in range(0, len(first), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        joined = join(at_scores(first[rows], _FIRST), at_scores(second[rows], _SECOND))
+        joined = joined.reshape(-1, len(_ACROSS), len(_ALONG))
+        times = joined[:, len(_ACROSS) // 2]
+        along = _read(times[:, None], joined, _ALONG)
+        tail = special.ndtr(-np.abs(along))
+        failed, left = (
+            _ACROSS_WEIGHTS @ np.where(side, tail, 1 - tail) for side in (along < 0, along >= 0)
+        )
+        scores = special.ndtri(np.minimum(failed, left)) * np.where(failed < left, 1, -1)
+        found.append(_read(SCORES, scores, times))
+    return np.vstack(found)
+
+
+def _read(wanted: Floats, x: Floats, y: Floats) -> Floats:
+    """Interpolate along the last axis, where x and y rise, with monotone cubics."""
+    x, size = np.maximum.accumulate(x, axis=-1), x.shape[-1]
+    lowest, span = x[..., :1], x[..., -1:] - x[..., :1] + 1e-300
+    # Rows are set end to end, so that one search serves them all.
+    offsets = 2.0 * np.arange(lowest.size).reshape(lowest.shape)
+    places = np.clip((wanted - lowest) / span, 0, 1 - 1e-9) + offsets
+    place = np.interp(places, ((x - lowest) / span + offsets).ravel(), np.arange(x.size))
+    cell = np.minimum(place.astype(np.intp), x.size - 2)
+    part, ys = place - cell, np.broadcast_to(y, x.shape).ravel()
+    # The slope at a point is the harmonic mean of those beside it, here as a share of each.
+    runs = (np.diff(x) + 1e-100) / (np.abs(np.diff(y)) + 1e-100)
+    ahead, behind = np.ones((2, *x.shape))
+    ahead[..., 1:-1] = 2 * runs[..., 1:] / (runs[..., 1:] + runs[..., :-1])
+    behind[..., : size - 2] = 2 - ahead[..., 1:-1]
+    bend = (ahead.take(cell) - 1) * (1 - part) - (behind.take(cell) - 1) * part
+    return ys[cell] + (ys[cell + 1] - ys[cell]) * part * (1 + (1 - part) * bend)
+
+
+@lru_cache(maxsize=32)
+def _interpolation(scores: bytes) -> Floats:
+    """Return the matrix of local cubics between SCORES, and of straight lines beyond them."""
+    place = (np.frombuffer(scores) - SCORES[0]) / (SCORES[1] - SCORES[0])
+    last, columns = len(SCORES) - 1, np.arange(len(place))
+    inside = np.clip(place, 0, last)
+    first = np.clip(inside.astype(int) - 1, 0, last - 3)
+    matrix = np.zeros((len(SCORES), len(place)))
+    for node in range(4):
+        factors = [(inside - first - other) / (node - other) for other in range(4) if other != node]
+        matrix[first + node, columns] = np.prod(factors, axis=0)
+    end = np.where(place > 0, last, 1)
+    matrix[end, columns] += place - inside
+    matrix[end - 1, columns] -= place - inside
+    return matrix

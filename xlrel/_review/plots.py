@@ -1,0 +1,152 @@
+"""The points of a review's charts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrel._competing import FittedMechanism
+from xlrel._errors import NoEstimateError
+from xlrel._estimation.data import LifeData
+from xlrel._estimation.fit import regression
+from xlrel._estimation.positions import plotting_positions
+from xlrel._lives.life import Life
+from xlrel._lives.lots import LotSpread
+from xlrel._numerics.arrays import Floats
+from xlrel._review.assessment import Assessment
+from xlrel._review.design import Design
+from xlrel._review.evidence import Evidence
+from xlrel._stress import Stress
+
+HOURS_PER_YEAR = 8760
+_SHARES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
+_TICKS = 6
+MOST_HISTORY = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    name: str
+    x: Floats
+    y: Floats
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What was seen, and what the model says of it."""
+
+    seen: Curve
+    model: Curve
+
+
+def probability_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
+    """Return times and shares failed: in use with its bound, and of each mechanism in each cell."""
+    design = found.design
+    one_laser = Design(1, 1, "A", design.service_hours, sigma_v=design.sigma_v)
+    in_use = Assessment(found.evidence, one_laser, found.confidence)
+    lines = [
+        Curve("use", np.asarray(in_use.laser.quantile(_SHARES)), _SHARES),
+        Curve("bound", np.array([in_use.least_time_to(share) for share in _SHARES]), _SHARES),
+    ]
+    cells = []
+    for mechanism in found.mechanisms:
+        for levels, cell in mechanism.data.cells(mechanism.stresses):
+            if len(found.mechanisms) > 1 and not cell.failed.any():
+                continue
+            name = " ".join([*(f"{level:g}" for level in levels.values()), _own(found, mechanism)])
+            name = name.strip() or "test"
+            life = _over_lots(mechanism, float(mechanism.shifts(cell)[0]))
+            model = Curve(name, np.asarray(life.quantile(_SHARES)), _SHARES)
+            cells.append(Fitted(Curve(name, *plotting_positions(cell)), model))
+    return lines, cells
+
+
+def stress_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
+    """Return grid lines, and each mechanism's median against the first stress, with others in use.
+
+    x runs from 0 to 1 on the scale that makes the law a straight line: 1 / T for Arrhenius.
+    """
+    if not found.evidence.stresses:
+        return [], []
+    stress = found.evidence.stresses[0]
+    levels = np.append(found.evidence.exposure.levels[stress.name], stress.use)
+    ends = np.array([levels.min(), levels.max()])
+    shifts = stress.log_life_shift(ends)
+
+    def placed(at: Floats) -> Floats:
+        moved = stress.log_life_shift(at) if at.size else at
+        return (moved - shifts[0]) / ((shifts[1] - shifts[0]) or 1)
+
+    fits = []
+    for mechanism in found.mechanisms:
+        median = float(_over_lots(mechanism, 0.0).quantile(0.5))
+        medians = median * np.exp(mechanism.coefficients[0] * shifts)
+        name, (at, own) = _own(found, mechanism) or "median", _own_medians(mechanism, stress)
+        fits.append(Fitted(Curve(name, placed(at), own), Curve(name, placed(ends), medians)))
+    times = np.log10(np.concatenate([own.y for fit in fits for own in (fit.seen, fit.model)]))
+    span = 10.0 ** np.array([math.floor(times.min()), math.floor(times.max()) + 1])
+    tested = np.unique(levels[:-1])
+    picked = tested[np.unique(np.linspace(0, len(tested) - 1, _TICKS - 1).round().astype(int))]
+    grid = [Curve(f"{stress.use:g} use", placed(np.full(2, stress.use)), span)]
+    grid += [Curve(f"{at:g}", placed(np.full(2, at)), span) for at in picked if at != stress.use]
+    return grid, fits
+
+
+def history(evidence: Evidence) -> Floats:
+    """Return points of hours and of each unit's change, or else of each cell's count of failures.
+
+    One line runs out along each and back to the origin.
+    """
+    lines = [np.column_stack([unit.elapsed, unit.change]) for unit in evidence.paths] or [
+        _failure_counts(cell) for _, cell in evidence.exposure.cells(evidence.stresses)
+    ]
+    # The lines that go furthest matter most.
+    lines = sorted(lines, key=lambda line: -line[:, 1].max())[: MOST_HISTORY // 10]
+    room = MOST_HISTORY // (2 * len(lines))
+    out = [
+        line[np.unique(np.linspace(0, len(line) - 1, room).round().astype(int))] for line in lines
+    ]
+    return np.vstack([part for line in out for part in (line, line[::-1])])
+
+
+def _failure_counts(cell: LifeData) -> Floats:
+    times, which = np.unique(cell.upper[cell.failed], return_inverse=True)
+    counts = np.append(0, np.bincount(which, cell.count[cell.failed]).cumsum())
+    ends = [0, *times.repeat(2), max([cell.lower.max(), *times])]
+    return np.column_stack([ends, counts.repeat(2)])
+
+
+def fit_by_year(found: Assessment) -> list[Curve]:
+    """Return the failure rate averaged from the start, and its bound, against years of service."""
+    hours = found.design.service_hours * np.linspace(0.05, 1.25, 25)
+    estimates, bounds = np.array([found.fit_over(own) for own in hours.tolist()]).T
+    years = hours / HOURS_PER_YEAR
+    return [Curve("Estimate", years, estimates), Curve("Upper bound", years, bounds)]
+
+
+def _own(found: Assessment, mechanism: FittedMechanism) -> str:
+    return mechanism.name if len(found.mechanisms) > 1 else ""
+
+
+def _over_lots(mechanism: FittedMechanism, shift: float) -> Life:
+    return LotSpread(mechanism.life_after(shift), mechanism.lot_spread)
+
+
+def _own_medians(mechanism: FittedMechanism, first: Stress) -> tuple[Floats, Floats]:
+    """Return the level and the median of each cell that has one, at the mechanism's own shape."""
+    found = []
+    for levels, cell in mechanism.data.cells(mechanism.stresses):
+        if median := _median(mechanism, cell):
+            others = mechanism.coefficients[1:] @ cell.shifts(mechanism.stresses)[1:, 0]
+            found.append((levels[first.name], median * math.exp(-others)))
+    at, medians = np.reshape(found, (-1, 2)).T
+    return at, medians
+
+
+def _median(mechanism: FittedMechanism, cell: LifeData) -> float | None:
+    family = mechanism.family_and_scale[0]
+    try:
+        own = regression(cell, mechanism.distribution, (), family.shape(mechanism.scale))
+    except NoEstimateError:
+        return None
+    return float(family.life(own.location, own.scale).quantile(0.5))

@@ -1,0 +1,55 @@
+"""How far a verdict reaches beyond what was tested."""
+
+import math
+
+import numpy as np
+
+from xlrel._competing import FittedMechanism
+from xlrel._lives.life import Life
+from xlrel._review.checks import Check, judged
+from xlrel._review.design import Design, mission_shift
+from xlrel._review.evidence import Evidence
+from xlrel._stress import FAR_SPANS, log_life_shifts
+
+_MOST_LENGTHS = 10
+_MOST_FACTOR = 10_000
+_MOST_HARSHER = 2
+
+
+def reach_check(
+    evidence: Evidence, design: Design, limiting: FittedMechanism, module: Life
+) -> Check:
+    """`limiting` is the mechanism that ends the module's life."""
+    data = evidence.exposure
+    mission = mission_shift(design, limiting.stresses, limiting.coefficients[:, None])[0]
+    log_factors = mission - limiting.shifts(data)
+    oldest = np.max(np.log(np.where(data.failed, data.upper, data.lower) + 1e-300) + log_factors)
+    lengths = math.exp(min(math.log(design.service_hours / design.m) - oldest, 700))
+    reason, remedy = _beyond_the_levels(evidence, design), "Add a cell nearer to the mission."
+    if log_factors.min() > math.log(_MOST_FACTOR):
+        reason = f"the mildest cell ages lasers over {_MOST_FACTOR:,} times as fast as the mission"
+    elif log_factors.max() < -math.log(_MOST_HARSHER):
+        reason = "the mission ages lasers faster than any test cell did"
+    elif evidence.reach is not None and evidence.reach > _MOST_LENGTHS:
+        reason = f"the paths are extended to {evidence.reach:.0f} times the length of the test"
+        remedy = "Test longer, or add a harsher cell."
+    elif (
+        evidence.reach is None and lengths > _MOST_LENGTHS and module.sf(design.service_hours) > 0.5
+    ):
+        reason = f"each laser must last {lengths:.0f} times as long as any was tested for"
+        remedy = "Test longer, or add a harsher cell: a later wear-out would not have shown."
+    return judged("reach", reason, remedy)
+
+
+def _beyond_the_levels(evidence: Evidence, design: Design) -> str:
+    data = evidence.exposure
+    for stress, shifts in zip(evidence.stresses, data.shifts(evidence.stresses), strict=True):
+        if stress.coefficient is not None:
+            continue
+        usual = 0.0
+        if design.conditions:
+            levels = {stress.name: [own[stress.name] for own in design.conditions]}
+            usual = log_life_shifts([stress], levels, len(design.shares))[0] @ design.shares
+        if (spans := np.abs(shifts - usual).min() / np.ptp(shifts)) > FAR_SPANS:
+            return f'the mission lies {spans:.0f} times the tested range of "{stress.name}" away'
+    return ""

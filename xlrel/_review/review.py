@@ -1,0 +1,152 @@
+"""The review as a whole, with its named result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from xlrel import _checks
+from xlrel._degradation.models import Curve
+from xlrel._degradation.paths import DegradationPath
+from xlrel._errors import InputError
+from xlrel._estimate import Estimate
+from xlrel._estimation.data import LifeData
+from xlrel._lives.life import Life
+from xlrel._notes import warning
+from xlrel._review.ageing import ageing_evidence
+from xlrel._review.assessment import Assessment
+from xlrel._review.checks import CHECKS, NOT_TESTABLE, Check
+from xlrel._review.design import Design, Requirements
+from xlrel._review.evidence import CellSummary, Evidence, life_evidence
+from xlrel._review.reach import reach_check
+from xlrel._stress import Stress, check_distinct
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review:
+    """A module's figures in its mission, in hours and FIT, each bounded on its unsafe side only.
+
+    `values` are the parameters in use of the mechanism that limits the life, and `mechanisms` has
+    those of each one by its name, where there are several. `verdict`, `min_m` and `effects` need
+    requirements. `min_m` is None if no m up to the most passes. `effects` say by what fraction a
+    change would move `ttf_x`.
+    """
+
+    ttf_x: Estimate
+    fit_average: Estimate
+    mttf: Estimate
+    checks: tuple[Check, ...]
+    verdict: str | None
+    min_m: int | None
+    effects: Mapping[str, float]
+    waivers: Mapping[str, str]
+    values: Mapping[str, float]
+    mechanisms: Mapping[str, Mapping[str, float]]
+    laser: Life
+    life: Life
+    units: int
+    failures: int
+    cells: tuple[CellSummary, ...]
+    bounds: str
+    notes: tuple[str, ...]
+
+    @property
+    def evidence(self) -> str:
+        """Return "doubtful" if any check failed, waived or not, and else "sound"."""
+        return "doubtful" if any(check.failed for check in self.checks) else "sound"
+
+
+def review_module(
+    data: LifeData | Sequence[DegradationPath],
+    design: Design,
+    stresses: Sequence[Stress] = (),
+    *,
+    requirements: Requirements | None = None,
+    waivers: Mapping[str, str] | None = None,
+    confidence: float = 0.9,
+    distribution: str = "lognormal",
+    shape: float | None = None,
+    threshold: float | None = None,
+    relative: bool = False,
+    curve: Curve = None,
+) -> Review:
+    """Judge a design on lives in hours, or on ageing paths that fail at `threshold`.
+
+    The verdict is "FAIL" if a bound misses its requirement, "INCONCLUSIVE" if all are met but a
+    check failed, and else "PASS". `waivers` give, by a check's name, the reason to overlook it.
+    """
+    evidence = weigh_evidence(data, stresses, distribution, shape, threshold, relative, curve)
+    return conclude(assess(evidence, design, confidence), requirements, waivers or {})
+
+
+def weigh_evidence(
+    data: LifeData | Sequence[DegradationPath],
+    stresses: Sequence[Stress],
+    distribution: str,
+    shape: float | None,
+    threshold: float | None,
+    relative: bool,
+    curve: Curve,
+) -> Evidence:
+    check_distinct(stresses)
+    if isinstance(data, LifeData) != (threshold is None):
+        raise InputError("ageing paths need a threshold, and lives take none")
+    if isinstance(data, LifeData):
+        return _of_lives(data, distribution, tuple(stresses), shape)
+    if shape is not None:
+        raise InputError("shape can be fixed for life data only: leave it blank")
+    return _of_paths(tuple(data), threshold, relative, tuple(stresses), distribution, curve)
+
+
+# A workbook asks for the same review once for each scheme and each chart.
+_of_lives, _of_paths = lru_cache(maxsize=8)(life_evidence), lru_cache(maxsize=8)(ageing_evidence)
+assess = lru_cache(maxsize=8)(Assessment)
+
+
+def conclude(
+    found: Assessment,
+    requirements: Requirements | None,
+    waivers: Mapping[str, str],
+    more_checks: Sequence[Check] = (),
+) -> Review:
+    evidence, estimates, bounds = found.evidence, found.estimates, found.bounds
+    for name, reason in waivers.items():
+        _checks.one_of("a waived check", name, CHECKS)
+        if not reason.strip():
+            raise InputError(f'the waiver of "{name}" needs a reason')
+    reach = reach_check(evidence, found.design, found.limiting, found.module)
+    made = {check.name: check for check in (*evidence.checks, reach, *more_checks)}
+    checks = tuple(made.get(name, Check(name, NOT_TESTABLE)) for name in CHECKS)
+    failed = [check for check in checks if check.failed]
+    verdict = None
+    if requirements and not bounds.meet(requirements):
+        verdict = "FAIL"
+    elif requirements:
+        verdict = "PASS" if all(check.name in waivers for check in failed) else "INCONCLUSIVE"
+    several = evidence.mechanisms if len(evidence.mechanisms) > 1 else ()
+    notes = [warning(f"doubtful evidence: {c.reason}. {c.remedy}".strip()) for c in failed]
+    notes += evidence.notes
+    if several:
+        notes.append(f"The module's life is limited by {found.limiting.name}.")
+    if evidence.mechanisms and not (found.design.sigma_v or found.mechanisms[0].data.lots):
+        notes.append("With no lot column and no sigma_v, all lots count as like the tested ones.")
+    method = "calibrated" if evidence.mechanisms else "Weibayes"
+    return Review(
+        ttf_x=Estimate(estimates.ttf_x, bounds.ttf_x, math.inf),
+        fit_average=Estimate(estimates.fit_average, 0.0, bounds.fit_average),
+        mttf=Estimate(estimates.mttf, bounds.mttf, math.inf),
+        checks=checks,
+        verdict=verdict,
+        min_m=found.smallest_m(requirements) if requirements else None,
+        effects=found.effects() if requirements else {},
+        waivers=dict(waivers),
+        values=dict(found.limiting.values) if evidence.mechanisms else {},
+        mechanisms={one.name: dict(one.values) for one in several},
+        laser=found.laser,
+        life=found.module,
+        units=evidence.exposure.units,
+        failures=evidence.failures,
+        cells=tuple(evidence.cells()),
+        bounds=f"{found.confidence * 100:g}% one-sided, {method}",
+        notes=tuple(notes),
+    )
