@@ -223,6 +223,12 @@ def test_a_planted_fault_fails_its_check(test, options, name):
     assert name in failed_checks(reviewed(test, **options)[0])
 
 
+def test_failures_that_stop_are_weak_units():
+    early = np.random.default_rng(0).lognormal(3, 1, 25)
+    data = LifeData.right_censored([*early, 5000], [1] * 25 + [0], [1] * 25 + [3000])
+    assert "weak units" in failed_checks(review_module(data, LASER))
+
+
 def test_unequal_shapes_and_a_far_mission_fail_their_checks():
     logs = 8 + np.random.default_rng(0).normal(0, [0.2] * 20 + [0.9] * 20) - np.repeat([0, 1], 20)
     data = complete(logs, levels={"T": np.repeat([120, 125], 20)})

@@ -1,6 +1,6 @@
 """Questions that a reviewer asks of a fit, each answered by a likelihood-ratio test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,14 +90,31 @@ def check_weak_units(
 
     units = np.append(block.units, [one.scale / 2, 0.5])
     limits = np.append(block.least, [0, -20]), np.append(block.most, [30 * one.scale, np.log(0.5)])
-    likelihood, failed, best = with_differences(values, 1e-5 * units), data.failures, -np.inf
-    for weak_failures, gap in ((1, 4), (failed / 6, 3), (failed / 2, 2)):
-        start = np.append(block.start, [gap * one.scale, np.log(weak_failures / data.units)])
-        if one.fixed_scale is None:
-            start[-3] -= 0.4
+    likelihood, best = with_differences(values, 1e-5 * units), -np.inf
+    for start in _weak_starts(one, block, data):
         region = Region(likelihood, np.clip(start, *limits), units, *limits)
         best = max(best, region.climbed(polish=False).loglik)
     return _ratio(best + sample.log_jacobian, one.loglik, 2)
+
+
+def _weak_starts(one: Regression, block: Block, data: LifeData) -> Iterator[Floats]:
+    """Start with one weak failure, with a quarter of them weak, and with all of them weak."""
+    for weak_failures, gap in ((1, 4), (data.failures / 4, 2.5)):
+        start = np.append(block.start, [gap * one.scale, np.log(weak_failures / data.units)])
+        if one.fixed_scale is None:
+            start[-3] -= 0.4
+        yield start
+    if 2 * data.failures < data.units:
+        sample = one.sample
+        failures = sample.weight.copy()
+        failures[sample.survived] = 0
+        residuals = sample.y - one.coefficients @ sample.x
+        scale = one.fixed_scale or np.sqrt(np.cov(residuals, aweights=failures, ddof=0)) + 1e-3
+        start = np.append(block.start, [5 * scale, np.log(data.failures / data.units)])
+        start[0] = one.y_centre + 5 * scale
+        if one.fixed_scale is None:
+            start[-3] = np.log(scale)
+        yield start
 
 
 def check_equal_shape(
