@@ -206,11 +206,12 @@ def _ratio(wide: float, narrow: float, df: int, notes: Sequence[str] = ()) -> Li
 def joined(parts: Sequence[LifeData], stresses: Sequence[Stress] = ()) -> LifeData:
     for part in parts:
         part.shifts(stresses)
-    lower, upper, count = (
-        np.concatenate([getattr(p, name) for p in parts]) for name in ("lower", "upper", "count")
+    lower, upper, count, entry = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("lower", "upper", "count", "entry")
     )
     levels = {s.name: np.concatenate([part.levels[s.name] for part in parts]) for s in stresses}
-    return LifeData(lower, upper, count, levels=levels)
+    return LifeData(lower, upper, count, levels=levels, entry=entry)
 
 
 def _own_locations(

@@ -24,6 +24,8 @@ class LifeData:
     Equal times are a failure, an infinite upper time is a survivor, and a lower time of 0 is a
     unit that failed before the upper. `levels` holds a value per row for each stress. `modes`
     label the causes of failure, with "" for an unknown one, and `lots` label the lots.
+    `entry` is the age from which a row was watched: units that failed before it are unknown, and
+    are not in the data. A failure with a lower time of 0 gets its entry as its lower time.
     Data compare by value, and do not change.
     """
 
@@ -36,10 +38,13 @@ class LifeData:
         levels: Mapping[str, ArrayLike] | None = None,
         modes: Sequence[str] | None = None,
         lots: Sequence[str] | None = None,
+        entry: ArrayLike = 0,
     ) -> None:
         self.lower = _frozen(lower, np.size(lower), "lower")
         size = len(self.lower)
         self.upper, self.count = _frozen(upper, size, "upper"), _frozen(count, size, "count")
+        self.entry = _frozen(entry, size, "entry")
+        self.has_late_entry = bool(self.entry.any())
         self.levels = {name: _frozen(values, size, name) for name, values in (levels or {}).items()}
         self.modes, self.lots = (
             None if labels is None else tuple(labels) for labels in (modes, lots)
@@ -47,6 +52,8 @@ class LifeData:
         if any(labels is not None and len(labels) != size for labels in (self.modes, self.lots)):
             raise InputError("modes and lots need a label for each row")
         self._check()
+        if self.has_late_entry:
+            self.lower = _frozen(np.maximum(self.lower, self.entry), size, "lower")
 
     @classmethod
     def right_censored(
@@ -104,23 +111,35 @@ class LifeData:
             levels=levels,
             modes=modes,
             lots=lots,
+            entry=self.entry[index],
         )
 
     def _check(self) -> None:
         if not len(self.lower):
             raise InputError("the data have no rows")
-        for legal, rule in (
+        rules = [
             ((self.lower >= 0) & (self.lower < np.inf), "its time must be 0 or more"),
             (self.upper >= self.lower, "its upper time must not be below its lower"),
             (self.upper > 0, ZERO_TIME_RULE),
             ((self.count > 0) & (self.count < np.inf), "its count must be above 0"),
-        ):
+        ]
+        if self.has_late_entry:
+            entry, lower = self.entry, self.lower
+            found_failed = self.failed & (lower == 0)
+            rules += [
+                ((entry >= 0) & (entry < np.inf), "its entry age must be 0 or more"),
+                (
+                    np.where(found_failed, self.upper > entry, lower >= entry),
+                    "its time must not be below its entry age; count both from when it was new",
+                ),
+            ]
+        for legal, rule in rules:
             if not legal[row := legal.argmin()]:
                 raise InputError(f"row {row + 1} of the data: {rule}")
 
     @cached_property
     def _key(self) -> tuple[object, ...]:
-        columns = (self.lower, self.upper, self.count, *self.levels.values())
+        columns = (self.lower, self.upper, self.count, self.entry, *self.levels.values())
         return *(column.tobytes() for column in columns), tuple(self.levels), self.modes, self.lots
 
     def __eq__(self, other: object) -> bool:
@@ -132,7 +151,7 @@ class LifeData:
 
 def with_columns(data: LifeData, **columns: Any) -> LifeData:
     """Return the data with some of the constructor's arguments replaced."""
-    names = "lower", "upper", "count", "levels", "modes", "lots"
+    names = "lower", "upper", "count", "levels", "modes", "lots", "entry"
     return LifeData(**{name: getattr(data, name) for name in names} | columns)
 
 

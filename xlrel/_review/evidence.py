@@ -88,7 +88,9 @@ def without_lot_shifts(data: LifeData, draws: Draws) -> LifeData:
     if not draws.lot_shifts:
         return data
     factors = np.exp([-draws.lot_shifts[lot] for lot in data.lots or ()])
-    return with_columns(data, lower=data.lower * factors, upper=data.upper * factors)
+    return with_columns(
+        data, lower=data.lower * factors, upper=data.upper * factors, entry=data.entry * factors
+    )
 
 
 def failures_check(mechanisms: Sequence[FittedMechanism]) -> Check:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import xlrel
 from xlrel import LifeData, LikelihoodRatio, NoEstimateError, Scaled, _checks
-from xlrel._estimation.data import cell_label
+from xlrel._estimation.data import cell_label, with_columns
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._estimation.fit import regression
 from xlrel._estimation.results import aic
@@ -96,7 +96,7 @@ def CHECK_SAME_MODEL(
         t.with_stresses(stresses) for t in (data, other_data)
     )
     levels = {own.name: second.levels[other.name] for own, other in zip(bound, others, strict=True)}
-    second = LifeData(second.lower, second.upper, second.count, levels=levels)
+    second = with_columns(second, levels=levels)
     verdicts = "One model fits both sets.", "The two sets do not share one model."
     return _table(
         xlrel.check_same_model(first, second, distribution, bound), verdicts, notes + more
@@ -150,9 +150,7 @@ def ESTIMATE_CELLS(
     Example: =ESTIMATE_CELLS(lives,{"temp_C","arrhenius",55})
     """
     rows, bound, _ = data.with_stresses(stresses)
-    model = xlrel.fit_life(
-        LifeData(rows.lower, rows.upper, rows.count, levels=rows.levels), distribution, bound
-    )
+    model = xlrel.fit_life(with_columns(rows, modes=None, lots=None), distribution, bound)
     if model.life is None:
         raise NoEstimateError("no unit has failed, so the cells have no lives to estimate")
     table: Grid = [
