@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from xlrel._calibration.condensed import condensed
 from xlrel._calibration.locations import Locations
 from xlrel._calibration.prior import MatchedFit, matched_fit
 from xlrel._errors import AccuracyError
@@ -24,7 +25,6 @@ _REACH = 5.0
 _LOGISTIC_WIDTH = 0.68
 _FEWEST_EFFECTIVE = 40
 _MOST_TERMS = 400_000
-_MOST_ROWS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def draw_models(
     skipped: int = 0,
 ) -> Draws:
     """Return `count` draws. Those of independent mechanisms need dimensions of their own."""
-    data = _condensed(data)
+    data = condensed(data.watched())
     with np.errstate(all="ignore"):
         posterior = _Posterior(matched_fit(data, family, scale, stresses), data)
         points = even_points(count, dimensions(stresses), skipped)
@@ -187,25 +187,3 @@ class _Posterior:
             density = 1 / np.sqrt(ratio**2 + 1 / self._failures_per_lot)
             log_prior += np.log(density * np.cosh(spaced) / scale)
         return self._model.y_unit / scale, ratio, log_prior
-
-
-def _condensed(data: LifeData) -> LifeData:
-    """Merge like rows. Among very many, times a fiftieth of their spread apart are alike."""
-    lower, upper = data.lower, data.upper
-    if len(lower) > _MOST_ROWS:
-        step = np.log(upper[data.failed]).std() / 50 or 1e-6
-        with np.errstate(divide="ignore"):
-            rounded = np.exp(step * np.round(np.log(lower) / step))
-        lower = np.where((lower == upper) | ~data.failed, rounded, lower)
-        upper = np.where(data.lower == upper, lower, upper)
-    lots, lot_of = np.unique(data.lots or [""] * len(lower), return_inverse=True)
-    rows, which = np.unique(
-        [lower, upper, lot_of, *data.levels.values()], return_inverse=True, axis=1
-    )
-    return LifeData(
-        rows[0],
-        rows[1],
-        np.bincount(which.ravel(), data.count),
-        levels=dict(zip(data.levels, rows[3:], strict=True)),
-        lots=lots[rows[2].astype(int)].tolist(),
-    )

@@ -52,6 +52,7 @@ class Locations:
             (y - model.y_centre) / model.y_unit for y in (model.sample.y, model.sample.y_upper)
         )
         self._member = (lot_of == np.arange(lot_of.max() + 1)[:, None]).astype(float)
+        self._entry_owners = model.sample.entry_owners()
         self._products = (self._x[:, None] * self._x).reshape(self.size**2, -1)
 
     def peaks(self, tau: Floats, ratio: Floats) -> Peaks:
@@ -106,7 +107,14 @@ class Locations:
         z = tau[:, None] * self._y - locations
         z_upper = tau[:, None] * self._y_upper - locations[:, sample.between]
         terms = sample.terms(self._model.family, z, z_upper)[:3]
-        return [np.fmax(term * sample.weight, -1e100) for term in terms]
+        sample.guarded(terms[0])
+        weighted = [term * sample.weight for term in terms]
+        if sample.has_late_entry:
+            # A row is concave only together with its entry.
+            for term in weighted:
+                term[:, self._entry_owners] += term[:, sample.entered]
+                term[:, sample.entered] = 0
+        return [np.fmax(term, -1e100, out=term) for term in weighted]
 
     def _newton(
         self, tau: Floats, ratio: Floats, gamma: Floats, shifts: Floats

@@ -4,7 +4,7 @@ Flat in the locations and in ln(scale), it is exact for tests that are complete 
 failure. A test that stops at a set time
 says more: that nothing failed after its last failure. In the limit of few failures the matching
 prior then adds half a failure and one power of 1 / scale for each location parameter. Both fade as
-more of a cell fails.
+more of a cell fails. With late entry, a cell's part counts from when it was first watched.
 """
 
 from collections.abc import Sequence
@@ -41,14 +41,14 @@ def matched_fit(
         sample = stress_sample(rows, stresses, merge=False)
         return Regression(sample, family, scale, free_names(stresses))
 
-    if not (~data.failed & (data.lower > 0)).any():
+    if not (~data.failed & (data.lower > data.entry)).any():
         return MatchedFit(fitted(data), 0.0)
     cells = _Cells(data, stresses)
     ends, timed = cells.latest, cells.leverage(cells.total(data.count * data.failed) + 0.5)
     for _ in range(_ROUNDS):
         model = fitted(cells.with_rows(ends, timed / 2))
         ends = cells.typical_ends(model)
-        share_failed = -np.expm1(-cells.hazard(model, ends))
+        share_failed = -np.expm1(-cells.watched_hazard(model, ends))
         timed = cells.timed_part(model, cells.leverage(cells.total(data.count) * share_failed))
     total = timed.sum()
     left = timed @ (1 - share_failed) / (total + 1e-300)
@@ -67,10 +67,12 @@ class _Cells:
         shifts = shifts[:, self._first]
         self._x = shifts[[stress.coefficient is None for stress in stresses] or slice(0)]
         self._known = np.array([stress.coefficient or 0.0 for stress in stresses]) @ shifts
-        self._survivors = data.count * (~data.failed & (data.lower > 0))
-        latest = self._largest(data.lower * ~data.failed)
+        self._survivors = data.count * (~data.failed & (data.lower > data.entry))
+        latest = self._largest(data.lower * (self._survivors > 0))
         last_failure = self._largest(np.where(data.failed, data.upper, 0))
         self.latest = np.where(latest > 0, latest, np.maximum(latest.max(), last_failure))
+        self._first_entry = np.full(len(self._first), np.inf)
+        np.minimum.at(self._first_entry, self._of_row, data.entry)
 
     def total(self, by_row: Floats) -> Floats:
         return np.bincount(self._of_row, by_row).astype(float)
@@ -80,6 +82,13 @@ class _Cells:
         location = model.location + model.coefficients @ self._x + self._known
         z = (np.log(times) - (location if cell is None else location[cell])) / model.scale
         return np.maximum(-model.family.survived(z)[0], 1e-300)
+
+    def watched_hazard(self, model: Regression, ends: Floats) -> Floats:
+        """Return each cell's cumulative hazard from its first entry to its end."""
+        if not self._first_entry.any():
+            return self.hazard(model, ends)
+        before = self.hazard(model, np.maximum(self._starts(ends), 1e-300))
+        return np.maximum(self.hazard(model, ends) - before, 1e-300)
 
     def leverage(self, failures: Floats) -> Floats:
         """Return how many of the location parameters each cell settles."""
@@ -114,7 +123,11 @@ class _Cells:
             np.append(data.upper, ends),
             np.append(data.count, weights + 1e-9),
             levels={name: np.append(own, own[self._first]) for name, own in data.levels.items()},
+            entry=np.append(data.entry, self._starts(ends)),
         )
+
+    def _starts(self, ends: Floats) -> Floats:
+        return np.minimum(self._first_entry, 0.999 * ends)
 
     def _largest(self, by_row: Floats) -> Floats:
         found = np.zeros(len(self._first))

@@ -62,7 +62,7 @@ def check_distribution(
         terms[:, exact] += np.log(
             weight / scale * np.cosh(bent[:, exact]) / np.hypot(1, z[:, exact])
         )
-        return np.einsum("kn,n->k", terms, sample.weight) + sample.log_jacobian
+        return np.einsum("kn,n->k", sample.guarded(terms), sample.weight) + sample.log_jacobian
 
     units = np.append(block.units, [data.failures**-0.5] * 2)
     limits = np.append(block.least, [-1.5, -1]), np.append(block.most, [1.5, 1])
@@ -86,7 +86,7 @@ def check_weak_units(
         z_upper = (sample.y_upper - location[..., sample.between]) / scale
         main, weak = sample.terms(block.family, (sample.y - location) / scale, z_upper)[0]
         terms = np.logaddexp(main + log1mexp(log_share), weak + log_share)
-        return terms @ sample.weight - sample.exact_weight * np.log(scale[:, 0])
+        return sample.guarded(terms) @ sample.weight - sample.exact_weight * np.log(scale[:, 0])
 
     units = np.append(block.units, [one.scale / 2, 0.5])
     limits = np.append(block.least, [0, -20]), np.append(block.most, [30 * one.scale, np.log(0.5)])
@@ -146,14 +146,16 @@ def check_stress_law(
     """Test the stress laws against a location of its own for each cell."""
     law = regression(data, distribution, stresses, shape)
     mixed, extreme = [], 0
-    for _, cell in data.cells(stresses):
-        if cell.failures and cell.lower.any():
+    for _, cell in data.watched().cells(stresses):
+        if cell.failures and (cell.lower > cell.entry).any():
             mixed.append(cell)
         else:
             # A cell where none or all failed is a test of the law only if the law disagrees.
             sample = stress_sample(cell, stresses)
-            z = (sample.y - law.location - law.coefficients @ sample.x) / law.scale
-            extreme += bool(sample.terms(law.family, z, z[:0])[0] @ sample.weight < -1)
+            location = law.location + law.coefficients @ sample.x
+            z = (sample.y - location) / law.scale
+            z_upper = (sample.y_upper - location[sample.between]) / law.scale
+            extreme += bool(sample.terms(law.family, z, z_upper)[0] @ sample.weight < -1)
     if (df := len(mixed) + extreme - 1 - len(law.coefficients)) < 1:
         raise NoEstimateError(
             f"the law has {1 + len(law.coefficients)} parameters for {len(mixed)} cells with "

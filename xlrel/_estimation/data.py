@@ -82,6 +82,11 @@ class LifeData:
         own = np.array(self.modes) == mode
         return self._changed(np.arange(len(own)), np.where(own, self.upper, np.inf))
 
+    def watched(self) -> "LifeData":
+        """Return the data without the survivors that left at their late entry."""
+        seen = self.failed | (self.lower > self.entry) | (self.entry == 0)
+        return self if seen.all() or not seen.any() else self.rows(seen)
+
     def mode_names(self) -> list[str]:
         """Return the causes of failure that are named, in alphabetical order."""
         return sorted(set(compress(self.modes or (), self.failed)) - {""})
@@ -153,6 +158,12 @@ def with_columns(data: LifeData, **columns: Any) -> LifeData:
     """Return the data with some of the constructor's arguments replaced."""
     names = "lower", "upper", "count", "levels", "modes", "lots", "entry"
     return LifeData(**{name: getattr(data, name) for name in names} | columns)
+
+
+def first_entry(data: LifeData) -> float:
+    """Return the age before which no unit was watched."""
+    seen = data.failed | (data.lower > data.entry)
+    return float(data.entry[seen].min()) if seen.any() else 0.0
 
 
 def cell_label(levels: Mapping[str, float]) -> str:

@@ -11,6 +11,7 @@ from xlrel._estimate import Estimate
 from xlrel._estimation.general import Block, GeneralModel
 from xlrel._estimation.region import Region, with_differences
 from xlrel._estimation.regression import Regression
+from xlrel._estimation.sample import Sample
 from xlrel._lives.life import Life
 from xlrel._lives.series import Defective
 from xlrel._numerics.arrays import Floats, exp_or_inf
@@ -18,10 +19,15 @@ from xlrel._stress import Stress
 
 
 class DefectiveModel(GeneralModel):
-    """Theta is one block, then ln(fraction)."""
+    """Theta is one block, then ln(fraction), which is that among new units.
 
-    def __init__(self, whole: Regression, stresses: Sequence[Stress], names: Sequence[str]) -> None:
-        self._sample = sample = whole.sample
+    `whole` gives the starts. It is a fit of the rows of `observed` as if all were watched from new.
+    """
+
+    def __init__(
+        self, observed: Sample, whole: Regression, stresses: Sequence[Stress], names: Sequence[str]
+    ) -> None:
+        self._sample, sample = observed, whole.sample
         survivors = sample.weight[sample.survived].sum()
         failures = sample.weight.sum() - survivors
         tops = []
@@ -104,6 +110,8 @@ class DefectiveModel(GeneralModel):
         # A difference that steps past a fraction of 1 must still find a value.
         sound = np.exp(terms[:, sample.survived]) - np.expm1(log_fraction)
         terms[:, sample.survived] = np.log(np.maximum(sound, 1e-300))
+        # The floor on survival must not stand in for the survival to an entry.
+        terms[:, sample.entered][terms[:, sample.entered] < -600] = np.inf
         return terms @ sample.weight + sample.log_jacobian
 
 

@@ -1,7 +1,8 @@
 """Whether a likelihood has a maximum.
 
 It has none exactly if the parameters can move for ever along a line without any row becoming less
-likely. That is a linear programme.
+likely. That is a linear programme. Late entry adds other ways to have none, which only the search
+for the maximum shows.
 """
 
 from collections.abc import Sequence

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlrel._estimation.data import LifeData
+from xlrel._estimation.data import LifeData, first_entry, with_columns
 from xlrel._estimation.defective import DefectiveModel
 from xlrel._estimation.families import family_and_scale
 from xlrel._estimation.general import GeneralModel
@@ -43,8 +43,11 @@ def fit_life(
     if scale and not data.failures:
         bounds = NoFailureBounds(stress_sample(data, stresses), family, scale, stresses)
         note = "No unit failed, so there are lower bounds only; they rest on what is fixed."
-        return _result(data, {}, None, 0.0, 0, [note], bounds)
-    plain = regression(data, distribution, stresses, shape, merge=lots < 2)
+        return _result(data, {}, None, 0.0, 0, [note, *entry_notes(data)], bounds)
+    # A rate that falls after entry may rule out one population, and yet suit a defective one.
+    from_new = defective and data.has_late_entry
+    rows = with_columns(data.watched(), entry=0) if from_new else data
+    plain = regression(rows, distribution, stresses, shape, merge=lots < 2)
     notes = _notes(data)
     if scale is None and data.failures < 3:
         notes.insert(0, warning("so few failures say next to nothing of the shape: fix it."))
@@ -52,7 +55,8 @@ def fit_life(
         if lots > 1:
             notes.append(LOTS_POOLED)
         notes.append("The distribution is that of the defective units.")
-        return _general(data, DefectiveModel(plain, stresses, free_names(stresses)), notes)
+        sample = stress_sample(data, stresses) if from_new else plain.sample
+        return _general(data, DefectiveModel(sample, plain, stresses, free_names(stresses)), notes)
     if data.lots and lots > 1:
         if lots < _FEW_LOTS:
             notes.append(f"With only {lots} lots, sigma_v runs low and the bounds are too narrow.")
@@ -88,7 +92,7 @@ def fit_mechanisms(data: LifeData, mechanisms: Sequence[Mechanism]) -> LifeFit:
         notes.append("No cause is known, so mechanisms with the same laws may have swapped names.")
     if len(set(data.lots or ())) > 1:
         notes.append(LOTS_POOLED)
-    return _general(data, model, notes)
+    return _general(data, model, notes + entry_notes(data))
 
 
 def regression(
@@ -103,8 +107,18 @@ def regression(
     return Regression(sample, *family_and_scale(distribution, shape), free_names(stresses))
 
 
+def entry_notes(data: LifeData) -> list[str]:
+    if not data.has_late_entry or not (age := first_entry(data)):
+        return []
+    return [
+        f"No unit was watched before an age of {age:g}, so the share that fails by then rests on "
+        "the distribution alone."
+    ]
+
+
 def _in_standard_order(data: LifeData) -> LifeData:
-    return data.rows(np.lexsort([*data.levels.values(), data.count, data.upper, data.lower]))
+    keys = [data.entry, *data.levels.values(), data.count, data.upper, data.lower]
+    return data.rows(np.lexsort(keys))
 
 
 def _notes(data: LifeData) -> list[str]:
@@ -113,7 +127,7 @@ def _notes(data: LifeData) -> list[str]:
         notes.append(f"With only {data.failures} failed, the bounds are somewhat too narrow.")
     if len(modes := data.mode_names()) > 1:
         notes.append(f"The failure modes {', '.join(modes)} are pooled as one.")
-    return notes
+    return notes + entry_notes(data)
 
 
 def _general(data: LifeData, model: GeneralModel, notes: list[str]) -> LifeFit:

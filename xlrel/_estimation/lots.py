@@ -1,11 +1,15 @@
-"""Units from several lots: each lot shifts log life by its own N(0, sigma_v)."""
+"""Units from several lots: each lot shifts log life by its own N(0, sigma_v).
+
+A unit that entered late is conditioned on its survival to entry within its own lot. The lots stay
+a fair sample of production: none is taken to be missing because its units all failed early.
+"""
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from xlrel._errors import NoEstimateError
+from xlrel._errors import AccuracyError, NoEstimateError
 from xlrel._estimate import Estimate
 from xlrel._estimation.families import NORMAL
 from xlrel._estimation.general import Block, GeneralModel
@@ -85,13 +89,20 @@ class LotModel(GeneralModel):
             """Take a standard shift for each lot, and give each row's weighted terms."""
             moved = pull * v[..., self._lot]
             found = sample.terms(block.family, z - moved, z_upper - moved[..., sample.between])
+            sample.guarded(found[0])
             return tuple(term * sample.weight for term in found)
 
         def posterior(v: Floats) -> tuple[Floats, Floats, Floats]:
             value, slope, curvature = map(self._by_lot, terms(v)[:3])
             return value - v * v / 2, -pull * slope - v, pull**2 * curvature - 1
 
-        v, log_weight = _nodes(posterior, self.count)
+        try:
+            v, log_weight = _nodes(posterior, self.count)
+        except AccuracyError:
+            if not sample.has_late_entry:
+                raise
+            # A search has strayed to where no unit would live to its entry.
+            return -math.inf, np.zeros(len(theta))
         value, slope, curvature, stretch = terms(v)
         logs = self._by_lot(value) - v * v / 2 + log_weight
         log_lots = np.logaddexp.reduce(logs, axis=0)

@@ -48,6 +48,7 @@ class SeriesModel(GeneralModel):
         self._rows = rows = self._samples[0]
         self._possible = _possible_causes(data, mechanisms)[:, rows.origin]
         self._failed = data.failed[rows.origin]
+        self._possible[:, rows.entered], self._failed[rows.entered] = True, False
         known = (self._possible.sum(axis=0) == 1)[self._failed].all()
         tops, refusal = [], None
         for start in range(1 if known else _STARTS):
@@ -144,7 +145,8 @@ class SeriesModel(GeneralModel):
     def _values(self, blocks: Sequence[Block], theta: Floats) -> Floats:
         causes, survived = self._log_causes(blocks, theta)
         terms = np.where(self._failed, np.logaddexp.reduce(causes), survived)
-        return np.einsum("kn,n->k", terms, self._rows.weight) + self._rows.log_jacobian
+        rows = self._rows
+        return np.einsum("kn,n->k", rows.guarded(terms), rows.weight) + rows.log_jacobian
 
     def _log_causes(self, blocks: Sequence[Block], theta: Floats) -> tuple[Floats, Floats]:
         """Return the log chance of each row by each cause, and that of surviving to its time."""
@@ -216,14 +218,17 @@ def _log_causes_between(
 def _own_fit(mechanism: Mechanism, sample: Sample, share: Floats) -> Regression:
     """Fit one mechanism, to which each failure belongs by a share, and is a survivor otherwise."""
     started = np.ones(len(share), bool)
-    started[sample.before] = False
+    started[sample.before] = started[sample.entered] = False
     own, rest = np.flatnonzero(share > 1e-9), np.flatnonzero((share < 1) & started)
     lower, upper = np.exp(sample.y - sample.y.mean()), np.exp(sample.y - sample.y.mean())
     lower[sample.before], upper[sample.between] = 0, np.exp(sample.y_upper - sample.y.mean())
+    entry = np.zeros(len(share))
+    entry[sample.entry_owners()] = lower[sample.entered]
     data = LifeData(
         np.append(lower[own], lower[rest]),
         np.append(upper[own], np.full(len(rest), np.inf)),
         np.append((sample.weight * share)[own], (sample.weight * (1 - share))[rest]),
+        entry=np.minimum(entry, lower)[np.append(own, rest)],
     )
     shift = np.full(len(data.lower), -sample.y.mean())
     split = make_sample(data, sample.x[:, np.append(own, rest)], shift)

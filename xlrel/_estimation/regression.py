@@ -2,9 +2,10 @@
 
 It is written in z = tau y - gamma . (1, x), with tau = 1 / scale. In gamma and tau the log
 likelihood is concave, so Newton's method finds its one maximum whenever that exists, and whether it
-exists is a linear question.
+exists is a linear question. With late entry it is concave in gamma only.
 """
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -14,6 +15,13 @@ from xlrel._errors import AccuracyError, NoEstimateError
 from xlrel._estimation.existence import check_maximum_exists
 from xlrel._estimation.families import SMALLEST_EXTREME, Family
 from xlrel._estimation.sample import Sample
+from xlrel._estimation.scale_search import (
+    NO_LOCATION,
+    WIDEST_SCALE,
+    Point,
+    check_locations_settled,
+    likeliest_scale,
+)
 from xlrel._numerics.arrays import Floats
 
 
@@ -30,9 +38,17 @@ class Regression:
         self.sample, self.family, self.fixed_scale = sample, family, scale
         self._standardise()
         check_maximum_exists(sample, self.design, self.design_upper, scale is None, names)
-        with np.errstate(all="ignore"):
-            self.theta, self.loglik, self.information = self._maximise()
-        self.location, self.coefficients, self.scale = self.natural(self.theta)
+        self._fit()
+        if sample.has_late_entry and scale is not None:
+            check_locations_settled(self.information)
+
+    def with_tau(self, tau: float) -> "Regression":
+        """Return the fit with tau fixed. Its theta is this one's without the last part."""
+        other = copy.copy(self)
+        other.fixed_scale = self.y_unit / tau
+        other._standardise()
+        other._fit()
+        return other
 
     def natural(self, theta: Floats) -> tuple[float, Floats, float]:
         """Return the location at x = 0, the coefficients and the scale."""
@@ -54,6 +70,8 @@ class Regression:
         value = self._exact_weight * np.log(tau / self.y_unit) + sample.log_jacobian
         gradient, information = np.zeros(theta.shape), np.zeros((*theta.shape, theta.shape[1]))
         for rows, (term, slope, curvature) in sample.single_terms(self.family, z):
+            if sample.has_late_entry and rows == sample.survived:
+                term = sample.guarded(term.copy(), rows.start)
             value += np.einsum("kn,n->k", term, weight[rows])
             gradient += np.einsum("kn,pn->kp", slope, self._weighted[:, rows])
             information -= np.einsum("kn,pqn->kpq", curvature, self._products[:, :, rows])
@@ -73,6 +91,13 @@ class Regression:
             gradient[:, -1] += self._exact_weight / tau
             information[:, -1, -1] += self._exact_weight / tau**2
         return value, gradient, information
+
+    def _fit(self) -> None:
+        is_concave = self.fixed_scale is not None or not self.sample.has_late_entry
+        with np.errstate(all="ignore"):
+            found = self._maximise() if is_concave else self._maximise_by_scale()
+        self.theta, self.loglik, self.information = found
+        self.location, self.coefficients, self.scale = self.natural(self.theta)
 
     def _standardise(self) -> None:
         sample = self.sample
@@ -121,7 +146,7 @@ class Regression:
         tau = float(self.tau(line)) if self.fixed_scale else tau
         line *= tau
         top = tau * residual.max()
-        expected = (np.exp(tau * residual - top) * self.sample.weight).sum()
+        expected = (np.exp(tau * residual - top) * np.maximum(self.sample.weight, 0)).sum()
         line[0] += self.family.start_shift(top + math.log(expected / failures.sum()))
         return line if self.fixed_scale else np.append(line, tau)
 
@@ -142,12 +167,21 @@ class Regression:
             next_tau = max(tau + step, tau / 4)
         return np.array([tau * top + math.log(total / failures), tau])
 
-    def _maximise(self) -> tuple[Floats, float, Floats]:
+    def _maximise_by_scale(self) -> Point:
+        return likeliest_scale(
+            lambda tau: np.append(self.with_tau(tau).theta, tau),
+            self.evaluate,
+            start=min(float(self._start()[-1]), 2 * self.y_unit),
+            least_tau=self.y_unit / WIDEST_SCALE,
+        )
+
+    def _maximise(self) -> Point:
         has_times_only = self.sample.survived.stop == len(self._y)
         is_weibull = self.family is SMALLEST_EXTREME and self.fixed_scale is None
         profiled = is_weibull and has_times_only and not len(self.sample.x)
         theta = self._weibull_start() if profiled else self._start()
         value, gradient, information = (part[0] for part in self.evaluate(theta[None]))
+        ruled_out = 0
         for _ in range(200):
             ridge = 1e-13 * information.trace() + 1e-300
             step = np.linalg.solve(information + ridge * np.eye(len(theta)), gradient)
@@ -158,7 +192,10 @@ class Regression:
                 trial = [part[0] for part in self.evaluate((theta + step)[None])]
                 if self.tau(theta + step) > 0 and trial[0] >= value - 1e-11 * abs(value):
                     break
+                ruled_out += trial[0] == -np.inf
                 step /= 2
+            if self.sample.has_late_entry and (ruled_out > 50 or not np.isfinite(trial[2]).all()):
+                raise NoEstimateError(NO_LOCATION)
             theta = theta + step
             value, gradient, information = trial
             if self.tau(theta) < 1e-9 and not self.fixed_scale:

@@ -7,11 +7,13 @@ form (Fieller). Fitting the ellipsoid anew at each extreme converges as Newton's
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from xlrel._estimation.region import Region, allowed_drop
 from xlrel._estimation.regression import Regression
+from xlrel._estimation.scale_profile import ScaleProfile
 from xlrel._numerics.arrays import Floats
 
 LEAST_TAU = 1e-4
@@ -37,15 +39,60 @@ def ratio_bounds(
     model: Regression, ratios: Sequence[Ratio], confidence: float
 ) -> list[tuple[float, float]]:
     sides = [(ratio, sign) for ratio in ratios for sign in (-1, 1)]
+    is_concave = model.fixed_scale is not None or not model.sample.has_late_entry
     with np.errstate(all="ignore"):
-        found = _by_ellipsoids(model, sides, model.loglik - allowed_drop(confidence))
-        values = [
-            ratio.at(model, theta)
-            if theta is not None
-            else _by_search(model, ratio, sign, confidence)
-            for (ratio, sign), theta in zip(sides, found, strict=True)
-        ]
+        values = (_if_concave if is_concave else _with_late_entry)(model, sides, confidence)
     return list(zip(values[::2], values[1::2], strict=True))
+
+
+def _if_concave(
+    model: Regression, sides: list[tuple[Ratio, int]], confidence: float
+) -> list[float]:
+    found = _by_ellipsoids(model, sides, model.loglik - allowed_drop(confidence))
+    return [
+        ratio.at(model, theta) if theta is not None else _by_search(model, ratio, sign, confidence)
+        for (ratio, sign), theta in zip(sides, found, strict=True)
+    ]
+
+
+def _with_late_entry(
+    model: Regression, sides: list[tuple[Ratio, int]], confidence: float
+) -> list[float]:
+    """Ellipsoids serve only where tau is so well known that the region is nearly one."""
+    drop = allowed_drop(confidence)
+    found: list[Floats | None] = [None] * len(sides)
+    if 2 * drop * np.linalg.inv(model.information)[-1, -1] < (model.theta[-1] / 2) ** 2:
+        found = _by_ellipsoids(model, sides, model.loglik - drop)
+    profile = cache(lambda: ScaleProfile(model, model.loglik - drop))
+    return [
+        ratio.at(model, theta)
+        if theta is not None
+        else _by_slices(model, profile(), ratio, sign, model.loglik - drop)
+        for (ratio, sign), theta in zip(sides, found, strict=True)
+    ]
+
+
+def _by_slices(
+    model: Regression, profile: ScaleProfile, ratio: Ratio, sign: int, floor: float
+) -> float:
+    if not ratio.numerator[:-1].any():
+        return profile.tau_bound(sign)
+    # At a given tau, every ratio rises with this line in the locations.
+    line = Ratio(ratio.numerator[:-1], over_tau=False)
+
+    def of_slice(fixed: Regression) -> float:
+        gamma = fixed.theta
+        if (drop := fixed.loglik - floor) > 1e-6:
+            (end,) = _if_concave(fixed, [(line, sign)], min(math.erf(math.sqrt(drop)), 1 - 1e-15))
+            if math.isinf(end):
+                return math.inf
+            along = line.numerator / (line.numerator @ line.numerator)
+            gamma = gamma + (end - line.at(fixed, gamma)) * along
+        return sign * ratio.at(model, np.append(gamma, fixed.tau(gamma)))
+
+    largest, is_endless = profile.largest(of_slice)
+    # Without any scale, a time or a coefficient runs off; so does the hazard before entry.
+    return sign * (math.inf if is_endless and (ratio.over_tau or sign > 0) else largest)
 
 
 def _by_ellipsoids(
@@ -71,6 +118,10 @@ def _by_ellipsoids(
         length = np.einsum("kp,kpq,kq->k", step, information, step)
         # What is left after this step is of second order in it, or of fourth for a plain ratio.
         done = (length < 1e-8) & (np.abs(value - floor) < 1e-3)
+        if model.sample.has_late_entry:
+            # Where the likelihood is not concave, there is no ellipsoid to go by.
+            is_concave = np.linalg.eigvalsh(np.nan_to_num(information))[:, 0] > 0
+            done, length = done & is_concave, np.where(is_concave, length, np.nan)
         for k, at in zip(active[done], (theta + step)[done], strict=True):
             found[k] = at
         going = ~done & np.isfinite(length)

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrel._errors import NoEstimateError
 from xlrel._estimation.data import LifeData
 from xlrel._estimation.families import Family, Terms
 from xlrel._numerics.arrays import Floats, Indices
 from xlrel._stress import Stress
+
+# With more cumulative hazard than this before an entry, rounding swamps what follows it.
+_MOST_HAZARD_AT_ENTRY = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,9 @@ class Sample:
     `y` is the one log time of a row, or its lower; `y_upper` holds the upper of the last kind. Both
     are reduced to the use condition where a coefficient is fixed. `x` has a row for each
     covariate. `origin` gives each row's place in the data.
+
+    Late entry divides a row's likelihood by its survival to entry. So the survivors end with the
+    rows `entered`: one at each entry age, with a negative weight.
     """
 
     y: Floats
@@ -32,6 +39,25 @@ class Sample:
     before: slice
     between: slice
     log_jacobian: float
+    entered: slice
+
+    @property
+    def has_late_entry(self) -> bool:
+        return bool(self.entered.stop > self.entered.start)
+
+    def entry_owners(self) -> Indices:
+        """Return the row to which each of `entered` belongs, in a sample that was not merged."""
+        rows = np.delete(np.arange(len(self.origin)), self.entered)
+        place = np.zeros(self.origin.max() + 1, np.intp)
+        place[self.origin[rows]] = rows
+        return place[self.origin[self.entered]]
+
+    def guarded(self, terms: Floats, first_row: int = 0) -> Floats:
+        """Rule out, in place, models in which no unit lives to its entry: they weigh in as -inf."""
+        if self.has_late_entry:
+            at_entry = terms[..., self.entered.start - first_row : self.entered.stop - first_row]
+            at_entry[at_entry < -_MOST_HAZARD_AT_ENTRY] = np.inf
+        return terms
 
     @property
     def exact_weight(self) -> float:
@@ -73,11 +99,20 @@ def make_sample(
     lower, upper, weight = data.lower, data.upper, data.count
     failed, started = data.failed, lower > 0
     exact = lower == upper
-    (survivors,) = (started & ~failed).nonzero()
-    survivor_weight = weight[survivors]
-    if merge and len(survivors) > 50:
-        columns = [*x, lower] if known_shift is None else [*x, lower, known_shift]
-        survivors, survivor_weight = _merged(survivors, weight, columns)
+
+    def gathered(chosen: NDArray[np.bool_], ages: Floats) -> tuple[Indices, Floats]:
+        (rows,) = chosen.nonzero()
+        if not merge or len(rows) <= 50:
+            return rows, weight[rows]
+        return _merged(rows, weight, [*x, ages] if known_shift is None else [*x, ages, known_shift])
+
+    watched = lower > data.entry
+    survivors, survivor_weight = gathered(watched & ~failed, lower)
+    late = survivors[:0]
+    if data.has_late_entry:
+        late, late_weight = gathered((data.entry > 0) & (watched | failed), data.entry)
+        survivors = np.append(survivors, late)
+        survivor_weight = np.append(survivor_weight, -late_weight)
     inspected = failed & ~started, failed & started & ~exact
     kinds = [exact.nonzero()[0], survivors, *(rows.nonzero()[0] for rows in inspected)]
     ends = accumulate(map(len, kinds), initial=0)
@@ -87,13 +122,25 @@ def make_sample(
         raise NoEstimateError("no unit has been on test for any time")
     times, weights = lower[origin], weight[origin]
     times[slices[2]], weights[slices[1]] = upper[kinds[2]], survivor_weight
+    entered = slice(slices[1].stop - len(late), slices[1].stop)
+    times[entered] = data.entry[late]
     y, y_upper = np.log(times), np.log(upper[kinds[3]])
     log_jacobian = -float((y * weights)[slices[0]].sum())
     if known_shift is not None:
         y, y_upper = y - known_shift[origin], y_upper - known_shift[kinds[3]]
     at_time, survived, before, between = slices
     return Sample(
-        y, y_upper, x[:, origin], weights, origin, at_time, survived, before, between, log_jacobian
+        y,
+        y_upper,
+        x[:, origin],
+        weights,
+        origin,
+        at_time,
+        survived,
+        before,
+        between,
+        log_jacobian,
+        entered,
     )
 
 

@@ -9,7 +9,7 @@ from xlrel._calibration.draws import Draws
 from xlrel._competing import FittedMechanism, fit_modes
 from xlrel._degradation.paths import Loss
 from xlrel._estimation.data import LifeData, cell_label, with_columns
-from xlrel._estimation.fit import fit_life
+from xlrel._estimation.fit import entry_notes, fit_life
 from xlrel._review.checks import Check, judged
 from xlrel._review.model_checks import model_checks
 from xlrel._review.scenarios import draw_all, scenarios_of
@@ -18,7 +18,7 @@ from xlrel._stress import Stress
 
 @dataclass(frozen=True)
 class CellSummary:
-    """One test cell. `hours` are device-hours, and `failures` were seen, not forecast."""
+    """One test cell. `hours` are device-hours watched, and `failures` were seen, not forecast."""
 
     label: str
     units: int
@@ -67,7 +67,7 @@ def life_evidence(
         of_model, flattering = model_checks(mechanisms, lives)
         checks = [*of_model, failures_check(mechanisms)]
         scenarios, notes = scenarios_of(mechanisms, draws, flattering)
-        notes = mechanism_notes(mechanisms) + notes
+        notes = mechanism_notes(mechanisms) + notes + entry_notes(data)
     else:
         notes = list(fit_life(data, distribution, stresses, shape=shape).notes)
         notes.append("The estimates repeat those bounds.")
@@ -87,7 +87,7 @@ def life_evidence(
 def without_lot_shifts(data: LifeData, draws: Draws) -> LifeData:
     if not draws.lot_shifts:
         return data
-    factors = np.exp([-draws.lot_shifts[lot] for lot in data.lots or ()])
+    factors = np.exp([-draws.lot_shifts.get(lot, 0.0) for lot in data.lots or ()])
     return with_columns(
         data, lower=data.lower * factors, upper=data.upper * factors, entry=data.entry * factors
     )
@@ -127,4 +127,5 @@ def _counted(mechanism: FittedMechanism) -> str:
 
 
 def _device_hours(cell: LifeData) -> float:
-    return float(cell.count @ np.where(cell.failed, (cell.lower + cell.upper) / 2, cell.lower))
+    ends = np.where(cell.failed, (cell.lower + cell.upper) / 2, cell.lower)
+    return float(cell.count @ (ends - cell.entry))

@@ -155,7 +155,10 @@ def _mild_cell_that_fails_early(mechanism: FittedMechanism, data: LifeData) -> s
     cells = [pair for pair in data.cells(mechanism.stresses) if pair[1].failures]
     levels, cell = max(cells, key=lambda pair: mechanism.shifts(pair[1])[0])
     times = np.where(cell.failed, (cell.lower + cell.upper) / 2, cell.lower)
-    expected = -cell.count @ mechanism.life.log_sf(times * np.exp(-mechanism.shifts(cell)))
+    pace = np.exp(-mechanism.shifts(cell))
+    expected = -cell.count @ mechanism.life.log_sf(times * pace)
+    if cell.has_late_entry:
+        expected += cell.count @ mechanism.life.log_sf(cell.entry * pace)
     return cell_label(levels) if cell.failures > expected else ""
 
 

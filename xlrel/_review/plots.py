@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrel._competing import FittedMechanism
 from xlrel._errors import NoEstimateError
-from xlrel._estimation.data import LifeData
+from xlrel._estimation.data import LifeData, first_entry
 from xlrel._estimation.fit import regression
 from xlrel._estimation.positions import plotting_positions
 from xlrel._lives.life import Life
@@ -57,8 +57,16 @@ def probability_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
             name = name.strip() or "test"
             life = _over_lots(mechanism, float(mechanism.shifts(cell)[0]))
             model = Curve(name, np.asarray(life.quantile(_SHARES)), _SHARES)
-            cells.append(Fitted(Curve(name, *plotting_positions(cell)), model))
+            cells.append(Fitted(Curve(name, *_positions(cell, life)), model))
     return lines, cells
+
+
+def _positions(cell: LifeData, life: Life) -> tuple[Floats, Floats]:
+    """What failed before any unit was watched is taken from the model, to match its line."""
+    times, shares = plotting_positions(cell)
+    if age := first_entry(cell):
+        shares = np.minimum(shares + (1 - shares) * float(life.cdf(age)), 1 - 1e-9)
+    return times, shares
 
 
 def stress_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:

@@ -20,7 +20,7 @@ def reach_check(
     evidence: Evidence, design: Design, limiting: FittedMechanism, module: Life
 ) -> Check:
     """`limiting` is the mechanism that ends the module's life."""
-    data = evidence.exposure
+    data = evidence.exposure.watched()
     mission = mission_shift(design, limiting.stresses, limiting.coefficients[:, None])[0]
     log_factors = mission - limiting.shifts(data)
     oldest = np.max(np.log(np.where(data.failed, data.upper, data.lower) + 1e-300) + log_factors)
@@ -30,6 +30,9 @@ def reach_check(
         reason = f"the mildest cell ages lasers over {_MOST_FACTOR:,} times as fast as the mission"
     elif log_factors.max() < -math.log(_MOST_HARSHER):
         reason = "the mission ages lasers faster than any test cell did"
+    elif np.all(np.log(data.entry + 1e-300) + log_factors > math.log(design.service_hours)):
+        reason = "every laser was first watched at an age beyond the end of the mission"
+        remedy = "Add lasers that were watched from new: early failures would not have shown."
     elif evidence.reach is not None and evidence.reach > _MOST_LENGTHS:
         reason = f"the paths are extended to {evidence.reach:.0f} times the length of the test"
         remedy = "Test longer, or add a harsher cell."
