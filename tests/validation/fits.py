@@ -1,12 +1,14 @@
 """Fits of public data sets, from their files as they are."""
 
+import json
 import math
 import re
 
+import xlrel
 import xlrel_udfs as udfs
-from tests.support.shared import shared_rows
+from tests.support.shared import shared, shared_rows
 from tests.support.tables import reference, rows_of
-from tests.validation.comparison import Comparison
+from tests.validation.comparison import Comparison, to_printed_digits
 
 ESTIMATE, BOUND = 1e-6, 1e-4
 STRESSES = {
@@ -39,7 +41,8 @@ def life_data():
 
 def published_fits():
     """The same data, beside the printed results of Meeker's SMRD package for R. Its Boltzmann
-    constant differs from ours by 2.7e-5."""
+    constant differs from ours by 2.7e-5. In `doa_truncated` units enter late; its parameters are
+    those of an independent fit."""
     for name in [*STRESSES, *PLAIN]:
         for model, entry in reference()[name].items():
             published = entry.get("published", {})
@@ -49,6 +52,7 @@ def published_fits():
                 tolerance = max(BOUND, 0.5 * 10**-digits / printed)
                 ours = _fitted(name, model)["ttf_x"][0]
                 yield Comparison(f"{name}, {model}", "10% life", ours, printed, tolerance)
+    yield from _late_entry()
 
 
 def degradation_data():
@@ -111,6 +115,17 @@ def general_path_model():
             ("loglik", found["loglik"], entry["loglik"], 1e-4),
         ):
             yield Comparison(f"curve {curve or 'left blank'}", quantity, *figures)
+
+
+def _late_entry():
+    examples = json.loads(shared("data/worked_examples.json").read_text(encoding="utf-8"))
+    example, case = examples["left_truncation"], "doa_truncated, weibull"
+    rows = [[float(cell or "inf") for cell in row] for row in shared_rows("doa_truncated")[1:]]
+    lower, upper, count, entry = zip(*rows, strict=True)
+    fit = xlrel.fit_life(xlrel.LifeData(lower, upper, count, entry=entry), "weibull")
+    yield to_printed_digits(case, "loglik", fit.loglik, str(example["published"]["loglik"]))
+    for name, ours in {**fit.values, "loglik": fit.loglik}.items():
+        yield Comparison(f"{case}, independent fit", name, ours, example["computed"][name], BOUND)
 
 
 def _fitted(name, model):
