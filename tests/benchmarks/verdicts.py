@@ -133,7 +133,7 @@ TRUE_MODEL += ["Median bound / truth", "Doubtful"]
 
 def run():
     with ProcessPoolExecutor() as pool:
-        for tests, trials in ((ONE_LOT, 1200), (LOTS, 400)):
+        for tests, trials in ((ONE_LOT, 1200), (LOTS, 500)):
             print_table(TRUE_MODEL, list(pool.map(partial(true_model_row, trials), tests.items())))
             print(flush=True)
         rows = list(pool.map(partial(broken_model_row, 200), BROKEN.items()))

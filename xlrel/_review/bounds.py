@@ -80,11 +80,26 @@ class ModuleBounds:
             design = replace(self._design, m=m)
             lives = self._lasers.modules(design)
             worst = WorstCurve(self._bounded(lives.T), design.other_fit)
-            means = curves.mean_lives(lives, design.other_fit / FIT_HOURS)
-            mean = math.exp(self._bounded(np.log(np.maximum(means, 1e-300))))
+            mean = self._least_mean(lives, design.other_fit / FIT_HOURS)
             rate = worst.fit_average(design.service_hours)
             self._found[m] = worst, Figures(worst.time_to(design.x), rate, mean)
         return self._found[m]
+
+    def _least_mean(self, lives: Floats, other_rate: float) -> float:
+        """The prior matches for what is linear in log time, and a mean is curved in it.
+
+        That curvature moves a posterior's bound as far one way as it should move the other, so
+        mirror it about the tangent at the bound.
+        """
+        log_means = np.log(np.maximum(curves.mean_lives(lives, other_rate), 1e-300))
+        curved = float(self._bounded(log_means))
+        gap = weighted_quantile(log_means, self._weight, 1.5 * self._share) - curved + 1e-12
+        near = self._weight * np.exp(-(((log_means - curved) / gap) ** 2) / 2) + 1e-300
+        typical = near @ lives / near.sum()
+        nudged = np.vstack([typical, typical + 1e-4 * np.eye(len(typical))])
+        at, *beside = np.log(np.maximum(curves.mean_lives(nudged, other_rate), 1e-300))
+        straight = float(self._bounded(at + (lives - typical) @ (np.array(beside) - at) / 1e-4))
+        return math.exp(min(2 * straight - curved, curved))
 
     def _bounded(self, log_times: Floats) -> Floats:
         return weighted_quantile(log_times, self._weight, self._share)

@@ -104,8 +104,7 @@ def failures_check(mechanisms: Sequence[FittedMechanism]) -> Check:
     if mechanisms[0].has_unsettled_shape:
         return judged(
             "failures",
-            f"{_counted(mechanisms[0])} cannot settle a shape, so the bounds also allow for a "
-            "shape of 1",
+            f"{_counted(mechanisms[0])} cannot settle a shape",
             "Give the known shape, or test longer.",
         )
     return judged("failures", "", "")

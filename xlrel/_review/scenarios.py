@@ -10,6 +10,7 @@ from xlrel._calibration.prior import matched_fit
 from xlrel._competing import FittedMechanism
 from xlrel._estimation.data import with_columns
 from xlrel._numerics.sampling import normal_points
+from xlrel._stress import free_names
 
 # Each draw of several mechanisms needs a module of its own, so they are fewer.
 _DRAWS_OF_ONE, _DRAWS_OF_SEVERAL = 2048, 1024
@@ -34,7 +35,7 @@ def scenarios_of(
         # A wide spread raises a mean, so the doubt of the spread alone would flatter its bound.
         fitted = np.full(len(draws[0].weight), first.lot_spread)
         scenarios.append([replace(draws[0], lot_spread=fitted), *draws[1:]])
-    if first.has_unsettled_shape:
+    if first.has_unsettled_shape and first.data.failures <= len(free_names(first.stresses)) + 1:
         # Or else one failure just before the end would prove a sharp wear-out, and a long life.
         scenarios.append([_draws(mechanisms, 0, scale=_CAUTIOUS_SCALE), *draws[1:]])
     if min(flattering) < _HINT:
