@@ -26,6 +26,7 @@ def with_column(table, header, value):
         WIDE,
         LONG,
         [LONG[0], *LONG[:0:-1]],
+        [["thing", "time", "power"], *LONG[1:]],
         [row[::-1] for row in LONG],
         [row[::-1] for row in WIDE],
         [["Ageing run 7"], [], *LONG[:4], [None] * 3, *LONG[4:]],
@@ -92,7 +93,7 @@ def test_relative_change():
         ([["date", "a", "b"], ["1/2/2024", 1, 1], ["1/3/2024", 2, 3]], "could be swapped"),
         (WIDE[1:], "needs a header row"),
         (LONG[:1], "no rows"),
-        ([["thing", "time", "power"], *LONG[1:]], 'no column is called "unit"'),
+        ([row[1:] for row in LONG], 'no column is called "unit"'),
         (with_column(LONG, "voltage", lambda row: row[2] + 1), "could each be the reading"),
     ],
 )

@@ -71,9 +71,8 @@ def test_no_row_is_dropped_in_silence(row, cause):
     ("table", "cause"),
     [
         (with_status("not failed", 0, 1), "not clear whether 1"),
-        (with_status("failure mode", "COD", "suspended"), 'needs a column "status"'),
-        ([["hours", "units", "failed"], [168, 77, 0], [500, 77, 1], [999, 76, 1]], "each group"),
-        ([["hours", "units", "failures"], [168, 77, 0], [500, 77, 2]], "each group"),
+        (with_status("failure mode", "COD", None), 'needs a column "status"'),
+        ([["hours", "units", "failed"], [168, 77, 1], [500, 77, 1]], "new or cumulative"),
         ([["start_h", "end_days"], [0, 2], [48, 70]], "use one unit"),
     ],
 )

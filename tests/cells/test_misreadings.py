@@ -12,6 +12,36 @@ from tests.support.tables import note_of, rows_of
 HEAT = [["temp", "arrhenius", 55]]
 TIMES = [100, 200, 900, 1000, 1000]
 GEOMETRIC_MEAN = stats.gmean(TIMES)
+HOURS = [
+    "time at 358 K (h)",
+    "Hours at 100 mA",
+    "Hours to 10% loss",
+    "B10 life (h)",
+    "Time to F or S",
+    "hours @ 100 C",
+    "time in hours",
+    "Time_100mA_h",
+]
+THOUSANDS = [
+    "time (kHrs)",
+    "Thousands of Hours",
+    "time (1000 h)",
+    "time (x1000 hours)",
+    "Hours (x1000)",
+    "hours/1000",
+    "Time [10^3 h]",
+    "time (\u00d710³ h)",
+    "t (1e3 h)",
+    "kilohours",
+    "Hours in thousands",
+    "hrs (000s)",
+    "k hours",
+    "time_kh",
+    "1000s of hours",
+    "Hours x 1,000",
+    "life_thousand_hours",
+    "Hours ('000)",
+]
 
 
 def lives(header, **columns):
@@ -108,14 +138,22 @@ def test_a_first_row_is_not_dropped_as_units(first):
 
 @pytest.mark.parametrize(
     ("header", "hours"),
-    [("time (ms)", 1 / 3.6e6), ("time (kHrs)", 1e3), ("age (mo)", 730), ("time at 358 K (h)", 1)],
+    [
+        ("time (ms)", 1 / 3.6e6),
+        ("age (mo)", 730),
+        ("Hundreds of days", 2400),
+        ("Time (10 h)", 10),
+        ("life (Mh)", 1e6),
+        *((header, 1) for header in HOURS),
+        *((header, 1000) for header in THOUSANDS),
+    ],
 )
 def test_units_of_time_are_converted(header, hours):
     found = rows_of(f.ESTIMATE_REVIEW(lives(header), 1, 1, "A", 100))
     assert found["t50"][0] == pytest.approx(hours * GEOMETRIC_MEAN)
 
 
-@pytest.mark.parametrize("unit", ["1000 h", "x1000 hours", "Mcycles", "shots", "fortnights"])
+@pytest.mark.parametrize("unit", ["log h", "10^-3 h", "x1000", "Mcycles", "shots", "fortnights"])
 def test_unknown_units_are_not_hours(unit):
     with pytest.raises(f.CellError, match="hours are needed"):
         f.ESTIMATE_REVIEW(lives(f"time ({unit})"), 1, 1, "A", 100)

@@ -3,7 +3,7 @@ import datetime
 import openpyxl
 import pytest
 
-from tests.support.books import write_book, xlrel
+from tests.support.books import named_values, values, write_book, xlrel
 
 CLEAN = "unit,time,温度 loss\n001,1000,0.5\n=1+1,2000,1250.25\n"
 PRINTED = "unit\ttime\t温度 loss\n001\t1000\t0.5\n=1+1\t2000\t1250.25\n"
@@ -77,3 +77,52 @@ def test_a_workbooks_dates_and_durations_become_hours(tmp_path):
         book.save(path)
         read = xlrel("eval", 'INDEX(DEGRADATION_READINGS(data,"a"),0,2)', "--data", path)
         assert read.stdout.split() == ["0", "410", "1150.5"]
+
+
+RATES = {"L1": 1, "L2": 2, "L3": 4}
+
+
+@pytest.mark.parametrize("by_device", [False, True])
+def test_a_folder_of_read_points_or_of_devices(tmp_path, by_device):
+    if by_device:
+        for unit, rate in RATES.items():
+            lines = (f"{time};{9 - rate * time / 1000}\n" for time in (0, 168, 1000))
+            (tmp_path / f"{unit}.csv").write_text("hours;power\n" + "".join(lines))
+    else:
+        for name, time in (("initial", 0), ("run7_168h", 168), ("run7_1000h", 1000)):
+            lines = (f"{unit},{9 - rate * time / 1000}\n" for unit, rate in RATES.items())
+            (tmp_path / f"{name}.csv").write_text("SN,power\n" + "".join(lines))
+    each = [word for file in sorted(tmp_path.iterdir()) for word in ("--data", file)]
+    (tmp_path / "photo.png").write_bytes(b"\x89PNG")
+    for arguments in (each, ["--data", tmp_path]):
+        found = xlrel("eval", "DEGRADATION_LIVES(data,2)", *arguments)
+        lives = dict(line.split("\t")[:2] for line in found.stdout.splitlines()[1:])
+        assert {unit: float(life) for unit, life in lives.items()} == pytest.approx(
+            {unit: 2000 / rate for unit, rate in RATES.items()}
+        )
+    assert "photo.png: passed over" in found.stderr
+
+
+def test_files_that_are_only_numbered_give_no_times(tmp_path):
+    for number in (1, 2, 3):
+        (tmp_path / f"rp{number}.csv").write_text(f"SN,power\na,{9 - number}\nb,{8 - number}\n")
+    found = xlrel("eval", "DEGRADATION_LIVES(data,2)", "--data", tmp_path, status=1)
+    assert "name them for their read points" in found.stderr
+
+
+def test_choices_from_the_command_line(tmp_path):
+    data, book = tmp_path / "lives.csv", tmp_path / "fit.xlsx"
+    data.write_text("days,Censor\n10,1\n20,1\n45,1\n25,0\n")
+    choice = "--data", data, "--column", "survivor=0"
+    assert "eta\t33.33" in xlrel("eval", 'ESTIMATE_LIFE(data,"exponential")', *choice).stdout
+    xlrel("new", "life-data", book, "--data", data)
+    assert "WARNING: under" in named_values(book)["notes"]
+    xlrel("recalc", book, "--column", "survivor=0")
+    found = named_values(book)
+    read = [found[f"{name}_read"] for name in ("units", "failures", "cells", "time_unit")]
+    assert (read, "Censor" in found["notes"]) == ([4, 3, 1, "days"], False)
+    own = write_book(
+        book, {"A1": '=INDEX(ESTIMATE_LIFE(data,"exponential"),2,2)'}, {"data": "=S!$C$1"}
+    )
+    xlrel("recalc", own, *choice)
+    assert values(own)["A1"] == pytest.approx(100 / 3)

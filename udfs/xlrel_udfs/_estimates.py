@@ -3,10 +3,11 @@
 import math
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 
-from xlrel import Estimate, Life, life_text
+from xlrel import Estimate, Life, NoEstimateError, life_text
 from xlrel._notes import is_warning
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, CellError, Grid
 
@@ -30,6 +31,16 @@ def estimate_table(
         texts.append(["life", life_in_array(life)])
     texts.append(["columns", textwrap.shorten(roles, LONGEST_ARRAY_TEXT, placeholder=" ...")])
     return table + [[*row, "", ""] for row in texts]
+
+
+@contextmanager
+def doubts_beside_a_refusal(notes: Sequence[str]) -> Iterator[None]:
+    """A table that was misread often has no fit, and its warning is then the true cause."""
+    try:
+        yield
+    except NoEstimateError as error:
+        doubts = " ".join(filter(is_warning, notes))
+        raise NoEstimateError(f"{error}. {doubts}" if doubts else str(error)) from None
 
 
 def note_rows(notes: Sequence[str]) -> Grid:

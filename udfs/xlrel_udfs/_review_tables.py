@@ -68,8 +68,8 @@ def _stress_plot(found: Assessment) -> Grid:
     return _columns([*lines, *_in_pairs(fits, PLOTTED_MECHANISMS)], hidden)
 
 
-def _test_plot(found: Assessment) -> Grid:
-    return [["hours", ""], *plots.history(found.evidence).tolist()]
+def test_plot(found: Assessment, threshold: float | None) -> Grid:
+    return [["threshold", threshold or 0.0], *plots.history(found.evidence).tolist()]
 
 
 def _fit_plot(found: Assessment) -> Grid:
@@ -80,7 +80,6 @@ EVIDENCE: dict[str, Callable[[Assessment], Grid]] = {
     "cells": _cells,
     "probability plot": _probability_plot,
     "stress plot": _stress_plot,
-    "test plot": _test_plot,
     "fit plot": _fit_plot,
 }
 

@@ -32,15 +32,16 @@ class Job:
 
     data: Grid | None
     settings: Sequence[str]
+    columns: Sequence[str]
     check: bool
     out: Path | None
 
     def __call__(self, path: Path) -> Outcome:
         try:
             book = Book.open(path)
-            if (self.data or self.settings) and is_export(book):
+            if (self.data or self.settings or self.columns) and is_export(book):
                 raise Refusal(f"{path} is an export, with no formulas to follow a change of inputs")
-            apply_inputs(book, self.data, self.settings)
+            apply_inputs(book, self.data, self.settings, self.columns)
             report = recalculate(book)
             headline = f"{path} is {'out of date' if report.outdated else 'up to date'}"
             if self.out or (

@@ -10,17 +10,18 @@ import click
 
 import xlrel
 from xlrel_udfs._cells import CellError, Grid
+from xlrel_udfs._tables.choices import with_choices
 from xlrel_workbooks._addin import install as addin
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
 from xlrel_workbooks._addin.self_test import check_in_excel
 from xlrel_workbooks._batch import Job, run_all
-from xlrel_workbooks._data_files import read_data_file
+from xlrel_workbooks._data_sets import read_data
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._eval import evaluate, printed
 from xlrel_workbooks._export import values_only
 from xlrel_workbooks._files import read_file, replace_file
-from xlrel_workbooks._inputs import apply_inputs, named_values
+from xlrel_workbooks._inputs import apply_inputs, checked_choices, named_values
 from xlrel_workbooks._pdf import as_pdf
 from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._reference import function_list, function_reference
@@ -52,9 +53,17 @@ def _tell(lines: Iterable[str]) -> None:
 
 
 def _data_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    data = click.option("--data", type=_PATH, help="A text table or a workbook, for the name data.")
+    data = click.option(
+        "--data",
+        type=_PATH,
+        multiple=True,
+        help="A text table or a workbook, for the name data. A folder, or several, are joined.",
+    )
     sheet = click.option("--sheet", help="The sheet of the --data workbook, if it has several.")
-    return data(sheet(command))
+    column = click.option(
+        "--column", "columns", multiple=True, metavar="ROLE=HEADER", help="Say what a column holds."
+    )
+    return data(sheet(column(command)))
 
 
 _set_option = click.option(
@@ -84,15 +93,16 @@ def main() -> None:
 def new(
     template: str,
     out: Path,
-    data: Path | None,
+    data: Sequence[Path],
     sheet: str | None,
+    columns: Sequence[str],
     settings: Sequence[str],
     force: bool,
 ) -> int:
     """Make a calculated workbook from a template. An .xlsm has the functions registered."""
     _check_suffix(out, ".xlsx", ".xlsm")
     book, key_results = build_template(template)
-    apply_inputs(book, _read_data(data, sheet), settings)
+    apply_inputs(book, _read_data(data, sheet), settings, columns)
     report = recalculate(book)
     content = _registered(book) if out.suffix.lower() == ".xlsm" else book.to_bytes()
     if not force:
@@ -127,8 +137,9 @@ def new(
 def recalc(
     books: Sequence[Path],
     out: Path | None,
-    data: Path | None,
+    data: Sequence[Path],
     sheet: str | None,
+    columns: Sequence[str],
     settings: Sequence[str],
     check: bool,
     summary_path: Path | None,
@@ -143,7 +154,7 @@ def recalc(
     if summary_path:
         _check_suffix(summary_path, ".csv", ".xlsx")
         if summary_path.resolve() in {
-            path.resolve() for path in [*paths, *filter(None, [out, data])]
+            path.resolve() for path in [*paths, *data, *filter(None, [out])]
         }:
             raise Refusal(f"the summary would replace {summary_path}, which is in use here")
         _check_no_formulas_are_lost(summary_path)
@@ -151,7 +162,7 @@ def recalc(
         raise Refusal("--result goes with --summary")
     outcomes = []
     for number, outcome in enumerate(
-        run_all(Job(_read_data(data, sheet), settings, check, out), paths), 1
+        run_all(Job(_read_data(data, sheet), settings, columns, check, out), paths), 1
     ):
         several = [f"[{number}/{len(paths)}] {outcome.headline}", *outcome.details]
         _tell(several if len(paths) > 1 else [*outcome.details, outcome.headline])
@@ -201,9 +212,14 @@ def register(book: Path, out: Path | None) -> None:
 @main.command("eval", context_settings={"ignore_unknown_options": True})
 @click.argument("formula")
 @_data_options
-def eval_formula(formula: str, data: Path | None, sheet: str | None) -> int:
+def eval_formula(
+    formula: str, data: Sequence[Path], sheet: str | None, columns: Sequence[str]
+) -> int:
     """Print the result of one formula, tab-separated."""
-    rows = evaluate(formula, _read_data(data, sheet))
+    table = _read_data(data, sheet)
+    if columns and not table:
+        raise Refusal("--column goes with --data")
+    rows = evaluate(formula, table and with_choices(table, checked_choices(columns)))
     click.echo("\n".join("\t".join(map(printed, row)) for row in rows))
     errors = [str(cell) for row in rows for cell in row if isinstance(cell, CellError)]
     _tell(dict.fromkeys(errors))
@@ -246,10 +262,14 @@ def doctor(book: Path | None, folder: Path | None, excel: bool) -> int:
     return HAS_ERRORS if any(finding.remedy for finding in findings) else FINE
 
 
-def _read_data(path: Path | None, sheet: str | None) -> Grid | None:
-    if sheet and not path:
+def _read_data(paths: Sequence[Path], sheet: str | None) -> Grid | None:
+    if sheet and not paths:
         raise Refusal("--sheet goes with --data")
-    return read_data_file(path, sheet) if path else None
+    if not paths:
+        return None
+    rows, passed_over = read_data(paths, sheet)
+    _tell(passed_over)
+    return rows
 
 
 def _expanded(paths: Sequence[Path]) -> list[Path]:

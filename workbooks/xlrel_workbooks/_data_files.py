@@ -72,7 +72,7 @@ def _sheet_rows(book: Book, name: str | None) -> Grid:
             "run xlrel recalc on that file first"
         )
     height, width = map(max, zip(*sheet.values, strict=True))
-    _check_size(book.package.name, height, width)
+    check_size(book.package.name, height, width)
     values = sheet.values
     if clocks := clock_styles(book):
         day_zero = datetime(1904, 1, 1) if book.counts_from_1904 else datetime(1899, 12, 30)
@@ -120,13 +120,13 @@ def _text_rows(path: Path, text: str) -> Grid:
         delimiter = max(_DELIMITERS, key=lambda candidate: _splits_most_lines(sample, candidate))
     # Counted before anything is built, so that a huge file is refused in little memory.
     gaps = sum(1 for _ in re.finditer(" +", text)) if delimiter == " " else text.count(delimiter)
-    _check_size(str(path), text.count("\n") + gaps, 1)
+    check_size(str(path), text.count("\n") + gaps, 1)
     reader = _reader(text, delimiter, strict=True)
     try:
         rows = list(reader)
     except csv.Error as error:
         raise Refusal(f"{path}, line {reader.line_num}: a quote is misplaced ({error})") from None
-    _check_size(str(path), len(rows), max(map(len, rows), default=0))
+    check_size(str(path), len(rows), max(map(len, rows), default=0))
     if delimiter == " ":
         _check_no_gaps(path, rows)
     cells = as_grid([[field.strip() for field in row] for row in rows])
@@ -186,6 +186,6 @@ def _settle_numbers(path: Path, grid: Grid, delimiter: str) -> Grid:
     return grid
 
 
-def _check_size(name: str, height: int, width: int) -> None:
+def check_size(name: str, height: int, width: int) -> None:
     if height * width > _MOST_CELLS:
         raise Refusal(f"{name} has over the limit of {_MOST_CELLS:,} cells")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from xlrel_udfs._cells import Cell, Grid, shown
 from xlrel_udfs._numerals import number_in
+from xlrel_udfs._tables.choices import with_choices
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.operators import LONGEST_CELL_TEXT
 from xlrel_workbooks._formulas.references import plain_range
@@ -12,7 +13,7 @@ from xlrel_workbooks._xlsx.address import Area, Position, full_address
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.sheet import Sheet
 
-DATA_NAME = "data"
+DATA_NAME, CHOICES_NAME = "data", "column_choices"
 
 
 def named_range(book: Book, name: str) -> Reference | None:
@@ -38,8 +39,16 @@ def _single_cells(book: Book) -> Iterator[tuple[str, Reference]]:
             yield name.removesuffix("_"), cell
 
 
-def apply_inputs(book: Book, data: Grid | None, settings: Sequence[str]) -> None:
-    """Put in a data table, and then settings of the form NAME=VALUE."""
+def apply_inputs(
+    book: Book, data: Grid | None, settings: Sequence[str], columns: Sequence[str] = ()
+) -> None:
+    """Put in a data table, choices ROLE=HEADER for it, and then settings NAME=VALUE."""
+    if columns and (table := named_range(book, CHOICES_NAME)):
+        _set_choices(table, columns)
+    elif columns and data:
+        data = with_choices(data, checked_choices(columns))
+    elif columns:
+        raise Refusal(f"{book.package.name} has no range {CHOICES_NAME}, so --column needs --data")
     if data:
         _set_data(book, data)
     for setting in settings:
@@ -47,6 +56,23 @@ def apply_inputs(book: Book, data: Grid | None, settings: Sequence[str]) -> None
         if not equals:
             raise Refusal(f"--set takes NAME=VALUE, not {setting}")
         _set_input(book, name.strip(), value)
+
+
+def checked_choices(columns: Sequence[str]) -> Sequence[str]:
+    for choice in columns:
+        if not all(part.strip() for part in choice.partition("=")):
+            raise Refusal(f"--column takes ROLE=HEADER, not {choice}")
+    return columns
+
+
+def _set_choices(table: Reference, columns: Sequence[str]) -> None:
+    """Replace the rows under the table's header."""
+    (top, left), room = table.area.corner, table.area.height - 1
+    if len(checked_choices(columns)) > room:
+        raise Refusal(f"{CHOICES_NAME} has room for {room} choices, not {len(columns)}")
+    for row, choice in enumerate([*columns, *[""] * (room - len(columns))], top + 1):
+        for column, text in enumerate(choice.partition("=")[::2], left):
+            _store(table.sheet, (row, column), text.strip() or None)
 
 
 def _set_input(book: Book, name: str, text: str) -> None:

@@ -89,19 +89,24 @@ def death_data(
     )
 
 
-def unexplained_stops(paths: Sequence[DegradationPath], threshold: float, relative: bool) -> str:
-    """Describe the units whose readings stop before their cell's do, short of the threshold."""
+def stopped_early(paths: Sequence[DegradationPath]) -> list[str]:
+    """Return the units whose readings stop before their cell's do, and nothing says why."""
     stopped = []
-    for cell in by_cell(losses(paths, relative)):
+    for cell in by_cell(losses(paths, relative=False)):
         longest = max(cell, key=lambda unit: unit.elapsed[-1])
         slack = np.diff(longest.times[-2:]).sum() / 2
         for unit in cell:
             # A unit that joined late ends with the others.
             early = max(unit.elapsed[-1] - longest.elapsed[-1], unit.times[-1] - longest.times[-1])
-            explained = unit.path.died_by is not None or unit.path.taken_off
-            if early < -slack and not explained and unit.change.max() < threshold:
+            if early < -slack and unit.path.died_by is None and not unit.path.taken_off:
                 stopped.append(unit.unit)
-    if not stopped:
+    return stopped
+
+
+def unexplained_stops(paths: Sequence[DegradationPath], threshold: float, relative: bool) -> str:
+    """Describe the units whose readings stop early, short of the threshold."""
+    short = {unit.unit for unit in losses(paths, relative) if unit.change.max() < threshold}
+    if not (stopped := [unit for unit in stopped_early(paths) if unit in short]):
         return ""
     count = f"{len(stopped)} of {len(paths)} units"
     return f"the readings of {count} stop early, so they may have died ({listed(stopped)})"

@@ -156,22 +156,18 @@ def _with_deaths(
 
 
 def usable_units(
-    paths: Sequence[DegradationPath], threshold: float, relative: bool
+    paths: Sequence[DegradationPath], threshold: float, relative: bool, fewest: int = 2
 ) -> tuple[list[Loss], list[str]]:
     """Return the losses of the units with two readings or more, and a note of the others."""
     check_threshold(threshold, relative)
     every_unit = losses(paths, relative)
     units = [unit for unit in every_unit if len(unit.times) > 1]
     single = listed(unit.unit for unit in every_unit if len(unit.times) == 1)
-    if len(units) < 2:
-        only = (
-            f"; unit {single} has one"
-            if single
-            else f"; they have only unit {units[0].unit}"
-            if units
-            else ""
-        )
-        raise InputError(f"the data need 2 units with 2 readings each{only}")
+    if len(units) < fewest:
+        found = f"; unit {single} has one" if single else ""
+        if units and not single:
+            found = f"; they have only unit {units[0].unit}, whose own life DEGRADATION_LIVES gives"
+        raise InputError(f"the data need {fewest} units with 2 readings each{found}")
     return units, [f"Left out, with only one reading: unit {single}."] if single else []
 
 

@@ -9,11 +9,15 @@ from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel._degradation.mogp import FORMS
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._redundancy import SCHEMES
-from xlrel_udfs._arguments import NUMBER, Single, Whole, one_of
+from xlrel_udfs._arguments import FLAG, NUMBER, Single, Whole, one_of
 from xlrel_udfs._cells import Cell
 from xlrel_udfs._life_arguments import LIFE
 from xlrel_udfs._numerals import number_in
-from xlrel_udfs._tables.life import LifeTable, read_life_table
+from xlrel_udfs._tables.ageing.limits import read_limits
+from xlrel_udfs._tables.ageing.reader import read_degradation_table
+from xlrel_udfs._tables.ageing.table import DegradationTable
+from xlrel_udfs._tables.lives.reader import read_life_table
+from xlrel_udfs._tables.lives.table import LifeTable
 from xlrel_udfs._tables.mechanisms import MechanismRows, read_known_mechanisms
 from xlrel_udfs._tables.stresses import StressRow, read_stresses
 
@@ -45,9 +49,17 @@ Stresses = Annotated[
 LifeRange = Annotated[
     LifeTable,
     Whole(read_life_table),
-    "Results with a header: time (or lower and upper), and status, count, mode, lot and stresses "
-    "as needed.",
+    "Results with a header: time (or lower and upper), and status, count, entry, mode, lot and "
+    "stresses as needed. READ_LIVES shows how they are understood.",
 ]
+AgeingRange = Annotated[
+    DegradationTable,
+    Whole(read_degradation_table),
+    "Readings with a header: long (unit, time, readings, stresses) or wide (time, then a column "
+    "per unit). READ_AGEING shows how they are understood.",
+]
+LIMITS = Whole(read_limits)
+Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
 Drift = Annotated[float, NUMBER, "Mean loss per unit of time; above 0."]
 Diffusion = Annotated[float, NUMBER, "Scatter b: the loss at time t has variance b^2 t."]
 Loss = Annotated[float, NUMBER, "Loss at which a unit has failed; above 0."]

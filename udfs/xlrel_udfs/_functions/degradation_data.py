@@ -17,33 +17,33 @@ from xlrel._degradation.paths import by_cell, losses
 from xlrel._degradation.unit_lives import unit_lives
 from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel_udfs._arguments import (
-    FLAG,
-    NUMBER,
     RANGE,
     TEMPERATURE,
     TEXT,
-    Whole,
     one_of,
     read_number,
 )
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table
-from xlrel_udfs._functions._shared import CURVE, Confidence, Fraction, Stresses
+from xlrel_udfs._functions._shared import (
+    CURVE,
+    LIMITS,
+    AgeingRange,
+    Confidence,
+    Fraction,
+    Relative,
+    Stresses,
+)
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.degradation import read_degradation_table
-from xlrel_udfs._tables.degradation_table import DegradationTable
-from xlrel_udfs._tables.units import HOURS
+from xlrel_udfs._tables.ageing.limits import Limit, criterion
+from xlrel_udfs._tables.time_units import hours_per, titled
 
-Data = Annotated[
-    DegradationTable,
-    Whole(read_degradation_table),
-    "Readings with a header: long (unit, time, reading, stresses) or wide (time, then a column per "
-    "unit).",
-]
 Threshold = Annotated[
-    float, NUMBER, "Size of the change from a unit's first reading at which it has failed."
+    list[Limit],
+    LIMITS,
+    'When a unit has failed: its change from the first reading, a level such as ">=30", '
+    '"1 dB", or rows of a column and its limit.',
 ]
-Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
 Model = Annotated[
     str,
     one_of(*MODELS),
@@ -64,7 +64,7 @@ _fit, _compare = (
 
 @sheet_function
 def ESTIMATE_DEGRADATION(
-    data: Data,
+    data: AgeingRange,
     threshold: Threshold,
     model: Model = "random-drift",
     relative: Relative = False,
@@ -86,16 +86,17 @@ def ESTIMATE_DEGRADATION(
 
     Example: =ESTIMATE_DEGRADATION(readings,10)
     """
-    paths, bound, notes = data.with_stresses(stresses)
+    failure = criterion(data, threshold, relative, curve)
+    paths, bound, notes = failure.table.with_stresses(stresses)
     fit = _fit(
         paths,
-        threshold,
+        failure.threshold,
         model,
-        relative=relative,
+        relative=failure.relative,
         stresses=bound,
         confidence=confidence,
         x=x,
-        curve=curve,
+        curve=failure.curve,
         distribution=distribution,
     )
     figures = {
@@ -116,13 +117,17 @@ def ESTIMATE_DEGRADATION(
         if isinstance(figure, Estimate | float | int)
     }
     return estimate_table(
-        rows, fit.bounds, [*notes, *fit.notes, *data.lot_notes()], fit.life, data.roles
+        rows,
+        fit.bounds,
+        [*notes, *fit.notes, *data.lot_notes()],
+        fit.life,
+        failure.table.roles(bound),
     )
 
 
 @sheet_function
 def DEGRADATION_FORECAST(
-    data: Data,
+    data: AgeingRange,
     unit: Annotated[str, TEXT, "The unit's label in the data."],
     times: Annotated[Grid, RANGE, "Times at which to forecast."],
     model: Model = "mogp",
@@ -144,7 +149,7 @@ def DEGRADATION_FORECAST(
 
 @sheet_function
 def DEGRADATION_LIVES(
-    data: Data,
+    data: AgeingRange,
     threshold: Threshold,
     model: Annotated[str, one_of(*FORECASTING), '"paths" or "mogp".'] = "paths",
     relative: Relative = False,
@@ -159,23 +164,23 @@ def DEGRADATION_LIVES(
     Example: =DEGRADATION_LIVES(readings,10)
     """
     check_curve(model, curve)
-    paths, _, _ = data.with_stresses(None)
-    paths = tuple(deaths.with_deaths_settled(paths, threshold, relative))
-    units, _ = usable_units(deaths.drifting(paths), threshold, relative)
-    lives = unit_lives(units, threshold, model, curve)
+    failure = criterion(data, threshold, relative, curve)
+    data, change, relative = failure.table, failure.threshold, failure.relative
+    paths = deaths.with_deaths_settled(data.with_stresses(None)[0], change, relative)
+    units, _ = usable_units(deaths.drifting(paths), change, relative, fewest=1)
+    lives = unit_lives(units, change, model, failure.curve)
     found = {
         unit.unit: (time, failed)
         for unit, time, failed in zip(lives.units, lives.times[0], lives.failed[0], strict=True)
     }
     columns, has_modes = data.unit_columns(), bool(deaths.dead(paths))
-    in_hours = HOURS.get(data.time_unit or "h") == 1
-    title = "time" if in_hours else f"time ({data.time_unit})"
+    title = titled("time", "" if hours_per(data.time_unit) == 1 else data.time_unit)
     table: Grid = [["unit", title, "status", *(column.header for column in columns), "mode"]]
-    for path, rows in zip(paths, data.rows, strict=True):
+    for path in paths:
         (time, failed), mode = found.get(path.unit, (path.times[-1], False)), deaths.DRIFT
         if path.died_by is not None:
             time, failed, mode = (path.times[-1] + path.died_by) / 2, True, deaths.DEATH
-        own = (data.value_of(column, rows) for column in columns)
+        own = (data.value_of(column, path.unit) for column in columns)
         table.append(
             [path.unit, time, "failed" if failed else "censored", *own, mode if failed else ""]
         )
@@ -184,7 +189,7 @@ def DEGRADATION_LIVES(
 
 @sheet_function
 def COMPARE_DEGRADATION(
-    data: Data,
+    data: AgeingRange,
     threshold: Threshold,
     relative: Relative = False,
     stresses: Stresses = None,
@@ -206,10 +211,17 @@ def COMPARE_DEGRADATION(
     Example: =COMPARE_DEGRADATION(readings,5)
     """
     check_curve("wiener", curve)
-    paths, bound, _ = data.with_stresses(stresses)
+    failure = criterion(data, threshold, relative, None)
+    paths, bound, _ = failure.table.with_stresses(stresses)
     table: Grid = [[field.name for field in fields(ModelScore)]]
     scores = _compare(
-        paths, threshold, relative=relative, stresses=bound, x=x, curve=curve, which=which
+        paths,
+        failure.threshold,
+        relative=failure.relative,
+        stresses=bound,
+        x=x,
+        curve=curve,
+        which=which,
     )
     for score in scores:
         *figures, note = ("" if cell is None else cell for cell in astuple(score))
@@ -219,7 +231,7 @@ def COMPARE_DEGRADATION(
 
 @sheet_function
 def DEGRADATION_CORRELATION(
-    data: Data,
+    data: AgeingRange,
     form: Annotated[str | None, one_of(*FORMS), '"shared" or "free"; blank chooses by BIC.'] = None,
 ) -> Grid:
     """The correlation between every two units, as the model "mogp" fits it.
@@ -241,7 +253,7 @@ def DEGRADATION_CORRELATION(
 
 @sheet_function
 def DEGRADATION_PATHS(
-    data: Data,
+    data: AgeingRange,
     relative: Relative = False,
 ) -> Grid:
     """Points that draw every unit's change since its first reading as one line of an XY chart.
@@ -260,7 +272,7 @@ def DEGRADATION_PATHS(
 
 @sheet_function
 def DEGRADATION_READINGS(
-    data: Data,
+    data: AgeingRange,
     unit: Annotated[
         str | None, TEXT, "The unit's label; blank takes the one that has changed most."
     ] = None,
@@ -279,7 +291,7 @@ def DEGRADATION_READINGS(
 
 @sheet_function
 def DEGRADATION_TEMPERATURE(
-    data: Data,
+    data: AgeingRange,
     otherwise: Annotated[float | None, TEMPERATURE, "Temperature if the table names none."] = None,
 ) -> float:
     """The test temperature in C that a table of readings names; an error if it names several.

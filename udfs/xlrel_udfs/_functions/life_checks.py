@@ -14,7 +14,8 @@ from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._estimates import life_in_array, note_rows
 from xlrel_udfs._functions._shared import Distribution, LifeRange, Stresses
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.life import LifeTable, read_life_table
+from xlrel_udfs._tables.lives.reader import read_life_table
+from xlrel_udfs._tables.lives.table import LifeTable
 
 _LEVEL = 0.05
 
@@ -125,7 +126,8 @@ def PROBABILITY_POINTS(
     """Points for a probability plot of censored data: a row each of time and share failed.
 
     Exact failures lie at the middle of their Kaplan-Meier step, and failures found at inspections
-    on Turnbull's estimate. A cell without failures gives one point with a share of 0.
+    on Turnbull's estimate. A cell without failures gives one point with a share of 0. If all
+    units entered late, the shares are among those that lived to the first entry.
 
     Example: =PROBABILITY_POINTS(lives,{"temp_C","arrhenius",55},2)
     """

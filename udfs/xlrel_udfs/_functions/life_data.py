@@ -7,9 +7,10 @@ from itertools import islice
 from typing import Annotated
 
 from xlrel import Estimate, LifeData, LifeFit, Mechanism, Module, fit_mechanisms
+from xlrel._groups import fit_groups
 from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEXT, Whole, read_number
 from xlrel_udfs._cells import Grid, wrong_value
-from xlrel_udfs._estimates import estimate_table, with_bounds
+from xlrel_udfs._estimates import doubts_beside_a_refusal, estimate_table, with_bounds
 from xlrel_udfs._functions._shared import (
     Channels,
     Confidence,
@@ -23,7 +24,7 @@ from xlrel_udfs._functions._shared import (
     remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._tables.life import LifeTable
+from xlrel_udfs._tables.lives.table import LifeTable
 from xlrel_udfs._tables.mechanisms import MechanismsToFit, read_mechanisms_to_fit
 from xlrel_udfs._tables.stresses import StressRow
 
@@ -56,8 +57,8 @@ def ESTIMATE_LIFE(
 
     Example: =ESTIMATE_LIFE(lives,"lognormal",{"temp_C","arrhenius",55})
     """
-    fit, notes = _fitted(data, distribution, stresses, shape, defective, mode)
-    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+    fit, notes, roles = _fitted(data, distribution, stresses, shape, defective, mode)
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, roles)
 
 
 @sheet_function
@@ -77,7 +78,7 @@ def ESTIMATE_TTF(
 
     Example: =ESTIMATE_TTF(lives,{0.01;0.1},"weibull",{"temp_C","arrhenius",55})
     """
-    fit, _ = _fitted(data, distribution, stresses, shape, defective, mode)
+    fit, _, _ = _fitted(data, distribution, stresses, shape, defective, mode)
     shares = [read_number("each fraction", cell) for row in fractions for cell in row]
     return list(map(with_bounds, fit.ttfs(shares, confidence)))
 
@@ -99,7 +100,7 @@ def ESTIMATE_MODULE(
 
     Example: =ESTIMATE_MODULE(lots,2,12,"A")
     """
-    fit, notes = _fitted(data, distribution, stresses, None, False, None)
+    fit, notes, roles = _fitted(data, distribution, stresses, None, False, None)
     module = fit.life and Module(fit.life, m, n, scheme)
     lives = {
         "ttf_x": fit.module_ttf(x, m, n, scheme, confidence),
@@ -107,7 +108,7 @@ def ESTIMATE_MODULE(
     }
     if "sigma_v" not in fit.values:
         notes.insert(0, "Without several lots sigma_v is taken as 0, so all schemes agree.")
-    return _table(replace(fit, life=module), lives, confidence, notes, data.roles)
+    return _table(replace(fit, life=module), lives, confidence, notes, roles)
 
 
 @sheet_function
@@ -129,7 +130,7 @@ def ESTIMATE_MODES(
             'no failure in data has a mode: add a column "mode", or use ESTIMATE_MECHANISMS'
         )
     fit = _fit_mechanisms(rows, tuple(Mechanism(mode, distribution, bound) for mode in modes))
-    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles(bound))
 
 
 @sheet_function
@@ -158,7 +159,35 @@ def ESTIMATE_MECHANISMS(
         for name, (kind, own) in mechanisms.items()
     )
     fit = _fit_mechanisms(rows, tuple(models))
-    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles)
+    return _table(fit, _lives(fit, confidence, x, t), confidence, notes, data.roles(bound))
+
+
+@sheet_function
+def ESTIMATE_GROUPS(
+    data: LifeRange,
+    group: Annotated[str, TEXT, 'Header of the column of groups, such as "vendor" or "wafer".'],
+    distribution: Distribution = "lognormal",
+    stresses: Stresses = None,
+    confidence: Confidence = 0.95,
+    x: Fraction = 0.01,
+) -> Grid:
+    """Table with a fit for each group in the data, and the p-value of one model for them all.
+
+    A `p_same` below 0.05 says that the groups differ. Lots within a group are pooled.
+
+    Example: =ESTIMATE_GROUPS(lots,"lot")
+    """
+    table, labels = data.groups(group)
+    lives, bound, notes = table.with_stresses(stresses)
+    found = fit_groups(lives, labels, distribution, bound)
+    rows: dict[str, Estimate | float] = {}
+    for label, fit in found.fits.items():
+        own = {**fit.parameters(confidence), **_lives(fit, confidence, x, None)}
+        rows |= {f"{label}: {name}": estimate for name, estimate in own.items()}
+        rows |= {f"{label}: units": fit.units, f"{label}: failures": fit.failures}
+    rows |= {"p_same": found.same.p_value, "units": lives.units, "failures": lives.failures}
+    method = next(iter(found.fits.values())).method(confidence)
+    return estimate_table(rows, method, [*notes, *found.same.notes], None, table.roles(bound))
 
 
 def _of_mode(data: LifeData, mode: str | None) -> LifeData:
@@ -179,7 +208,8 @@ def _fitted(
     shape: float | None,
     defective: bool,
     mode: str | None,
-) -> tuple[LifeFit, list[str]]:
+) -> tuple[LifeFit, list[str], str]:
+    """Return the fit, what to beware of in the table, and its row `columns`."""
     data, bound, notes = table.with_stresses(stresses)
     if mode and any(
         failed and not own for failed, own in zip(data.failed, data.modes or (), strict=False)
@@ -187,9 +217,10 @@ def _fitted(
         notes.append(
             "Failures of unknown mode count as survivors here; ESTIMATE_MODES shares them out."
         )
-    return remembered_fit(
-        _of_mode(data, mode), distribution, bound, shape=shape, defective=defective
-    ), notes
+    own = _of_mode(data, mode)
+    with doubts_beside_a_refusal(notes):
+        fit = remembered_fit(own, distribution, bound, shape=shape, defective=defective)
+    return fit, notes, table.roles(bound)
 
 
 def _lives(fit: LifeFit, confidence: float, x: float, t: float | None) -> dict[str, Estimate]:

@@ -10,8 +10,10 @@ from xlrel._review.review import assess, conclude, weigh_evidence
 from xlrel_udfs import _review_tables
 from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Whole, one_of, read_number
 from xlrel_udfs._cells import Grid, wrong_value
+from xlrel_udfs._estimates import doubts_beside_a_refusal
 from xlrel_udfs._functions._shared import (
     CURVE,
+    LIMITS,
     Channels,
     Distribution,
     Fraction,
@@ -21,9 +23,10 @@ from xlrel_udfs._functions._shared import (
     Stresses,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.ageing.limits import Limit, criterion
+from xlrel_udfs._tables.ageing.reader import read_degradation_table
 from xlrel_udfs._tables.conditions import Conditions, read_conditions
-from xlrel_udfs._tables.degradation import read_degradation_table
-from xlrel_udfs._tables.life import read_life_table
+from xlrel_udfs._tables.lives.reader import read_life_table
 from xlrel_udfs._tables.stresses import StressRow
 
 
@@ -54,7 +57,9 @@ def ESTIMATE_REVIEW(
     ] = 0.0,
     distribution: Distribution = "lognormal",
     threshold: Annotated[
-        float | None, NUMBER, "For ageing readings: the change at which a laser has failed."
+        list[Limit] | None,
+        LIMITS,
+        "For ageing readings: when a laser has failed, as ESTIMATE_DEGRADATION takes it.",
     ] = None,
     relative: Annotated[
         bool, FLAG, "TRUE if that change is a fraction of the first reading."
@@ -72,7 +77,7 @@ def ESTIMATE_REVIEW(
     ] = None,
     table: Annotated[
         str,
-        one_of("figures", *_review_tables.EVIDENCE),
+        one_of("figures", "test plot", *_review_tables.EVIDENCE),
         'In place of "figures": "cells", or the points of the "probability plot", "stress '
         'plot", "test plot" or "fit plot".',
     ] = "figures",
@@ -91,27 +96,32 @@ def ESTIMATE_REVIEW(
     if threshold is None:
         lives = read_life_table("data", data).in_hours()
         tested, bound, notes = lives.with_stresses(stresses, judge_reach=False)
-        roles = lives.roles
+        roles, change = lives.roles(bound), None
     else:
-        readings = read_degradation_table("data", data).in_hours().with_lots()
+        readings = read_degradation_table("data", data).in_hours()
+        failure = criterion(readings, threshold, relative, curve)
+        readings, change, relative = failure.table.with_lots(), failure.threshold, failure.relative
         tested, bound, notes = readings.with_stresses(stresses, judge_reach=False)
-        roles = readings.roles
+        roles, curve = readings.roles(bound), failure.curve
     columns = _columns_check(notes)
-    notes = [note for note in notes if not is_warning(note)]
+    remarks = [note for note in notes if not is_warning(note)]
     conditions, shares = [], []
     if profile and stresses:
         conditions, shares = _conditions(profile, stresses, bound), profile.shares()
     elif profile:
-        notes.append(
+        remarks.append(
             warning("without stresses the profile is not used, and lives are those on test.")
         )
     design = Design(m, n, scheme, service_hours, x, sigma_v, other_fit, conditions, shares)
-    evidence = weigh_evidence(tested, bound, distribution, shape, threshold, relative, curve)
+    with doubts_beside_a_refusal(notes):
+        evidence = weigh_evidence(tested, bound, distribution, shape, change, relative, curve)
     found = assess(evidence, design, confidence)
+    if table == "test plot":
+        return _review_tables.test_plot(found, change)
     if table != "figures":
         return _review_tables.EVIDENCE[table](found)
     wanted = _requirements(targets, most_m) if targets else None
-    return _review_tables.figures(conclude(found, wanted, {}, [columns]), wanted, notes, roles)
+    return _review_tables.figures(conclude(found, wanted, {}, [columns]), wanted, remarks, roles)
 
 
 def _columns_check(notes: list[str]) -> Check:

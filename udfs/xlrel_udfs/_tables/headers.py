@@ -3,6 +3,7 @@
 from xlrel_udfs._arguments import temperature_unit
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.time_units import is_known, unit_of
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -27,8 +28,12 @@ _CONDITION = word_set("humidity rh stress ambient")
 _PLACES = word_set(
     "oven case test junction chamber heatsink sink stress ambient relative aging ageing"
 )
+_OF_A_TEMPERATURE = word_set("t j deg max min delta mean avg peak high low hot cold δ")
 _LOT = word_set("lot wafer batch")
-_REMARK = word_set("note notes comment comments remark remarks operator status")
+_REMARK = word_set(
+    "note notes comment comments remark remarks operator technician engineer "
+    "description observation observations bemerkung 备注"
+)
 _SUMMARY = word_set(
     "mean average avg median stdev std sd sigma min max minimum maximum sum total count limit spec "
     "threshold criterion target index step readpoint row"
@@ -57,7 +62,7 @@ def _is_about(column: Column, subjects: frozenset[str]) -> bool:
 def is_temperature(column: Column) -> bool:
     words = column.words
     with_unit = len(words) > 1 and temperature_unit(words[-1]) is not None
-    short = with_unit and set(words[:-1]) <= _PLACES | {"t", "j", "deg"}
+    short = with_unit and set(words[:-1]) <= _PLACES | _OF_A_TEMPERATURE
     return short or _is_about(column, _TEMPERATURE)
 
 
@@ -81,19 +86,28 @@ def is_summary(column: Column) -> bool:
     )
 
 
+def is_numbering(column: Column) -> bool:
+    """`No.` and `Disk Number` number things, and `Number of units` counts them."""
+    return bool(column.words) and column.words[-1] in _NUMBERING | {"id", "index", "idx"}
+
+
 def is_timestamp(column: Column) -> bool:
     return column.mentions(_TIMESTAMP)
 
 
 def is_time(column: Column) -> bool:
-    if is_temperature(column) or is_numbered(column) or len(column.header) == 1:
+    unit = unit_of(column)
+    is_scaled = " " in unit and is_known(unit) and not column.header[0].isdigit()
+    if is_temperature(column) or (is_numbered(column) and not is_scaled) or len(column.header) == 1:
         return column.header == "t"
-    return column.mentions(_TIME | _TIME_UNITS) or is_timestamp(column)
+    return is_scaled or column.mentions(_TIME | _TIME_UNITS) or is_timestamp(column)
 
 
 def time_column(columns: list[Column]) -> Column | None:
     """Return the column that the headers name as the time, if any."""
-    found = called(columns, "time") or (columns[0] if columns[0].header in ("h", "T") else None)
+    found = called(columns, "time") or next(
+        (c for c in columns[:1] if c.header in ("h", "T")), None
+    )
     if found:
         return found
     candidates = list(filter(is_time, columns))
@@ -112,7 +126,7 @@ def the_only(columns: list[Column], role: str) -> Column:
         listed = " and ".join(f'"{column.header}"' for column in columns[:3])
         raise wrong_value(
             f"in {columns[0].table}, {listed} could each be the {role}: "
-            f'call the right one just "{role}", or leave the others out'
+            f"in columns, choose one, as in {role}={columns[0].header}"
         )
     return columns[0]
 
@@ -128,8 +142,3 @@ def starting_with(columns: list[Column], words: str) -> Column | None:
     wanted = words.split()
     found = [c for c in columns if {"".join(c.words[:1]), "".join(c.words[:2])} & set(wanted)]
     return the_only(found, wanted[0]) if found else None
-
-
-def roles(**columns: Column | None) -> str:
-    """Say which column was taken as what."""
-    return "; ".join(f"{role}: {column.header}" for role, column in columns.items() if column)

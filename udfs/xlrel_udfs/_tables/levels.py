@@ -47,10 +47,6 @@ def levels_in(column: Column) -> Floats | None:
         return None
 
 
-def pooled_warning(column: Column, count: int) -> str:
-    return warning(f'{count} levels of "{column.header}" are pooled as one; name it in stresses.')
-
-
 def reach_warnings(stresses: Sequence[Stress], levels: Mapping[str, Floats]) -> list[str]:
     """Refuse to fit Ea to the scatter of one oven, and warn of a use far beyond the test."""
     warnings = []

@@ -19,7 +19,7 @@ from xlrel_udfs._arguments import (
 )
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, wrong_value
 from xlrel_udfs._tables import headers
-from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.units import is_unit
 
 _LAW = one_of(*LAWS)
@@ -96,7 +96,7 @@ def bind(
 
 def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
     """Find a column by its whole header, with or without its unit, or else by its first words."""
-    wanted = Column("", row.column, (), ()).words
+    wanted = words_of(row.column)
     found = [column for column in columns if column.words[: len(wanted)] == wanted]
     whole = [column for column in found if column.words == wanted]
     with_unit = [

@@ -16,7 +16,7 @@ from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
 from xlrel_udfs._tables.units import is_unit
 
-_MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
+_MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "*", "-", "--", "---", "\u2013", "\u2014"}
 _INFINITY = {"inf", "infinity", "\u221e"}
 _HEADER_SEARCH = 200
 _COLDEST = -73
@@ -26,6 +26,14 @@ _NO_UNIT = re.compile(r"[(\[]?[-\u2013\u2014]*[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
 _LABELS = re.compile(r"^\s*(lot|wafer|batch|unit|serial)\W*(id|no|number)?\W*$", re.IGNORECASE)
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _MISSING)
+
+
+def words_of(text: str) -> list[str]:
+    return [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", text))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +48,7 @@ class Column:
     @cached_property
     def words(self) -> list[str]:
         """Return the words of the header: `TestTime (h)` has test, time and h."""
-        return [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", self.header))]
+        return words_of(self.header)
 
     @cached_property
     def unit_in_cells(self) -> str:
@@ -54,7 +62,36 @@ class Column:
     @property
     def counts_rows(self) -> bool:
         """Tell whether this is a row index, such as pandas and R write."""
-        return any(self.cells == tuple(range(n, n + len(self.cells))) for n in (0, 1))
+        first = self.cells[0]
+        return first in (0, 1) and self.cells == tuple(
+            range(first == 1, (first == 1) + len(self.cells))
+        )
+
+    @cached_property
+    def values(self) -> set[Cell]:
+        """Return the distinct cells that are not missing."""
+        return {cell for cell in set(self.cells) if not is_missing(cell)}
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.values) and all(type(cell) is float for cell in self.values)
+
+    @property
+    def is_whole(self) -> bool:
+        """Tell whether the column could count things."""
+        whole = (type(cell) is float and cell >= 0 and cell % 1 == 0 for cell in self.values)
+        return bool(self.values) and all(whole)
+
+    def picked(self, indices: Sequence[int]) -> "Column":
+        cells = tuple(map(self.cells.__getitem__, indices))
+        return replace(self, cells=cells, rows=tuple(map(self.rows.__getitem__, indices)))
+
+    def filled_down(self) -> "Column":
+        """Merged cells leave a value on the first row of its block only."""
+        filled = list(self.cells)
+        for index, cell in enumerate(self.cells[1:], 1):
+            filled[index] = filled[index - 1] if cell is None else cell
+        return replace(self, cells=tuple(filled))
 
     def is_steady(self, groups: list[list[int]]) -> bool:
         """Tell whether the column holds one value within each group of rows."""
@@ -75,8 +112,7 @@ class Column:
         return wrong_value(f"{self.place(index)} is {shown(self.cells[index])}: {rule}")
 
     def is_missing(self, index: int) -> bool:
-        cell = self.cells[index]
-        return cell is None or (isinstance(cell, str) and cell.strip().lower() in _MISSING)
+        return is_missing(self.cells[index])
 
     def labels(self, unknown: Collection[str] = ()) -> list[str]:
         """Return the cells as texts, each in its first spelling; "" for a missing one."""
@@ -164,11 +200,20 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
     if start < len(top) and _is_row_of_units(top[start], top[start + 1 :]):
         titles = list(map(_with_unit, titles, top[start]))
         start += 1
-    if not (rows := tuple(numbers[start:])):
+    # Tables that were pasted one under another repeat their header.
+    first_titled = next(index for index, cell in enumerate(header) if isinstance(cell, str))
+    kept = [
+        row
+        for row, cell in enumerate(typed[first_titled][start:], start)
+        if cell != header[first_titled] or [column[row] for column in typed] != header
+    ]
+    if not (rows := tuple(numbers[row] for row in kept)):
         raise wrong_value(f"{name} has no rows under its header, row {header_number}")
     columns = []
     for index, whole in enumerate(typed):
-        cells = tuple(whole[start:])
+        cells = tuple(
+            whole[start:] if len(kept) + start == len(whole) else (whole[row] for row in kept)
+        )
         first = next((row for row, cell in zip(rows, cells, strict=True) if cell is not None), None)
         column = Column(name, titles[index], cells, rows)
         if titles[index]:

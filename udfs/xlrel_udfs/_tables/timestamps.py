@@ -27,6 +27,11 @@ def may_be_dates(column: Column) -> bool:
     return not unit_of(column) and len(numbers) > 1 and all(first < n < last for n in numbers)
 
 
+def holds_dates(column: Column) -> bool:
+    texts = (isinstance(cell, str) and _DATE.fullmatch(cell.strip()) for cell in column.values)
+    return headers.is_timestamp(column) or all(texts) or may_be_dates(column)
+
+
 def timestamps_as_hours(column: Column) -> Column | None:
     """Return a column of timestamps as hours from any one moment, and None for other columns."""
     found = {

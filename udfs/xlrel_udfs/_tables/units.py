@@ -18,7 +18,21 @@ HOURS = {
     for word in words.split()
 }
 NOT_TIMES = frozenset(
-    ("cycle", "cycles", "kilocycles", "km", "miles", "distance", "revolutions", "pulses", "shots")
+    (
+        "cycle",
+        "cycles",
+        "zyklen",
+        "starts",
+        "operations",
+        "actuations",
+        "kilocycles",
+        "km",
+        "miles",
+        "distance",
+        "revolutions",
+        "pulses",
+        "shots",
+    )
 )
 _OTHER = re.compile(
     r"[(\[].*[)\]]|[%#]|% ?rh|a\.?u\.?|pcs|ppm|d[bB]m?|lm|(°|deg\.? ?)?[ckf]|℃"

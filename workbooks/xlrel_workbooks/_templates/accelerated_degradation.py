@@ -9,7 +9,7 @@ from xlrel_workbooks._templates.ageing import (
     paths_chart,
 )
 from xlrel_workbooks._templates.charts import place
-from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import used_block
 from xlrel_workbooks._templates.estimates import (
     bounded_line,
     coefficient_lines,
@@ -20,6 +20,7 @@ from xlrel_workbooks._templates.estimates import (
     stress_inputs,
 )
 from xlrel_workbooks._templates.layout import FIGURE, Page, Template
+from xlrel_workbooks._templates.reading_page import data_pages
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -50,7 +51,7 @@ def build() -> bytes:
     _lives(template)
     workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
     lognormal_remark(workings)
-    used_block(workings, "readings")
+    used_block(workings)
     series = stress_cells.cell_series(workings, "unit_lives")
     place(
         cells,
@@ -59,7 +60,7 @@ def build() -> bytes:
     )
     stress_cells.cells_table(cells, "unit_lives")
     stress_chart, paths = stress_cells.stress_chart(workings), paths_chart(workings)
-    data_sheet(template, examples.accelerated_ageing_test())
+    data_pages(template, examples.accelerated_ageing_test(), "readings", is_ageing=True)
     opening(
         page,
         "Units drifted at several levels of stress. When will they reach the threshold in use?",

@@ -2,7 +2,7 @@
 
 from xlrel_workbooks._templates import examples, probability, stress_cells
 from xlrel_workbooks._templates.charts import BLACK, place
-from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import used_block
 from xlrel_workbooks._templates.estimates import (
     bounded_line,
     coefficient_lines,
@@ -13,6 +13,7 @@ from xlrel_workbooks._templates.estimates import (
     stress_inputs,
 )
 from xlrel_workbooks._templates.layout import Page, Template
+from xlrel_workbooks._templates.reading_page import data_pages
 
 KEY_RESULTS = {
     "answer": "Answer",
@@ -41,7 +42,7 @@ def build() -> bytes:
     stress_cells.cells_table(cells, "lives")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,stresses,confidence,x)")
     workings = Page(template, "Workings", "Workings", [26, 18, 18, 18, 18])
-    used_block(workings, "lives")
+    used_block(workings)
     in_use = probability.band(
         workings, "ESTIMATE_TTF(lives,{},distribution,stresses,confidence)", "use", BLACK
     )
@@ -50,7 +51,7 @@ def build() -> bytes:
         probability.probability_chart(workings, "Probability plot", series),
         stress_cells.stress_chart(workings),
     )
-    data_sheet(template, examples.accelerated_test())
+    data_pages(template, examples.accelerated_test(), "lives", is_ageing=False)
     page.opening(
         "Units failed at several levels of stress. What life follows for use, and do the laws "
         "hold?",

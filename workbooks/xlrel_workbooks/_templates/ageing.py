@@ -13,7 +13,7 @@ _CHART_POINTS = 20_000
 
 
 def model_inputs(page: Page, threshold: float, model: str) -> None:
-    threshold_inputs(page, threshold, "size of the change from the first reading")
+    threshold_inputs(page, threshold, "a change, a level (>=30), or 1 dB")
     page.setting("Model", Input("model", model, choice(*MODELS)), "how the paths are extended")
     page.setting(
         "Curve of the paths",
@@ -56,7 +56,7 @@ def paths_chart(page: Page) -> Any:
     first = ends + 6
     times, changes = (page.cells(first, column, first + _CHART_POINTS) for column in (1, 2))
     for time in (0, Result(f"=MAX({times})", FIGURE)):
-        page.line(time, Result("=threshold", FIGURE))
+        page.line(time, Result("=N(threshold)", FIGURE))
     page.end_print_area()
     page.section("Paths, each out and back")
     page.paragraph(f"The chart draws the first {_CHART_POINTS // 2:,} readings; the fit uses all.")

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from xlrel_workbooks._inputs import DATA_NAME
 from xlrel_workbooks._templates.layout import Page, Result, Template
 
+AS_TYPED = "data_as_typed"
+
 _EXAMPLE_TITLE = "Simulated example: clear this sheet, then paste your own"
 _HEIGHTS = (100, 400, 2000, 10_000, 50_000, 250_000, 1_048_576)
 _WIDTHS = (6, 12, 25, 60, 250, 1000, 16_384)
@@ -29,11 +31,11 @@ def data_sheet(template: Template, example: Sequence[Sequence[str | float]]) -> 
     template.define(DATA_NAME, "Data!$1:$1048576")
 
 
-def used_block(page: Page, name: str) -> None:
+def used_block(page: Page) -> None:
     """Name the corner of the data sheet that holds all its cells, so that no row can be missed."""
     page.section("Size of the data")
     page.paragraph(
-        f"The name {name} is the smallest of these blocks that holds every filled cell of the "
+        f"The name {AS_TYPED} is the smallest of these blocks that holds every filled cell of the "
         "sheet Data. Passing whole columns to Python would be slow."
     )
     page.header("Rows", "Cells left out", "Columns", "Cells left out")
@@ -53,4 +55,4 @@ def used_block(page: Page, name: str) -> None:
     page.line(
         Result(rows, name="data_rows"), "in use", Result(columns, name="data_columns"), "in use"
     )
-    page.template.define(name, f"{corner}:INDEX({DATA_NAME},data_rows,data_columns)")
+    page.template.define(AS_TYPED, f"{corner}:INDEX({DATA_NAME},data_rows,data_columns)")

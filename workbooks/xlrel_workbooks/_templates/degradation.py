@@ -12,7 +12,7 @@ from xlrel_workbooks._templates.ageing import (
     paths_chart,
 )
 from xlrel_workbooks._templates.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import used_block
 from xlrel_workbooks._templates.estimates import (
     SIDES,
     bounded_line,
@@ -30,6 +30,7 @@ from xlrel_workbooks._templates.layout import (
     Result,
     Template,
 )
+from xlrel_workbooks._templates.reading_page import data_pages
 from xlrel_workbooks._templates.rules import CELSIUS, ENERGY, POSITIVE
 
 KEY_RESULTS = {
@@ -61,9 +62,9 @@ def build() -> bytes:
     reliability = _reliability(workings)
     _comparison(models, _forecast(workings))
     lognormal_remark(workings)
-    used_block(workings, "readings")
+    used_block(workings)
     paths = paths_chart(workings)
-    data_sheet(template, examples.ageing_test())
+    data_pages(template, examples.ageing_test(), "readings", is_ageing=True)
     opening(
         page,
         "Units drift on test before they fail. When do they reach the threshold, on test and in "

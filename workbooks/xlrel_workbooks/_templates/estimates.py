@@ -4,7 +4,7 @@ from xlrel._estimation.families import DISTRIBUTIONS
 from xlrel._stress import LAWS
 from xlrel_workbooks._templates.data_sheet import DATA_ORIGIN
 from xlrel_workbooks._templates.layout import FIGURE, SHARE, Input, Page, Remark, Result, Template
-from xlrel_workbooks._templates.rules import FRACTION, POSITIVE, YES_OR_NO, choice
+from xlrel_workbooks._templates.rules import FRACTION, YES_OR_NO, choice
 
 SIDES = ("", "_lower", "_upper")
 _COLUMNS = '"columns"'
@@ -96,7 +96,7 @@ def distribution_input(page: Page, meaning: str = "of the lives") -> None:
 
 
 def threshold_inputs(page: Page, threshold: float | None, meaning: str) -> None:
-    page.setting("Failure threshold", Input("threshold", threshold, POSITIVE), meaning)
+    page.setting("Failure threshold", Input("threshold", threshold, None), meaning)
     relative = Input("relative", "no", YES_OR_NO, may_be_blank=True)
     page.setting("Threshold is relative", relative, "yes: a fraction of the first reading")
 

@@ -2,7 +2,7 @@
 
 from xlrel_workbooks._templates import examples, probability
 from xlrel_workbooks._templates.charts import place
-from xlrel_workbooks._templates.data_sheet import data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import used_block
 from xlrel_workbooks._templates.estimates import (
     bounded_line,
     distribution_input,
@@ -11,6 +11,7 @@ from xlrel_workbooks._templates.estimates import (
     share_and_confidence,
 )
 from xlrel_workbooks._templates.layout import SHARE, Input, Page, Template
+from xlrel_workbooks._templates.reading_page import data_pages
 from xlrel_workbooks._templates.rules import POSITIVE, YES_OR_NO
 
 KEY_RESULTS = {
@@ -29,7 +30,7 @@ def build() -> bytes:
     page = Page(template, "Summary", "Life from a test", [36, 17, 17, 17, 25])
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,,confidence,x,t,shape,defective)")
     workings = Page(template, "Workings", "Workings", [28, 20, 20, 20])
-    used_block(workings, "lives")
+    used_block(workings)
     series = probability.band(
         workings, "ESTIMATE_TTF(lives,{},distribution,,confidence,shape,defective)", "Fit", 0
     )
@@ -38,7 +39,7 @@ def build() -> bytes:
         "Probability plot, with bounds",
         [*series, probability.points(workings, 8, "lives", 1)],
     )
-    data_sheet(template, examples.life_test())
+    data_pages(template, examples.life_test(), "lives", is_ageing=False)
     page.opening(
         "Some units failed on test, and others still worked at its end. What life follows, and how "
         "surely?",

@@ -6,7 +6,7 @@ from xlrel._degradation.curves import CURVES
 from xlrel._redundancy import SCHEMES
 from xlrel_workbooks._templates import examples, review_evidence
 from xlrel_workbooks._templates.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._templates.data_sheet import IS_EXAMPLE, data_sheet, used_block
+from xlrel_workbooks._templates.data_sheet import IS_EXAMPLE, used_block
 from xlrel_workbooks._templates.estimates import (
     USE_LEVEL,
     distribution_input,
@@ -26,6 +26,7 @@ from xlrel_workbooks._templates.modules import (
     life_curves,
     with_constant_rate,
 )
+from xlrel_workbooks._templates.reading_page import data_pages
 from xlrel_workbooks._templates.rules import POSITIVE, SHAPE, between, choice
 
 KEY_RESULTS = {
@@ -43,7 +44,7 @@ KEY_RESULTS = {
 
 _CALL = (
     "ESTIMATE_REVIEW(test_data,m,n,{scheme},service_hours,stresses,profile,confidence_checked,"
-    "x_checked,sigma_v_checked,other_fit_checked,distribution,threshold,relative,{targets},most_m,"
+    "x_checked,sigma_v_checked,other_fit_checked,distribution,failure_limits,relative,{targets},most_m,"
     "shape,curve,{table})"
 )
 _DESIGN_INPUTS = (
@@ -75,7 +76,7 @@ def build() -> bytes:
     unreliability = _workings(workings)
     failure_rate = review_evidence.evidence_page(evidence, workings, _call(table="{}"))
     workings.end_print_area()
-    data_sheet(template, examples.accelerated_test(seed=11))
+    data_pages(template, examples.accelerated_test(seed=11), "test_data", is_ageing="is_ageing")
     _opening(page)
     bounds = _requirements(page)
     review_evidence.check_table(page)
@@ -139,7 +140,7 @@ def _requirements(page: Page) -> str:
         Result(
             '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
             f'The fit is "&distribution&", to "&{units}&" lasers, of which '
-            f'"&{failures}&IF(threshold=""," failed."," are forecast to fail.")'
+            f'"&{failures}&IF(is_ageing," died or are forecast to fail."," failed.")'
         ),
         lines=1,
     )
@@ -240,11 +241,19 @@ def _inputs(page: Page) -> None:
     page.setting(
         "Known shape", Input("shape", None, POSITIVE), "sigma or beta; needed if none failed"
     )
-    threshold_inputs(page, None, "blank for life data; give it for ageing readings")
+    threshold_inputs(page, None, "for ageing: a change, a level (>=30), or 1 dB")
     page.setting(
         "Curve of the paths",
         Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
         "for ageing readings; auto chooses one",
+    )
+    page.paragraph("Or, in place of the threshold, several limits: a laser fails with the first.")
+    page.input_table("limits", ("column", "limit"), [], 4)
+    page.template.define("is_ageing", 'OR(threshold<>"",COUNTA(limits)>2)')
+    both = '"give a threshold or limits, not both"+0'
+    page.template.define(
+        "failure_limits",
+        f'IF(threshold="",IF(is_ageing,limits,""),IF(COUNTA(limits)>2,{both},threshold))',
     )
     stress_inputs(page, 50)
     page.section("Example mission profile")
@@ -316,7 +325,7 @@ def _workings(page: Page) -> Any:
         )
         for row in [page.line(label, Result(f"={name}", FIGURE), Result("=x_checked"))]
     ]
-    used_block(page, "test_data")
+    used_block(page)
     review_evidence.doubt_workings(page)
     review_evidence.example_workings(page, _example_tests(page.template))
     return xy_chart(

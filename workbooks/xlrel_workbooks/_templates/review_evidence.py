@@ -150,8 +150,8 @@ class _Plots:
 
     def history(self) -> Any:
         title, shown = self._labels(
-            'IF(threshold="","Failures in each cell","Ageing paths, and the threshold")',
-            'IF(threshold="","Lasers failed","Change since the first reading")',
+            'IF(is_ageing,"Ageing paths, and the threshold","Failures in each cell")',
+            'IF(is_ageing,"Change since the first reading","Lasers failed")',
         )
         left = self._spilled("test plot", 2)
         times, heights = (
@@ -160,7 +160,9 @@ class _Plots:
         )
         first = self.page.row
         for time in (0, Result(f"=MAX({times})", FIGURE)):
-            self.page.line("Threshold", time, Result("=N(threshold)"))
+            self.page.line(
+                "Threshold", time, Result(f"={self.page.cells(_FIRST_ROW, left + 1, _FIRST_ROW)}")
+            )
         ends, limits = (self.page.cells(first, column, first + 1) for column in (2, 3))
         series = [
             Series("Lasers", times, heights, "faint"),

@@ -1,13 +1,15 @@
 """What became of each unit on an ageing test, by its status or by a word in place of a reading."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
 from xlrel import DegradationPath
-from xlrel._notes import listed, warning
+from xlrel._notes import listed
 from xlrel_udfs._cells import Cell, as_text
+from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.headers import word_set
-from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.table import Column, words_of
 
 DEAD, OFF, WORKING = "dead", "taken off", "working"
 
@@ -27,13 +29,9 @@ def fate_in(cell: Cell) -> str | None:
     """Return what a word says of a unit, if it is known."""
     if not isinstance(cell, str):
         return None
-    words = set(Column("", cell.lower(), (), ()).words) - _FILLERS
+    words = set(words_of(cell.lower())) - _FILLERS
     kinds = (DEAD, _DEAD), (OFF, _OFF), (WORKING, _WORKING)
     return next((fate for fate, known in kinds if words and words <= known), None)
-
-
-def has_left(cell: Cell) -> bool:
-    return fate_in(cell) in (DEAD, OFF)
 
 
 def is_status(column: Column) -> bool:
@@ -42,18 +40,46 @@ def is_status(column: Column) -> bool:
     return bool(words) and named and len(column.header) > 1
 
 
-def fates_by_row(status: Column) -> tuple[list[str | None], list[str]]:
-    """Return what each row's status says, and a warning of those that are not understood."""
-    meanings = {cell: fate_in(cell) or _coded(status, cell) for cell in set(status.cells)}
-    unknown = [
-        f'"{as_text(cell)}"'
+def is_read(column: Column, index: int) -> bool:
+    cell = column.cells[index]
+    return type(cell) is float or not (column.is_missing(index) or fate_in(cell) in (DEAD, OFF))
+
+
+def marks_by_row(account: Account, readings: Sequence[Column]) -> list[str | None]:
+    """Return DEAD or OFF for each row whose status or whose reading says so."""
+    statuses = account.chosen("status") or list(filter(is_status, account.columns))
+    marks: list[str | None] = [None] * len(readings[0].cells)
+    for column in [*statuses, *readings]:
+        meanings: dict[Cell, str | None]
+        if column in statuses:
+            meanings = _meanings(account, column)
+        else:
+            meanings = {cell: fate_in(cell) for cell in column.values if isinstance(cell, str)}
+        if {DEAD, OFF} & set(meanings.values()):
+            said = (meanings.get(cell) for cell in column.cells)
+            marks = [
+                new if new in (DEAD, OFF) and old != DEAD else old
+                for old, new in zip(marks, said, strict=True)
+            ]
+    return marks
+
+
+def _meanings(account: Account, status: Column) -> dict[Cell, str | None]:
+    account.use("status", status)
+    meanings = {
+        cell: fate_in(cell) or _coded(status, cell)
         for cell in dict.fromkeys(status.cells)
-        if not meanings[cell] and not status.is_missing(status.cells.index(cell))
-    ]
-    problem = f'the status {listed(unknown)} in "{status.header}" is not understood'
-    varies = unknown and len(meanings) > 1
-    warnings = [warning(f"{problem}: write ok, dead or removed.")] if varies else []
-    return [meanings[cell] for cell in status.cells], warnings
+        if cell in status.values
+    }
+    for fate, role in ((DEAD, "dead"), (OFF, "removed"), (WORKING, "working")):
+        chosen = set(map(str.casefold, account.settings(role)))
+        meanings |= {cell: fate for cell in meanings if as_text(cell).casefold() in chosen}
+    account.explain(listed(f"{as_text(c)} = {fate or 'unknown'}" for c, fate in meanings.items()))
+    for cell in [cell for cell, fate in meanings.items() if not fate][:3]:
+        if len(set(status.cells)) > 1:
+            finding = f'the status "{as_text(cell)}" is not understood; if such a unit has died'
+            account.doubt(finding, f"dead={as_text(cell)}")
+    return meanings
 
 
 def with_fate(
@@ -63,7 +89,8 @@ def with_fate(
     if deaths := sorted(time for time, fate in marks if fate == DEAD):
         died_by = deaths[0]
         if died_by <= path.times[0]:
-            died_by = min((t for t in read_points if t > path.times[-1]), default=path.times[-1])
+            later = bisect_right(read_points, path.times[-1])
+            died_by = read_points[later] if later < len(read_points) else path.times[-1]
         return replace(path, died_by=died_by)
     return replace(path, taken_off=True) if any(fate == OFF for _, fate in marks) else path
 

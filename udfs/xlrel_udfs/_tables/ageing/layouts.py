@@ -1,269 +1,245 @@
-"""Tables of degradation readings: long, wide, or with a row for each unit."""
+"""The layouts of ageing tables, each brought into the long one: a row for each unit and time."""
 
 import re
 import statistics
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from xlrel import DegradationPath
 from xlrel._notes import listed
-from xlrel_udfs._cells import Grid, as_text, wrong_value
-from xlrel_udfs._numerals import number_in
-from xlrel_udfs._tables import fates, headers
-from xlrel_udfs._tables.degradation_table import DegradationTable, retimed
-from xlrel_udfs._tables.table import Column, read_columns
-from xlrel_udfs._tables.time_units import unit_of
-from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
-from xlrel_udfs._tables.units import HOURS
+from xlrel_udfs._cells import Cell, wrong_value
+from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables.account import Account
+from xlrel_udfs._tables.ageing import fates
+from xlrel_udfs._tables.ageing.quantities import kind_of, may_be_a_reading
+from xlrel_udfs._tables.summaries import is_summary_label
+from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.time_headers import in_one_unit, name_and_time, time_in
 
-_FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
-_TIME_IN_HEADER = re.compile(rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({'|'.join(HOURS)})?")
-_UNTITLED = "(untitled)"
-_START = headers.word_set("initial start pre before baseline")
+FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
+READING = "reading"
 
-_Unit = tuple[str, Column, Column, list[int]]
-"""A unit's label, its columns of times and of readings, and its rows in them."""
+_GAPS = re.compile(r"[ _:/]+|(?<=\d)[-.](?=\D)")
 
 
-def read_degradation_table(name: str, grid: Grid) -> DegradationTable:
-    columns = _columns(name, grid)
-    if len(columns) < 2:
-        raise wrong_value(f"{name} has too few columns: {_FORMS}")
-    named = list(filter(headers.names_units, columns))
-    unit = headers.called(columns, "unit") or (headers.the_only(named, "unit") if named else None)
-    time = headers.time_column(columns)
-    others = [column for column in columns if column not in (unit, time)]
-    if unit and not time:
-        return _read_rows(unit, others)
-    if not time:
-        time, others = _first_as_time(columns), columns[1:]
-    hours = timestamps_as_hours(time)
-    if not hours and may_be_dates(time):
-        raise wrong_value(
-            f'column "{time.header}" of {name} may hold dates: call it "date" if so, and else '
-            'name its unit, as in "hours"'
-        )
-    table = _read_long(unit, hours or time, others) if unit else _read_wide(hours or time, others)
-    if not hours:
-        return replace(table, time_unit=unit_of(time))
-    paths = list(map(_from_its_start, table.paths))
-    return replace(
-        table,
-        paths=paths,
-        remarks=[*table.remarks, "Times are hours from each unit's first timestamp."],
+@dataclass(frozen=True)
+class Long:
+    """The account's columns have the same rows as these."""
+
+    labels: list[str]
+    time: Column
+    parameters: list[Column]
+    time_unit: str
+
+
+def from_long(account: Account, labels: list[str], time: Column, time_unit: str) -> Long:
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for index, label in enumerate(labels):
+        rows_of[label].append(index)
+    found = account.chosen(READING) or list(
+        filter(None, [headers.called(account.columns, READING)])
     )
-
-
-def _from_its_start(path: DegradationPath) -> DegradationPath:
-    return retimed(path, lambda time: round(time - path.times[0], 6))
-
-
-def _columns(name: str, grid: Grid) -> list[Column]:
-    """A first column without a header is the time, unless another is."""
-    columns = read_columns(name, grid, first_header=_UNTITLED)
-    first, *rest = columns
-    if first.header != _UNTITLED:
-        return columns
-    if not any(map(headers.is_time, rest)):
-        return [replace(first, header="time"), *rest]
-    numbers = {cell for cell in first.cells if isinstance(cell, float) and cell.is_integer()}
-    is_row_index = len(numbers) == len(first.cells)
-    return rest if is_row_index else read_columns(name, grid)
-
-
-def _first_as_time(columns: list[Column]) -> Column:
-    first = columns[0]
-    times = [cell for cell in first.cells if isinstance(cell, float)]
-    starts_with_zero = number_in(columns[1].header) == 0
-    if (
-        first.counts_rows
-        or times != sorted(times)
-        or starts_with_zero
-        or headers.is_numbered(first)
-    ):
+    if not found:
+        found = list(filter(may_be_a_reading, account.columns))
+        for is_better in (
+            Column.has_numbers,
+            lambda column: not column.is_steady(list(rows_of.values())),
+            lambda column: not column.counts_rows,
+        ):
+            found = list(filter(is_better, found)) or found
+    if not found:
         raise wrong_value(
-            f'{first.table} has no time column: call it "time", '
-            'or call the first column "unit" if each row is a unit'
+            f"{account.name} has no column of readings: in columns, choose reading=HEADER"
         )
-    return first
+    account.columns = [column for column in account.columns if column not in found]
+    return Long(labels, time, found, time_unit)
 
 
-def _read_long(unit: Column, time: Column, others: list[Column]) -> DegradationTable:
+def unit_labels(unit: Column) -> list[str]:
     labels = unit.labels()
     given = [label for label in labels if label]
     # Merged cells leave a label on the first row of its block only.
-    in_blocks = bool(labels[0]) and len(set(given)) == len(given)
-    rows_of: dict[str, list[int]] = defaultdict(list)
-    label = ""
-    for index, own in enumerate(labels):
-        if not (own or in_blocks):
-            raise unit.fault(index, "every row needs its unit")
-        label = own or label
-        rows_of[label].append(index)
-    reading = headers.called(others, "reading") or _reading_column(
-        others, list(rows_of.values()), time
-    )
-    units = [(label, time, reading, rows) for label, rows in rows_of.items()]
-    roles = headers.roles(unit=unit, time=time, reading=reading)
-    return _table(units, [column for column in others if column is not reading], roles, [])
+    if labels[0] and len(set(given)) == len(given):
+        labels = unit.filled_down().labels()
+    if "" in labels:
+        raise unit.fault(labels.index(""), "every row needs its unit")
+    return labels
 
 
-def _reading_column(others: list[Column], units: list[list[int]], time: Column) -> Column:
-    candidates = [column for column in others if not _is_no_reading(column)]
-    if not candidates:
-        raise wrong_value(f'{time.table} has no column of readings: call it "reading"')
-    for is_better in (
-        Column.has_numbers,
-        lambda c: not c.is_steady(units),
-        lambda c: not c.counts_rows,
-    ):
-        candidates = list(filter(is_better, candidates)) or candidates
-    return headers.the_only(candidates, "reading")
+def is_one_laser(account: Account) -> bool:
+    """Tell whether the columns beside the time are several parameters, and not several units."""
+    columns = [c for c in account.columns if may_be_a_reading(c) and c.has_numbers()]
+    if account.chosen(READING):
+        return True
+    kinds = set(map(kind_of, columns)) - {""}
+    measured = all(kind_of(c) or leftovers.is_physical(c) for c in columns)
+    return len(kinds) > 1 and measured and not _units_and_parameters(columns)
 
 
-def _is_no_reading(column: Column) -> bool:
-    kinds = (
-        headers.is_condition,
-        headers.is_time,
-        headers.is_lot,
-        headers.is_remark,
-        fates.is_status,
-    )
-    return any(is_kind(column) for is_kind in kinds)
-
-
-def _read_wide(time: Column, others: list[Column]) -> DegradationTable:
-    times = [cell for cell in time.cells if cell is not None]
-    if len(set(times)) <= len(times) / 2:
-        raise wrong_value(
-            f'the times in column "{time.header}" of {time.table} repeat, but no column is '
-            f'called "unit": {_FORMS}'
-        )
-    units = [
-        column for column in others if not (_is_no_reading(column) or headers.is_summary(column))
-    ]
-    _check_alike(units, time)
-    rest = [column for column in others if column not in units]
+def from_wide(account: Account, time: Column, time_unit: str) -> Long:
+    columns = [c for c in account.columns if may_be_a_reading(c) and not headers.is_summary(c)]
+    rest = [column for column in account.columns if column not in columns]
     # TA and TC may be temperatures, or units.
-    unused = [f'"{c.header}"' for c in rest if len(c.header) < 3 or not headers.is_condition(c)]
-    remarks = [f"Not taken as units: {listed(unused)}."] if unused else []
-    rows = list(range(len(time.cells)))
-    roles = f"{headers.roles(time=time)}; units: {', '.join(column.header for column in units)}"
-    return _table([(column.header, time, column, rows) for column in units], rest, roles, remarks)
+    unused = [c for c in rest if len(c.header) < 3 or not (headers.is_condition(c) or _is_file(c))]
+    if unused:
+        account.remarks.append(f"Not taken as units: {_quoted(unused)}.")
+    for column in unused:
+        if not (headers.is_condition(column) or headers.is_lot(column) or fates.is_status(column)):
+            account.set_aside(column)
+    account.columns = [column for column in account.columns if column not in columns]
+    names = _units_and_parameters(columns)
+    if not names:
+        _check_alike(columns, time)
+        in_db = all("db" in column.header.lower() for column in columns)
+        names = {
+            column: (column.header, f"{READING} (dB)" if in_db else READING) for column in columns
+        }
+    account.say(f"units: {listed(dict.fromkeys(label for label, _ in names.values()))}")
+    size, files = len(time.cells), next(filter(_is_file, account.columns), None)
+    places = [(index, column) for column in columns for index in range(size)]
+    labels = [names[column][0] for _, column in places]
+    if files and any(_repeats(time, column) for column in columns):
+        labels = [
+            f"{files.cells[index]} {label}" if len(columns) > 1 else str(files.cells[index])
+            for (index, _), label in zip(places, labels, strict=True)
+        ]
+    elif not files and len(time.values) <= (size - time.cells.count(None)) / 2:
+        raise wrong_value(
+            f'the times in column "{time.header}" of {time.table} repeat, but no column is called '
+            '"unit": in columns, choose unit=HEADER'
+        )
+    parameters = _gathered(account, places, {column: own[1] for column, own in names.items()})
+    return Long(labels, time.picked([index for index, _ in places]), parameters, time_unit)
+
+
+def headers_as_times(columns: list[Column]) -> dict[Column, tuple[str, tuple[float, str]]]:
+    """Return the parameter and the time that each header names, if there are several times."""
+    alone = {c: (READING, time) for c in columns if (time := time_in(c.header))}
+    named = {c: split for c in columns if c not in alone and (split := name_and_time(c.header))}
+    named = {
+        c: own for c, own in named.items() if own[0] and not is_summary_label(own[0].split()[0])
+    }
+    for column in columns:
+        words = _GAPS.split(column.header)
+        start = [word for word in words if time_in(word) == (0, "") and not word.isdigit()]
+        name = " ".join(word for word in words if word not in start)
+        if start and name in {own[0] for own in named.values()}:
+            named[column] = name, (0.0, "")
+    found = alone if len(alone) > 1 else named
+    return found if len({time for _, time in found.values()}) > 1 else {}
+
+
+def from_rows(account: Account, unit: Column, repeats: bool) -> Long:
+    """Read a table with a row for each unit, and the times as its headers."""
+    named = headers_as_times(account.columns)
+    times, time_unit = in_one_unit({column: time for column, (_, time) in named.items()})
+    labels = unit_labels(unit) if repeats else unit.labels()
+    seen: set[str] = set()
+    for index, label in enumerate(labels):
+        if not label or (label in seen and not repeats):
+            raise unit.fault(index, "every row needs a unit of its own")
+        seen.add(label)
+    account.columns = [column for column in account.columns if column not in times]
+    for column in [c for c in account.columns if is_summary_label(c.header) and c.has_numbers()]:
+        account.remarks.append(f'Not taken as times: "{column.header}".')
+        account.set_aside(column)
+    account.say("time: the header" + (time_unit and f", in {time_unit}"))
+    places = [(index, column) for index in range(len(labels)) for column in times]
+    parameters = _gathered(account, places, {column: named[column][0] for column in times})
+    time = replace(parameters[0], header="time", cells=tuple(times[c] for _, c in places))
+    return Long([labels[index] for index, _ in places], time, parameters, time_unit)
+
+
+def by_parameter(table: Long, names: Column) -> Long:
+    """Split the readings by a column that says what each is of."""
+    values, labels = headers.the_only(table.parameters, READING), names.filled_down().labels()
+    if "" in labels:
+        raise names.fault(labels.index(""), "every row needs its parameter")
+    parameters = [
+        replace(
+            values,
+            header=name,
+            cells=tuple(
+                c if own == name else None for c, own in zip(values.cells, labels, strict=True)
+            ),
+        )
+        for name in dict.fromkeys(labels)
+    ]
+    return replace(table, parameters=parameters)
+
+
+def _gathered(
+    account: Account, places: list[tuple[int, Column]], names: dict[Column, str]
+) -> list[Column]:
+    """Return a column for each parameter, with a row for each place; the others follow suit."""
+    if not places:
+        raise wrong_value(f"the table holds no readings: {FORMS}")
+    cells: list[Cell] = [
+        column.number(index) if fates.is_read(column, index) else column.cells[index]
+        for index, column in places
+    ]
+    numbers = tuple(column.rows[index] for index, column in places)
+    account.keep_rows([index for index, _ in places])
+    return [
+        Column(
+            account.name,
+            name,
+            tuple(
+                c if names[own] == name else None for c, (_, own) in zip(cells, places, strict=True)
+            ),
+            numbers,
+        )
+        for name in dict.fromkeys(names.values())
+    ]
+
+
+def _units_and_parameters(columns: list[Column]) -> dict[Column, tuple[str, str]]:
+    """Split headers such as `L1 power` and `L1 Ith`, if all are so and several parameters occur."""
+    found = {}
+    for column in columns:
+        words = _GAPS.split(column.header)
+        numbered = [i for i, word in enumerate(words) if any(map(str.isdigit, word))]
+        if not numbered:
+            return {}
+        last = numbered[0] + 1
+        first = numbered[0] - (numbered[0] > 0 and words[numbered[0]].isdigit())
+        first += bool(kind_of(replace(column, header=words[first]))) and first < numbered[0]
+        found[column] = " ".join(words[first:last]), " ".join(words[:first] + words[last:])
+    kinds = {kind_of(replace(column, header=name)) for column, (_, name) in found.items()}
+    return found if len(kinds) > 1 and "" not in kinds else {}
 
 
 def _check_alike(units: list[Column], time: Column) -> None:
     """Refuse a column that is plainly something else than the units beside it."""
-    names = [column.header for column in units]
-    numbers = {column: [c for c in column.cells if isinstance(c, float)] for column in units}
-    firsts = [own[0] for own in numbers.values() if own]
-    spans = [max(own) - min(own) for own in numbers.values() if own]
-    for column, own in numbers.items():
-        if names.count(column.header) > 1:
+    seen: set[str] = set()
+    for column in units:
+        if column.header in seen:
             raise wrong_value(f'two columns of {time.table} are called "{column.header}"')
-        if len(firsts) < 3 or not own:
-            continue
-        usual = statistics.median(firsts)
-        scatter = statistics.median(abs(first - usual) for first in firsts)
-        far = abs(own[0] - usual) > max(abs(usual) * 0.75, 10 * scatter, statistics.median(spans))
+        seen.add(column.header)
+    numbers = {c: own for c in units if (own := [x for x in c.cells if isinstance(x, float)])}
+    if len(numbers) < 3:
+        return
+    usual = statistics.median(own[0] for own in numbers.values())
+    scatter = statistics.median(abs(own[0] - usual) for own in numbers.values())
+    span = statistics.median(max(own) - min(own) for own in numbers.values())
+    for column, own in numbers.items():
+        far = abs(own[0] - usual) > max(abs(usual) * 0.75, 10 * scatter, span)
         unnamed = not headers.is_numbered(column) and len(column.header) > 2
-        still = len(own) > 2 and max(own) == min(own) and statistics.median(spans) > 0
+        still = len(own) > 2 and max(own) == min(own) and span > 0
         if (far and (unnamed or abs(own[0] - usual) > 5 * abs(usual))) or (still and unnamed):
             raise wrong_value(
-                f'column "{column.header}" of {time.table} is unlike the units beside it: '
-                "leave it out, or give the readings as unit, time and reading columns"
+                f'column "{column.header}" of {time.table} is unlike the units beside it: if it is '
+                f"none, choose ignore={column.header} in columns"
             )
 
 
-def _read_rows(unit: Column, others: list[Column]) -> DegradationTable:
-    """Read a table with a row for each unit, and the times as its headers."""
-    times, time_unit = _times_in_headers(others)
-    if len(times) < 2:
-        raise wrong_value(f'{unit.table} has no time column: put "time" or "hours" in its header')
-    labels = [as_text(cell).strip() for cell in unit.cells]
-    paths, rows, unread = [], [], []
-    statuses, doubts = _statuses(others)
-    for index, label in enumerate(labels):
-        if not label or label in labels[:index]:
-            raise unit.fault(index, "every row needs a unit of its own")
-        read = [(when, c.number(index)) for c, when in times.items() if _is_read(c, index)]
-        if read:
-            whens, readings = zip(*read, strict=True)
-            marks = [(when, fates.fate_in(c.cells[index])) for c, when in times.items()]
-            marks += [(0.0, said[index]) for said in statuses]
-            path = DegradationPath(label, whens, readings)
-            paths.append(fates.with_fate(path, marks, list(times.values())))
-            rows.append([index])
-        else:
-            unread.append(label)
-    rest = [column for column in others if column not in times]
-    unused = [
-        f'"{c.header}"'
-        for c in rest
-        if c.has_numbers() and not (headers.is_condition(c) or fates.is_status(c))
-    ]
-    remarks = [f"Not taken as times: {listed(unused)}."] if unused else []
-    roles = f"{headers.roles(unit=unit)}; time: the header" + (time_unit and f", in {time_unit}")
-    return DegradationTable(paths, rows, rest, roles, remarks + doubts + _unread(unread), time_unit)
+def _repeats(time: Column, column: Column) -> bool:
+    times = [when for when, cell in zip(time.cells, column.cells, strict=True) if cell is not None]
+    return len(set(times)) < len(times)
 
 
-def _times_in_headers(columns: list[Column]) -> tuple[dict[Column, float], str]:
-    """Return the times and their unit, which is hours if the headers name several."""
-    matches = {c: _TIME_IN_HEADER.fullmatch(c.header.lower()) for c in columns}
-    found = {c: (float(match[1]), match[2]) for c, match in matches.items() if match}
-    units = sorted({unit for _, unit in found.values() if unit})
-    mixed = len({HOURS[unit] for unit in units}) > 1
-    times = {c: time * (HOURS[unit or "h"] if mixed else 1) for c, (time, unit) in found.items()}
-    times |= {c: 0.0 for c in columns if c.header.lower() in _START}
-    return times, "h" if mixed else "".join(units[:1])
+def _is_file(column: Column) -> bool:
+    return column.header == leftovers.FILE
 
 
-def _table(
-    units: list[_Unit], others: list[Column], roles: str, remarks: list[str]
-) -> DegradationTable:
-    paths, kept_rows, unread = [], [], []
-    statuses, doubts = _statuses(others)
-    read_points = sorted(
-        {cell for _, time, _, _ in units[:1] for cell in time.cells if isinstance(cell, float)}
-    )
-    for label, time, reading, rows in units:
-        points: dict[float, float] = {}
-        for index in rows:
-            if not _is_read(reading, index):
-                if not time.is_missing(index):
-                    time.number(index)
-                continue
-            if (when := time.number(index)) in points:
-                raise time.fault(index, f"unit {label} already has a reading at that time")
-            if when < 0:
-                raise time.fault(index, "a time cannot be negative")
-            points[when] = reading.number(index)
-        if points:
-            path = DegradationPath(label, tuple(points), tuple(points.values()))
-            marks = [
-                (path.times[0] if time.is_missing(index) else time.number(index), fate)
-                for index in rows
-                for fate in (fates.fate_in(reading.cells[index]), *(s[index] for s in statuses))
-                if fate in (fates.DEAD, fates.OFF)
-            ]
-            paths.append(fates.with_fate(path, marks, read_points))
-            kept_rows.append(rows)
-        else:
-            unread.append(label)
-    if not paths:
-        raise wrong_value(f"the table holds no readings: {_FORMS}")
-    return DegradationTable(paths, kept_rows, others, roles, remarks + doubts + _unread(unread))
-
-
-def _is_read(column: Column, index: int) -> bool:
-    return not (column.is_missing(index) or fates.has_left(column.cells[index]))
-
-
-def _statuses(columns: list[Column]) -> tuple[list[list[str | None]], list[str]]:
-    """Return what each column of statuses says of each row, and warnings."""
-    read = [fates.fates_by_row(column) for column in columns if fates.is_status(column)]
-    return [said for said, _ in read], [doubt for _, doubts in read for doubt in doubts]
-
-
-def _unread(labels: list[str]) -> list[str]:
-    return [f"Left out, with no readings: unit {listed(labels)}."] if labels else []
+def _quoted(columns: list[Column]) -> str:
+    return listed(f'"{column.header}"' for column in columns)

@@ -8,13 +8,15 @@ import numpy as np
 from xlrel import DegradationPath, Stress
 from xlrel._estimation.fit import LOTS_POOLED
 from xlrel._numerics.arrays import Floats
-from xlrel_udfs._cells import Cell, wrong_value
-from xlrel_udfs._tables import headers
-from xlrel_udfs._tables.fates import is_status
-from xlrel_udfs._tables.levels import levels_in, pooled_warning, reach_warnings, set_points, swing
+from xlrel_udfs._cells import Cell, Grid, wrong_value
+from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables.account import Reading, named
+from xlrel_udfs._tables.levels import levels_in, reach_warnings, set_points, swing
 from xlrel_udfs._tables.stresses import StressRow, bind
 from xlrel_udfs._tables.table import Column
-from xlrel_udfs._tables.time_units import hours_in
+from xlrel_udfs._tables.time_units import hours_in, titled
+
+_CLEAR_GAP = 5
 
 
 def retimed(path: DegradationPath, change: Callable[[float], float]) -> DegradationPath:
@@ -24,19 +26,57 @@ def retimed(path: DegradationPath, change: Callable[[float], float]) -> Degradat
 
 @dataclass(frozen=True)
 class DegradationTable:
-    """The units' paths with their rows, and other columns that may say how they were tested."""
+    """The paths of each parameter that was read, by its header.
 
-    paths: list[DegradationPath]
-    rows: list[list[int]]
-    others: list[Column]
-    roles: str
-    remarks: list[str]
-    time_unit: str = ""
+    `rows` are each unit's in the other columns. `measured` are the columns of all parameters,
+    also of those that are not in use, since a logged stress may be among them.
+    """
+
+    parameters: dict[str, list[DegradationPath]]
+    rows: dict[str, list[int]]
+    measured: tuple[Column, ...]
+    lot: Column | None
+    reading: Reading
+
+    @property
+    def time_unit(self) -> str:
+        return self.reading.time_unit
+
+    @property
+    def paths(self) -> list[DegradationPath]:
+        return self.parameters[self.parameter("")]
+
+    def parameter(self, header: str) -> str:
+        """Return the parameter that a header names; no header means the only one."""
+        columns = [column for column in self.measured if column.header in self.parameters]
+        if header and not (found := named(columns, header)):
+            if len(columns) == 1 and columns[0].header.startswith("reading"):
+                return columns[0].header
+            known = ", ".join(f'"{own}"' for own in self.parameters)
+            raise wrong_value(f'a limit names "{header}", but the readings of data are: {known}')
+        return headers.the_only(found if header else columns, "reading").header
+
+    def with_paths(
+        self, header: str, paths: list[DegradationPath], *notes: str
+    ) -> "DegradationTable":
+        reading = replace(self.reading, remarks=(*self.reading.remarks, *notes))
+        return replace(self, parameters={header: paths}, reading=reading)
 
     def in_hours(self) -> "DegradationTable":
         hours, notes = hours_in(self.time_unit)
-        paths = [retimed(path, lambda time: hours * time) for path in self.paths]
-        return replace(self, paths=paths, remarks=[*self.remarks, *notes], time_unit="h")
+        parameters = {
+            header: [retimed(path, lambda time: hours * time) for path in paths]
+            for header, paths in self.parameters.items()
+        }
+        reading = replace(self.reading, remarks=(*self.reading.remarks, *notes), time_unit="h")
+        return replace(self, parameters=parameters, reading=reading)
+
+    def roles(self, stresses: tuple[Stress, ...]) -> str:
+        in_use = ", ".join(self.parameters)
+        said = [] if in_use == "reading" else [f"reading: {in_use}"]
+        others = [*self.reading.others, *self._idle_parameters()]
+        reading = replace(self.reading, used=(*self.reading.used, *said), others=others)
+        return reading.columns_row([stress.name for stress in stresses])
 
     def with_stresses(
         self, rows: list[StressRow] | None, judge_reach: bool = True
@@ -45,49 +85,53 @@ class DegradationTable:
 
         A condition that is not among the stresses still splits the units into cells.
         """
-        stresses, by_row, used = bind(rows or [], self.others)
+        idle, units = self._idle_parameters(), self._rows_of_paths()
+        stresses, by_row, used = bind(rows or [], [*self.reading.others, *idle])
         levels = {column.header: self._by_unit(column, by_row[column.header]) for column in used}
         warnings = reach_warnings(stresses, levels) * judge_reach
-        for column in self.unit_columns():
-            if (
-                column in used
-                or headers.is_lot(column)
-                or (settled := self._settled(column)) is None
-            ):
+        cells = [own.tolist() for own in levels.values()]
+        for column in [*self.reading.others, *idle]:
+            if column in used or column.header in self.reading.harmless:
                 continue
-            count = len(set(settled[~np.isnan(settled)]))
-            if count > 1 and (count < len(self.rows) or headers.is_condition(column)):
-                # Units without a level form a cell of their own.
-                levels[column.header] = np.nan_to_num(settled, nan=np.inf)
-                warnings.append(pooled_warning(column, count))
+            own = column.picked([self._first_filled(column, rows) for rows in units])
+            settled = self._settled(column)
+            count = len(own.values) if settled is None else len(set(settled[~np.isnan(settled)]))
+            if count < 2 or leftovers.names_the_cell(own, cells) or leftovers.is_harmless(own):
+                continue
+            describes_units = headers.is_condition(column) or column.is_steady(units)
+            if not describes_units and not self._is_set_by_cell(column, settled, cells):
+                continue
+            if settled is None or (count == len(units) and not headers.is_condition(column)):
+                warnings.append(leftovers.unexplained(own))
+                continue
+            # Units without a level form a cell of their own.
+            levels[column.header] = np.nan_to_num(settled, nan=np.inf)
+            warnings.append(leftovers.pooled_levels(column, count))
         paths = (
             replace(path, levels={name: float(values[index]) for name, values in levels.items()})
             for index, path in enumerate(self.paths)
         )
-        return tuple(paths), stresses, warnings + self.remarks
+        return tuple(paths), stresses, [*warnings, *self.reading.remarks]
 
     def unit_columns(self) -> list[Column]:
         """Return the columns that describe a unit as a whole."""
+        units = self._rows_of_paths()
         return [
             column
-            for column in self.others
-            if (headers.is_condition(column) or column.is_steady(self.rows))
-            and not (
-                headers.is_remark(column)
-                or is_status(column)
-                or headers.is_time(column)
-                or headers.is_summary(column)
-            )
+            for column in (*self.reading.others, *filter(None, [self.lot]))
+            if (headers.is_condition(column) or column.is_steady(units))
+            and not (headers.is_remark(column) or headers.is_time(column))
+            and not (headers.is_summary(column) or column.header == leftovers.FILE)
         ]
 
-    def value_of(self, column: Column, rows: list[int]) -> Cell:
-        cells = [column.cells[index] for index in rows if not column.is_missing(index)]
+    def value_of(self, column: Column, unit: str) -> Cell:
+        cells = [column.cells[index] for index in self.rows[unit] if not column.is_missing(index)]
         numbers = [cell for cell in cells if isinstance(cell, float)]
         return float(np.median(numbers)) if numbers else cells[0] if cells else ""
 
     def temperature(self) -> float | None:
         """Return the one test temperature in C, if the table has a column for it."""
-        columns = list(filter(headers.is_temperature, self.others))
+        columns = list(filter(headers.is_temperature, self.reading.others))
         if not columns:
             return None
         column = headers.called(columns, "temperature") or headers.the_only(columns, "temperature")
@@ -100,40 +144,92 @@ class DegradationTable:
         return (levels[0] + levels[-1]) / 2 if levels else None
 
     def lot_notes(self) -> list[str]:
-        named = (set(column.labels()) - {""} for column in self.others if headers.is_lot(column))
-        return [LOTS_POOLED] if any(len(lots) > 1 for lots in named) else []
+        return [LOTS_POOLED] if self.lot and len(set(self.lot.labels()) - {""}) > 1 else []
 
     def with_lots(self) -> "DegradationTable":
         """Give each path its lot, if a column names more than one."""
-        found = list(filter(headers.is_lot, self.others))
-        if not found:
+        if self.lot is None or not self.lot_notes():
             return self
-        column = headers.called(found, "lot") or headers.the_only(found, "lot")
-        labels = column.labels()
-        own = [{labels[index] for index in rows} - {""} for rows in self.rows]
-        if len(set().union(*own)) < 2:
-            return self
-        for path, rows, lots in zip(self.paths, self.rows, own, strict=True):
-            if len(lots) != 1:
-                raise column.fault(rows[-1], f"unit {path.unit} needs one lot")
-        paths = [replace(path, lot=lots.pop()) for path, lots in zip(self.paths, own, strict=True)]
-        return replace(self, paths=paths)
+        labels, paths = self.lot.labels(), []
+        for path, rows in zip(self.paths, self._rows_of_paths(), strict=True):
+            if len(lots := {labels[index] for index in rows} - {""}) != 1:
+                raise self.lot.fault(rows[-1], f"unit {path.unit} needs one lot")
+            paths.append(replace(path, lot=lots.pop()))
+        return self.with_paths(self.parameter(""), paths)
+
+    def plain_form(self) -> Grid:
+        """Return a row for each unit and time. Readings stand between the time and the status."""
+        by_unit = [{path.unit: path for path in own} for own in self.parameters.values()]
+        carried = [
+            column
+            for column in self.reading.others
+            if column.header not in self.reading.harmless or leftovers.is_physical(column)
+        ]
+        titles = ["unit", titled("time", self.time_unit), *self.parameters, "status"]
+        titles += ["lot"] * bool(self.lot) + [column.header for column in carried]
+        table: Grid = [list(titles)]
+        for unit in self.rows:
+            paths = [own.get(unit) for own in by_unit]
+            points = [dict(zip(p.times, p.readings, strict=True)) if p else {} for p in paths]
+            died_by = min((p.died_by for p in paths if p and p.died_by is not None), default=np.inf)
+            times = sorted(set().union(*points, [died_by]) - {np.inf})
+            taken_off = any(path and path.taken_off for path in paths)
+            levels = [self.value_of(c, unit) for c in (*filter(None, [self.lot]), *carried)]
+            for time in times:
+                status = "removed" if taken_off and time == times[-1] else "ok"
+                readings = [own.get(time) for own in points]
+                table.append(
+                    [unit, time, *readings, "dead" if time >= died_by else status, *levels]
+                )
+        return self.reading.plain_form(list(zip(*table, strict=True)))
+
+    def _idle_parameters(self) -> list[Column]:
+        in_use = {header for joined in self.parameters for header in joined.split(" or ")}
+        return [
+            column for column in self.measured if column.header not in {*in_use, *self.parameters}
+        ]
+
+    def _rows_of_paths(self) -> list[list[int]]:
+        return [self.rows[path.unit] for path in self.paths]
+
+    @staticmethod
+    def _first_filled(column: Column, rows: list[int]) -> int:
+        return next((index for index in rows if not column.is_missing(index)), rows[0])
+
+    def _medians(self, column: Column) -> Floats | None:
+        if (by_row := levels_in(column)) is None:
+            return None
+        logged = [by_row[rows][~np.isnan(by_row[rows])] for rows in self._rows_of_paths()]
+        return np.array([np.median(own) if own.size else np.nan for own in logged])
 
     def _settled(self, column: Column) -> Floats | None:
         """Return each unit's set point, or NaN where it has none."""
-        if (by_row := levels_in(column)) is None:
-            return None
-        logged = [by_row[rows][~np.isnan(by_row[rows])] for rows in self.rows]
-        values = np.array([np.median(own) if own.size else np.nan for own in logged])
-        if (known := ~np.isnan(values)).any():
+        if (values := self._medians(column)) is not None and (known := ~np.isnan(values)).any():
             values[known] = set_points(column, values[known])
         return values
 
+    def _is_set_by_cell(
+        self, column: Column, settled: Floats | None, cells: list[list[float]]
+    ) -> bool:
+        """A logged stress keeps to a few levels far apart; a laser's own parameter scatters."""
+        medians, by_row = self._medians(column), levels_in(column)
+        if settled is None or medians is None or by_row is None or np.isnan(settled).any():
+            return False
+        levels, sizes = np.unique(settled, return_counts=True)
+        scatter = max(np.ptp(medians[settled == level]) for level in levels)
+        wander = max(
+            np.nanmax(by_row[own]) - np.nanmin(by_row[own]) for own in self._rows_of_paths()
+        )
+        follows = len(set(zip(settled, *cells, strict=True))) == len(set(zip(*cells, strict=True)))
+        apart = np.diff(levels).min() > _CLEAR_GAP * max(scatter, wander)
+        return bool(sizes.min() > 1 and apart and not follows)
+
     def _by_unit(self, column: Column, by_row: Floats) -> Floats:
-        for path, rows in zip(self.paths, self.rows, strict=True):
+        units = self._rows_of_paths()
+        for path, rows in zip(self.paths, units, strict=True):
             if np.ptp(by_row[rows]) > 2 * swing(column, by_row[rows]):
                 raise wrong_value(
                     f'"{column.header}" of unit {path.unit} changes from {by_row[rows].min():g} to '
                     f"{by_row[rows].max():g}: a unit must stay at one level of each stress"
                 )
-        return np.array([np.median(by_row[rows]) for rows in self.rows])
+        return np.array([np.median(by_row[rows]) for rows in units])

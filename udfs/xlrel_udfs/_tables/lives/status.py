@@ -6,19 +6,25 @@ import unicodedata
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel_udfs._cells import as_text, wrong_value
-from xlrel_udfs._tables.headers import word_set
-from xlrel_udfs._tables.table import Column
+from xlrel._notes import listed
+from xlrel_udfs._cells import Cell, as_text, wrong_value
+from xlrel_udfs._tables.account import Account
+from xlrel_udfs._tables.headers import is_remark, is_time, word_set
+from xlrel_udfs._tables.table import Column, is_missing
+
+EXACT, SURVIVED, BEFORE, BETWEEN = "failed", "survived", "failed before", "failed between"
+Outcomes = NDArray[np.str_]
 
 STATUS = word_set(
     "status state failed fail failure failures fails rejects event result outcome 状态"
 )
 CENSORED = word_set("censored censor censoring cens suspended suspension survived")
 
-_FAILED = word_set("f fail failed failure failing dead died event exact 失效")
+_FAILED = word_set("f fail failed failure failing dead died event exact complete uncensored 失效")
 _SURVIVED = word_set(
     "s c censored suspended suspension survived survivor surviving running right alive pass passed "
-    "ok good working operating functional survive suspend censor 截尾"
+    "ok good working operating functional survive suspend censor 截尾 r removed withdrawn "
+    "unfailed"
 )
 _YES, _NO = word_set("1 true yes y"), word_set("0 false no n")
 _PHRASE = r"(?P<phrase>[^\W\d]+(?:[ -][^\W\d]+)*)"
@@ -27,58 +33,118 @@ _KEYS = [
     re.compile(rf"{_PHRASE}\s*[=:]\s*(?P<digit>[01]\b)"),
 ]
 _NEGATIONS = word_set("not no non never")
-_READ_POINTS = (
-    "give a row for each group of units that failed or survived, with the columns lower, upper "
-    "(blank for survivors) and count"
-)
+_BEFORE = word_set("left l before")
+_BETWEEN = word_set("interval i between")
+_BLANK = "blank"
+_CHOOSE = "in columns, choose the code that marks a survivor, as in survivor=0"
+# The codes of a column `c` beside `x`, as SurPyval has them.
+_SURPYVAL = {0.0: EXACT, 1.0: SURVIVED, -1.0: BEFORE, 2.0: BETWEEN}
 
 
-def failures(status: Column, has_intervals: bool) -> NDArray[np.bool_]:
-    failing = _FAILED | {"left", "interval"} if has_intervals else _FAILED
-    meanings = {}
-    for cell in dict.fromkeys(status.cells):
-        word = unicodedata.normalize("NFKC", as_text(cell)).strip().lower().rstrip(".")
-        word = word.removesuffix("-censored").removesuffix(" censored")
-        if word in failing | _SURVIVED:
-            meanings[cell] = word in failing
-        elif word in _YES | _NO:
-            meanings[cell] = (word in _YES) == _one_is_a_failure(status)
-        else:
-            rule = "write failed or censored, F or S, or 1 or 0; an interval needs lower and upper"
-            counts = isinstance(cell, float) and status.mentions({"failed", "failures", "fails"})
-            raise status.fault(status.cells.index(cell), _READ_POINTS if counts else rule)
-    return np.fromiter(map(meanings.get, status.cells), bool, len(status.cells))
+def is_status(column: Column) -> bool:
+    named = column.mentions(STATUS | CENSORED) or set(column.words) - {"or"} == {"f", "s"}
+    return named and not (is_time(column) and not _has_only_codes(column))
 
 
-def check_not_read_points(status: Column, count: Column) -> None:
-    """Refuse a row for each inspection, with the units still on test and how many failed."""
-    if status.has_numbers() and status.mentions({"failed", "failures", "fails", "rejects"}):
-        units, failed = count.numbers(), status.numbers()
-        if len(units) > 1 and units.min() > 1 and np.ptp(units) <= failed.sum():
-            raise wrong_value(
-                f'column "{status.header}" of {status.table} seems to count the failures among '
-                f'"{count.header}": {_READ_POINTS}; or, if 1 marks a failed row, call it "status"'
+def has_status_words(column: Column) -> bool:
+    """Tell whether cells such as F and S make a column the status, whatever its header."""
+    words = set(map(_word, column.values))
+    return words <= _FAILED | _SURVIVED and bool(words & _FAILED) and None not in column.cells
+
+
+def outcomes(account: Account, status: Column, is_surpyval: bool = False) -> Outcomes:
+    """Return what each row's status says, and put into the account how the codes were read."""
+    survivors = set(map(str.casefold, account.settings("survivor")))
+    codes = list(dict.fromkeys(status.cells))
+    if survivors:
+        meanings = _by_choice(status, codes, survivors)
+    elif is_surpyval and status.values <= _SURPYVAL.keys() and None not in codes:
+        meanings = {code: _SURPYVAL[status.number(status.cells.index(code))] for code in codes}
+    else:
+        meanings = {code: _meaning(status, code) for code in codes}
+        bare = set(status.words) - {"code", "column", "indicator", "flag", "status", "type"}
+        if bare <= {"censor", "censoring", "cens"} and bare and status.values & {0.0, 1.0}:
+            account.doubt(
+                f'under "{status.header}" 1 is taken as a survivor, as in JMP; if 0 marks one, as '
+                "in Minitab",
+                "survivor=0",
             )
+    said = (f"{as_text(code) or _BLANK} = {meanings[code]}" for code in codes)
+    account.explain(listed(said))
+    return np.array([meanings[cell] for cell in status.cells])
 
 
-def check_no_hidden_status(columns: list[Column], mode: Column | None) -> None:
+def outcomes_by_mode(account: Account, mode: Column) -> Outcomes | None:
+    """Without a status, the column of modes may name the survivors."""
+    survivors = set(map(str.casefold, account.settings("survivor")))
+    codes = list(dict.fromkeys(mode.cells))
+    if survivors:
+        meanings = _by_choice(mode, codes, survivors)
+    elif any(is_missing(code) or _word(code) == "s" for code in codes):
+        code = _BLANK if any(map(is_missing, codes)) else "S"
+        raise wrong_value(
+            f'{mode.table} needs a column "status": a row without a mode may be a survivor, or an '
+            f"unknown cause. If it is a survivor, choose survivor={code} in columns"
+        )
+    else:
+        words = _SURVIVED - {"c", "r", "right"}
+        meanings = {code: SURVIVED if _word(code) in words else EXACT for code in codes}
+    if not (marks := [as_text(code) or _BLANK for code in codes if meanings[code] == SURVIVED]):
+        return None
+    account.say(f"status: {mode.header} ({listed(marks)} = survived)")
+    return np.array([meanings[cell] for cell in mode.cells])
+
+
+def check_no_hidden_status(columns: list[Column]) -> None:
     """Taking survivors for failures would be far wrong, so a likely status must be named."""
     for column in columns:
         words = _words_in(column)
-        if words & (_FAILED | _SURVIVED) - {"c", "f"} or (
-            words <= _YES | _NO | _FAILED | _SURVIVED | {"", "x"}
+        spelled = {word for text in words for word in text.split()} if is_remark(column) else words
+        if (
+            spelled & (_FAILED | _SURVIVED) - {"c", "f", "r", "s"}
+            or "s" in words
+            or (words - {""} and words <= _YES | _NO | _FAILED | _SURVIVED | {"", "x"})
         ):
             raise wrong_value(
-                f'if column "{column.header}" of {column.table} says which units failed, call it '
-                '"status"; else leave it out'
+                f'if column "{column.header}" of {column.table} says which units failed, choose '
+                f"status={column.header} in columns; else choose ignore={column.header}"
             )
-    if mode and (
-        any(map(mode.is_missing, range(len(mode.cells)))) or _words_in(mode) & _SURVIVED - {"c"}
-    ):
+
+
+def _has_only_codes(column: Column) -> bool:
+    return set(map(_word, column.values)) <= _FAILED | _SURVIVED
+
+
+def _word(cell: Cell) -> str:
+    word = unicodedata.normalize("NFKC", as_text(cell)).strip().lower().rstrip(".")
+    return re.sub("(?<=.)(?<!un)[- _]?censor(ed|ing)?$", "", word)
+
+
+def _by_choice(column: Column, codes: list[Cell], survivors: set[str]) -> dict[Cell, str]:
+    texts = {c: _BLANK if is_missing(c) else as_text(c).strip().casefold() for c in codes}
+    named = {*texts.values(), *(as_text(code).casefold() for code in codes)}
+    if len(codes) > 1 and not survivors & named:
         raise wrong_value(
-            f'{mode.table} needs a column "status": a row without a mode may be a survivor, or an '
-            "unknown cause"
+            f'column "{column.header}" of {column.table} has no code {min(survivors)}, which is '
+            f"chosen for a survivor; its codes are {listed(texts.values())}"
         )
+    chosen = [code for code in codes if {texts[code], as_text(code).casefold()} & survivors]
+    if None in codes and None not in chosen and not column.mentions({"mode", "cause"}):
+        raise column.fault(column.cells.index(None), "every row needs its status")
+    return {code: SURVIVED if code in chosen else _by_word(_word(code)) or EXACT for code in codes}
+
+
+def _by_word(word: str) -> str | None:
+    kinds = (_FAILED, EXACT), (_SURVIVED, SURVIVED), (_BEFORE, BEFORE), (_BETWEEN, BETWEEN)
+    return next((meaning for words, meaning in kinds if word in words), None)
+
+
+def _meaning(status: Column, code: Cell) -> str:
+    if meaning := _by_word(word := _word(code)):
+        return meaning
+    if word not in _YES | _NO:
+        raise status.fault(status.cells.index(code), f"it is no known status; {_CHOOSE}")
+    return EXACT if (word in _YES) == _one_is_a_failure(status) else SURVIVED
 
 
 def _words_in(column: Column) -> set[str]:
@@ -98,7 +164,7 @@ def _one_is_a_failure(status: Column) -> bool:
     if status.mentions(_NEGATIONS | {"0", "1"}) or (names_survival and (names_failure or usual)):
         raise wrong_value(
             f'it is not clear whether 1 is a failure in column "{status.header}" of '
-            f'{status.table}: call it "failed" if so, and else "censored"'
+            f"{status.table}; {_CHOOSE}"
         )
     return usual
 

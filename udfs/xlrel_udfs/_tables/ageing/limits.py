@@ -1,0 +1,230 @@
+"""When a unit has failed: at a change, at a level, in dB, or at the first of several limits."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlrel import DegradationPath
+from xlrel._degradation.curves import CURVES
+from xlrel._degradation.deaths import with_deaths_settled
+from xlrel._degradation.models import Curve
+from xlrel._degradation.paths import losses
+from xlrel._degradation.unit_lives import unit_lives
+from xlrel._numerics.arrays import Floats
+from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
+from xlrel_udfs._numerals import number_in
+from xlrel_udfs._tables.ageing.table import DegradationTable
+from xlrel_udfs._tables.table import words_of
+
+CHANGE, LEVEL, DECIBELS = "change", "level", "dB"
+
+_LIMIT = re.compile(
+    r"(?:(?P<side>[<>\u2264\u2265])=?|\u00b1|\+/-)?\s*(?P<number>[-+\u2212]?[\d.]+(?:e[-+]?\d+)?)\s*"
+    r"(?P<unit>%|dB)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`side` is 1 for a rise, -1 for a fall, and 0 for the way that the readings go."""
+
+    column: str
+    kind: str
+    size: float
+    side: int = 0
+    in_percent: bool = False
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One parameter's paths, with the change from the first reading at which a unit has failed."""
+
+    table: DegradationTable
+    threshold: float
+    relative: bool
+    curve: Curve = None
+
+
+def read_limits(name: str, grid: Grid) -> list[Limit]:
+    rows = [[cell for cell in row if cell is not None] for row in grid]
+    rows = [row for row in rows if row]
+    if len(rows) == 1 and len(rows[0]) == 1:
+        return [_limit(name, "", rows[0][0])]
+    if len(rows) > 1 and not any(letter.isdigit() for letter in as_text(rows[0][-1])):
+        rows = rows[1:]
+    if any(len(row) != 2 or not isinstance(row[0], str) for row in rows):
+        raise wrong_value(
+            f'{name} must be a single value, or rows of a column and its limit, like "Ith","20%"'
+        )
+    return [_limit(f"{name} of {column}", as_text(column).strip(), cell) for column, cell in rows]
+
+
+def criterion(
+    table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve
+) -> Criterion:
+    """Reduce any limits to one change of one parameter, which every model takes."""
+    if (
+        len(limits) == 1
+        and not limits[0].column
+        and limits[0].kind == CHANGE
+        and not limits[0].side
+    ):
+        return Criterion(table, limits[0].size, relative, curve)
+    headers = [table.parameter(limit.column) for limit in limits]
+    each = [
+        _as_change(table, header, limit, relative)
+        for header, limit in zip(headers, limits, strict=True)
+    ]
+    approached = [(header, own) for header, own in zip(headers, each, strict=True) if own]
+    if not approached:
+        raise CellError("#NUM!", f'the readings of "{headers[0]}" move away from their limit')
+    if len(limits) == 1:
+        return _alone(table, headers[0], limits[0], approached[0][1], curve)
+    return replace(_first_reached(table, approached, curve), curve=curve)
+
+
+def changes(path: DegradationPath, header: str, limit: Limit | None, relative: bool) -> Floats:
+    """Return a unit's changes since its first reading, in the measure of the limit."""
+    readings = np.array(path.readings)
+    if limit and limit.kind == DECIBELS and not _is_in_decibels(header):
+        if readings[0] <= 0:
+            raise wrong_value(
+                f'a limit in dB needs powers, but "{header}" of unit {path.unit} is not'
+            )
+        return 10 * np.log10(np.maximum(readings / readings[0], 1e-10))
+    if limit and is_relative(limit, header, relative):
+        if not readings[0]:
+            raise wrong_value(f"unit {path.unit} starts at 0, so it has no relative change")
+        return (readings - readings[0]) / abs(readings[0])
+    return readings - readings[0]
+
+
+def is_past(path: DegradationPath, header: str, limit: Limit, relative: bool) -> list[bool]:
+    """Tell of each reading whether it has reached the limit; one without a side holds both ways."""
+    if limit.kind == LEVEL:
+        return [limit.side * (reading - limit.size) >= 0 for reading in path.readings]
+    moved = changes(path, header, limit, relative)
+    reached = limit.side * moved if limit.side else np.abs(moved)
+    return (reached >= _size(limit, header) * (1 - 1e-12)).tolist()
+
+
+def is_relative(limit: Limit, header: str, relative: bool) -> bool:
+    return limit.kind == CHANGE and (relative or (limit.in_percent and not _is_in_percent(header)))
+
+
+def _limit(name: str, column: str, cell: Cell) -> Limit:
+    if isinstance(cell, float):
+        return Limit(column, CHANGE, cell)
+    match = _LIMIT.fullmatch(as_text(cell).strip())
+    if not match or (number := number_in(match["number"])) is None:
+        raise wrong_value(
+            f'{name} must be a number, a level such as ">=30", or "1 dB", not {shown(cell)}'
+        )
+    in_percent, sign = match["unit"] == "%", match["number"][0]
+    if match["side"]:
+        if match["unit"]:
+            raise wrong_value(
+                f"{name} is {shown(cell)}: give a bare level, or a change without < or >"
+            )
+        return Limit(column, LEVEL, number, 1 if match["side"] in ">\u2265" else -1)
+    side = 0 if sign not in "+-\u2212" else int(math.copysign(1, number))
+    kind = DECIBELS if match["unit"] and not in_percent else CHANGE
+    return Limit(column, kind, abs(number) / (100 if in_percent else 1), side, in_percent)
+
+
+def _size(limit: Limit, header: str) -> float:
+    """Against readings that are in percent themselves, 10% is 10 of them."""
+    return limit.size * (100 if limit.in_percent and _is_in_percent(header) else 1)
+
+
+def _is_in_decibels(header: str) -> bool:
+    return bool(re.search(r"(?<![a-z])dbm?(?![a-z])", header.lower()))
+
+
+def _is_in_percent(header: str) -> bool:
+    return bool({"%", "pct", "percent"} & set(words_of(header)))
+
+
+def _as_change(
+    table: DegradationTable, header: str, limit: Limit, relative: bool
+) -> Criterion | None:
+    """Return None if the readings move away from the limit."""
+    paths = table.parameters[header]
+    way = 1 if losses(paths, relative=False)[0].per_change > 0 else -1
+    if limit.side == -way:
+        return None
+    if limit.kind == LEVEL:
+        return _to_a_level(table, header, limit)
+    own = table.with_paths(header, paths)
+    if limit.kind == DECIBELS and not _is_in_decibels(header):
+        changes(min(paths, key=lambda path: path.readings[0]), header, limit, False)
+        return Criterion(own, abs(10 ** (way * limit.size / 10) - 1), True)
+    return Criterion(own, _size(limit, header), is_relative(limit, header, relative))
+
+
+def _alone(
+    table: DegradationTable, header: str, limit: Limit, found: Criterion, curve: Curve
+) -> Criterion:
+    """Beside a level, readings have a true zero, and an exponential is a line in logarithms."""
+    paths = table.parameters[header]
+    if limit.kind != LEVEL or curve != "exponential":
+        return replace(found, curve=curve)
+    if min(limit.size, *(min(path.readings) for path in paths)) <= 0:
+        return replace(found, curve=curve)
+    logs = [replace(path, readings=tuple(np.log(path.readings))) for path in paths]
+    in_logs = table.with_paths(header, logs, "Paths are lines in the logarithm of the readings.")
+    to_level = _to_a_level(in_logs, header, replace(limit, size=math.log(limit.size)))
+    return replace(to_level, curve="line")
+
+
+def _to_a_level(table: DegradationTable, header: str, limit: Limit) -> Criterion:
+    """Stretch each path so that all start equally far from the level."""
+    paths = table.parameters[header]
+    margins = np.array([limit.side * (limit.size - path.readings[0]) for path in paths])
+    if margins.min() <= 0:
+        unit = paths[int(margins.argmin())].unit
+        raise CellError(
+            "#NUM!",
+            f"unit {unit} is past the level {limit.size:g} at its first reading: check the sign, "
+            f"or choose ignore={unit} in columns",
+        )
+    usual = float(margins.mean())
+    stretched = [
+        replace(path, readings=tuple(limit.size + np.subtract(path.readings, limit.size) * factor))
+        for path, factor in zip(paths, usual / margins, strict=True)
+    ]
+    return Criterion(table.with_paths(header, stretched), usual, False)
+
+
+def _first_reached(
+    table: DegradationTable, each: list[tuple[str, Criterion]], curve: Curve
+) -> Criterion:
+    """Follow each unit by the parameter that reaches its limit first, as a share of that limit."""
+    first: dict[str, tuple[tuple[bool, float, float], str, DegradationPath]] = {}
+    for header, own in each:
+        paths = with_deaths_settled(own.table.paths, own.threshold, own.relative)
+        units = losses(paths, own.relative)
+        drifting = [unit for unit in units if len(unit.times) > 2]
+        chosen = curve if isinstance(curve, float) or curve in CURVES else None
+        forecast: dict[object, float] = {}
+        if drifting:
+            lives = unit_lives(drifting, own.threshold, "paths", chosen)
+            ends = np.where(lives.failed[0], lives.times[0], np.inf)
+            forecast = dict(zip(drifting, ends.tolist(), strict=True))
+        for unit in units:
+            shares = unit.change / own.threshold
+            # A death comes first. Of limits that are never reached, the nearest stands for all.
+            by_line = unit.times[-1] / shares[-1] if shares[-1] > 0 else np.inf
+            rank = unit.path.died_by is None, forecast.get(unit, by_line), -shares[-1]
+            if unit.unit not in first or rank < first[unit.unit][0]:
+                first[unit.unit] = rank, header, replace(unit.path, readings=tuple(shares))
+    counts = ", ".join(f"{h} {n}" for h, n in Counter(h for _, h, _ in first.values()).items())
+    note = f"Each unit fails by its first limit ({counts}), and changes are shares of that."
+    header = " or ".join(dict(each))
+    paths = [first[unit][2] for unit in table.rows if unit in first]
+    joined = replace(table, measured=(*table.measured, replace(table.measured[0], header=header)))
+    return Criterion(joined.with_paths(header, paths, note), 1.0, False)

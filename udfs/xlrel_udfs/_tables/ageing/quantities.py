@@ -1,0 +1,37 @@
+"""What laser labs measure."""
+
+from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables.ageing import fates
+from xlrel_udfs._tables.headers import word_set
+from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.timestamps import holds_dates
+
+_KINDS = {
+    "threshold": word_set("ith threshold"),
+    "slope": word_set("slope se efficiency"),
+    "power": word_set("power pout popt po pf lop output light intensity 功率"),
+    "voltage": word_set("voltage vf vop volts 电压"),
+    "current": word_set("current iop if im ibias imon 电流"),
+    "wavelength": word_set("wavelength lambda wl smsr"),
+    "resistance": word_set("resistance rs"),
+}
+
+
+def kind_of(column: Column) -> str:
+    words = {*column.words, "".join(column.words[:2])}
+    return next((kind for kind, known in _KINDS.items() if words & known), "")
+
+
+def may_be_a_reading(column: Column) -> bool:
+    kinds = headers.is_condition, headers.is_time, headers.is_lot, headers.is_remark
+    dates = not column.has_numbers() and column.values and holds_dates(column)
+    other = dates or fates.is_status(column) or column.header == leftovers.FILE
+    return not (other or any(is_kind(column) for is_kind in kinds))
+
+
+def names_parameters(column: Column) -> bool:
+    """Tell whether the cells say what each row's reading is of."""
+    if column.has_numbers() or not 1 < len(column.values) < 30:
+        return False
+    kinds = (kind_of(Column("", str(cell), (), ())) for cell in column.values)
+    return column.mentions({"parameter", "param", "quantity", "metric", "measurand"}) or all(kinds)

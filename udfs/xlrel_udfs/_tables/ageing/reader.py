@@ -1,0 +1,295 @@
+"""The one way from a range of cells to the paths of an ageing test."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from xlrel import DegradationPath
+from xlrel._notes import listed
+from xlrel_udfs._cells import Grid, wrong_value
+from xlrel_udfs._numerals import number_in
+from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables.account import Account
+from xlrel_udfs._tables.ageing import fates, layouts
+from xlrel_udfs._tables.ageing.layouts import FORMS, Long
+from xlrel_udfs._tables.ageing.names import temperatures_in, times_in_names
+from xlrel_udfs._tables.ageing.quantities import may_be_a_reading, names_parameters
+from xlrel_udfs._tables.ageing.table import DegradationTable, retimed
+from xlrel_udfs._tables.choices import Choice
+from xlrel_udfs._tables.summaries import is_summary_label, statistics_among
+from xlrel_udfs._tables.table import Column, read_columns, words_of
+from xlrel_udfs._tables.time_units import hours_per
+from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
+
+ROLES = (
+    "unit",
+    "time",
+    "reading",
+    "parameter",
+    "status",
+    "dead",
+    "removed",
+    "working",
+    "lot",
+    "time unit",
+    "ignore",
+)
+
+_UNTITLED = "(untitled)"
+_ONE_LASER = "laser"
+_CONTROLS = headers.word_set("ref reference control ctrl golden monitor cal calibration")
+
+_Points = dict[float, float]
+
+
+def read_degradation_table(
+    name: str, grid: Grid, choices: Sequence[Choice] = ()
+) -> DegradationTable:
+    account = Account(name, grid, choices, ROLES, _columns)
+    if len(account.columns) + len(choices) < 2 and not account.chosen("time"):
+        raise wrong_value(f"{name} has too few columns: {FORMS}")
+    long, from_dates = _plain_form(account) if account.is_plain else _in_long_form(account)
+    if not account.is_plain:
+        _add_named_temperatures(account, long)
+    rows: dict[str, list[int]] = defaultdict(list)
+    for index, label in enumerate(long.labels):
+        rows[label].append(index)
+    marks = fates.marks_by_row(account, long.parameters)
+    points = {c.header: _points(long.time, c, rows) for c in long.parameters}
+    kept = _units(account, list(rows), points)
+    read_points = sorted(cell for cell in long.time.values if isinstance(cell, float))
+    parameters = {}
+    for header, own in points.items():
+        paths = [
+            fates.with_fate(
+                DegradationPath(label, tuple(own[label]), tuple(own[label].values())),
+                [
+                    (min(own[label]) if long.time.is_missing(i) else long.time.number(i), marks[i])
+                    for i in rows[label]
+                    if marks[i]
+                ],
+                read_points,
+            )
+            for label in kept
+            if own[label]
+        ]
+        parameters[header] = list(map(_from_its_start, paths)) if from_dates else paths
+    lot = account.take("lot", headers.is_lot)
+    return DegradationTable(
+        {header: paths for header, paths in parameters.items() if paths},
+        {label: rows[label] for label in kept},
+        tuple(long.parameters),
+        lot,
+        account.close(account.time_unit(long.time_unit), used=long.parameters),
+    )
+
+
+def _in_long_form(account: Account) -> tuple[Long, bool]:
+    """Also tell whether the times are hours from some date."""
+    names = account.take("parameter", names_parameters)
+    unit = _take_unit(account)
+    by_header = layouts.headers_as_times(account.columns)
+    time = next(iter(account.chosen("time")), None) or headers.time_column(
+        [column for column in account.columns if column not in by_header]
+    )
+    files = headers.called(account.columns, leftovers.FILE)
+    if by_header and time and not account.chosen("time") and _describes_the_units(time):
+        time = None
+    if time is None and by_header and (unit := unit or _numbering(account)):
+        if names:
+            account.columns.append(names)
+        long = layouts.from_rows(account, unit, repeats=bool(names))
+        return layouts.by_parameter(long, account.columns.pop()) if names else long, False
+    if time is None and files and (unit := unit or _numbering(account)):
+        time = times_in_names(files)
+    if time is None and unit:
+        raise wrong_value(f"{account.name} has no time column: in columns, choose time=HEADER")
+    time = time or _first_as_time(account.columns)
+    account.use("time", time)
+    time = _without_summary_rows(account, time) if unit is None else time
+    unit = unit or _unit_by_its_values(account, time, names)
+    hours = _as_hours(account, time)
+    time_unit = "h" if hours else account.time_unit([time])
+    time = hours or time
+    if unit:
+        long = layouts.from_long(account, layouts.unit_labels(unit), time, time_unit)
+    elif names or layouts.is_one_laser(account):
+        labels = account.use("unit", files).labels() if files else [_ONE_LASER] * len(time.cells)
+        long = _in_hours_if_logged(account, layouts.from_long(account, labels, time, time_unit))
+    else:
+        long = layouts.from_wide(account, time, time_unit)
+    return layouts.by_parameter(long, names) if names else long, bool(hours)
+
+
+def _plain_form(account: Account) -> tuple[Long, bool]:
+    """The readings stand between the time and the status."""
+    titles = [column.header for column in account.columns]
+    if titles[:1] != ["unit"] or "status" not in titles[2:]:
+        raise wrong_value(f"{account.name} is not a whole table of READ_AGEING")
+    end = titles.index("status")
+    unit, time, *parameters = account.columns[:end]
+    del account.columns[:end]
+    return Long(unit.labels(), time, account.chosen("reading") or parameters, ""), False
+
+
+def _columns(name: str, grid: Grid) -> list[Column]:
+    """A first column without a header is the time, unless another is."""
+    columns = read_columns(name, grid, first_header=_UNTITLED)
+    first, *rest = columns
+    if first.header != _UNTITLED:
+        return columns
+    if not first.has_numbers() and layouts.headers_as_times(rest):
+        return [replace(first, header="unit"), *rest]
+    if not any(map(headers.is_time, rest)):
+        return [replace(first, header="time"), *rest]
+    numbers = {cell for cell in first.cells if isinstance(cell, float) and cell.is_integer()}
+    is_row_index = len(numbers) == len(first.cells)
+    return rest if is_row_index else read_columns(name, grid)
+
+
+def _take_unit(account: Account) -> Column | None:
+    """Of several columns that name units alike, such as serial and socket, any will do."""
+    named = list(filter(headers.names_units, account.columns))
+    if len(named) > 1:
+        finest = max(named, key=lambda column: len(column.values))
+        if len(set(zip(*(c.cells for c in named), strict=True))) == len(finest.values):
+            named = [finest]
+    return account.take("unit", named.__contains__)
+
+
+def _numbering(account: Account) -> Column | None:
+    """Where the times are elsewhere, a first column of labels or of numbering names the units."""
+    first = account.columns[0]
+    labels = not first.has_numbers() or headers.is_numbering(first) or first.counts_rows
+    if first.header == leftovers.FILE or not labels or not may_be_a_reading(first):
+        return None
+    return account.use("unit", first)
+
+
+def _unit_by_its_values(account: Account, time: Column, names: Column | None) -> Column | None:
+    """Where times repeat, the units' column is the one whose labels tell those rows apart."""
+    size = len(time.cells)
+    moments = list(zip(time.cells, names.cells, strict=True)) if names else time.cells
+    if len(set(moments)) > size / 2:
+        return None
+    found = [
+        column
+        for column in account.columns
+        if may_be_a_reading(column)
+        and (column.is_whole or not column.has_numbers())
+        and not leftovers.is_physical(column)
+        and len(column.values) <= size / 2
+        and len(set(zip(column.filled_down().cells, moments, strict=True))) == size
+    ]
+    return account.use("unit", headers.the_only(found, "unit")) if found else None
+
+
+def _describes_the_units(time: Column) -> bool:
+    return headers.is_timestamp(time) or len(time.values) == 1
+
+
+def _first_as_time(columns: list[Column]) -> Column:
+    first = columns[0]
+    times = [cell for cell in first.cells if isinstance(cell, float)]
+    if (
+        len(columns) < 2
+        or first.counts_rows
+        or times != sorted(times)
+        or number_in(columns[1].header) == 0
+        or headers.is_numbered(first)
+    ):
+        raise wrong_value(
+            f"{first.table} has no time column: in columns, choose time=HEADER, or "
+            f"unit={first.header} if each row is a unit"
+        )
+    return first
+
+
+def _without_summary_rows(account: Account, time: Column) -> Column:
+    if summaries := [cell for cell in time.values if is_summary_label(cell)]:
+        kept = [index for index, cell in enumerate(time.cells) if cell not in summaries]
+        labels = listed(f'"{label}"' for label in sorted(map(str, summaries)))
+        account.remarks.append(f"Left out as summaries: the rows {labels}.")
+        account.keep_rows(kept)
+        return time.picked(kept)
+    return time
+
+
+def _as_hours(account: Account, time: Column) -> Column | None:
+    if hours := timestamps_as_hours(time):
+        account.remarks.append("Times are hours from each unit's first timestamp.")
+    elif may_be_dates(time) and not account.settings("time unit"):
+        raise wrong_value(
+            f'column "{time.header}" of {account.name} may hold dates: call it "date" if so, and '
+            "else choose time unit=h in columns"
+        )
+    return hours
+
+
+def _in_hours_if_logged(account: Account, long: Long) -> Long:
+    """A logger counts seconds, and nobody quotes a life in those."""
+    hours = hours_per(long.time_unit)
+    if hours is None or hours > 1 / 3600 or account.settings("time unit"):
+        return long
+    account.remarks.append(f'Times in "{long.time_unit}" were converted to hours.')
+    times = long.time.numbers() * hours
+    return replace(long, time=replace(long.time, cells=tuple(times.tolist())), time_unit="h")
+
+
+def _add_named_temperatures(account: Account, long: Long) -> None:
+    if any(map(headers.is_temperature, account.columns)):
+        return
+    files = [c.labels() for c in account.columns if c.header == leftovers.FILE]
+    for names in (long.labels, *files):
+        if levels := temperatures_in(names):
+            header = "temperature in the names (C)"
+            account.columns.append(replace(long.time, header=header, cells=tuple(levels)))
+            return
+
+
+def _points(time: Column, reading: Column, rows: dict[str, list[int]]) -> dict[str, _Points]:
+    found: dict[str, _Points] = {label: {} for label in rows}
+    for label, own in rows.items():
+        if is_summary_label(label):
+            continue
+        for index in own:
+            if not fates.is_read(reading, index):
+                if not time.is_missing(index):
+                    time.number(index)
+                continue
+            if (when := time.number(index)) in found[label]:
+                raise time.fault(index, f"unit {label} already has a reading at that time")
+            if when < 0:
+                raise time.fault(index, "a time cannot be negative")
+            found[label][when] = reading.number(index)
+    return found
+
+
+def _units(account: Account, labels: list[str], points: dict[str, dict[str, _Points]]) -> list[str]:
+    """Return the labels that are units with readings, and put the others into the account."""
+    by_key = {label.casefold(): label for label in labels}
+    if unknown := [own for own in account.ignored_units if own.casefold() not in by_key]:
+        raise wrong_value(f"ignore={unknown[0]} names no column and no unit of {account.name}")
+    ignored = [by_key[own.casefold()] for own in account.ignored_units]
+    summaries = statistics_among(next(iter(points.values())))
+    left_out = {*ignored, *summaries}
+    unread = [u for u in labels if u not in left_out and not any(p[u] for p in points.values())]
+    for reason, own in (
+        (" by choice", ignored),
+        (" as summaries", summaries),
+        (", with no readings", unread),
+    ):
+        if own:
+            account.remarks.append(f"Left out{reason}: unit {listed(own)}.")
+    left_out.update(unread)
+    if not (kept := [label for label in labels if label not in left_out]):
+        raise wrong_value(f"the table holds no readings: {FORMS}")
+    controls = [label for label in kept if _CONTROLS.intersection(words_of(label))]
+    if len(controls) < len(kept) / 2 and not account.is_plain:
+        for label in controls:
+            account.doubt(f'"{label}" is taken as a unit on test; if it is not', f"ignore={label}")
+    return kept
+
+
+def _from_its_start(path: DegradationPath) -> DegradationPath:
+    return retimed(path, lambda time: round(time - path.times[0], 6))

@@ -1,0 +1,1 @@
+"""Tables of life-test results, in the layouts that people keep."""
