@@ -20,7 +20,7 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     if len(paths) == 1 and not paths[0].is_dir():
         return read_data_file(paths[0], sheet_name), []
     found = [own for path in paths for own in (_listed(path) if path.is_dir() else [path])]
-    passed = [own for own in found if own not in paths and own.suffix.lower() not in _SUFFIXES]
+    passed = {own for own in found if own.suffix.lower() not in _SUFFIXES} - set(paths)
     files = list({own.resolve(): own for own in found if own not in passed}.values())
     if not files:
         raise Refusal(f"there is no data file ({', '.join(_SUFFIXES)}) in {paths[0]}")
@@ -40,7 +40,7 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     keys = [*list(headers)[1:], FILE]
     table: Grid = [[headers[key] for key in keys]]
     table += [[record.get(key) for key in keys] for record in records]
-    return table, [f"{own}: passed over, since it is no data file" for own in passed]
+    return table, [f"{own}: passed over, since it is no data file" for own in sorted(passed)]
 
 
 def _listed(folder: Path) -> list[Path]:

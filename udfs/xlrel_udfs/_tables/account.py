@@ -18,6 +18,7 @@ RECORD = "as read"
 
 _CODES = ("survivor", "dead", "working")
 _REPEATABLE = ("ignore", "reading")
+_ON_A_PLAIN_FORM = ("count", "entry", "mode", "lot", "reading", "time unit", "ignore")
 _FIRST = ("unit: ", "time: ", "lower: ", "upper: ")
 _USED, _UNUSED, _UNIT = "Used: ", "Not used: ", "Time unit: "
 
@@ -83,6 +84,13 @@ class Account:
     def chosen(self, role: str) -> list[Column]:
         return self._chosen.get(role, [])
 
+    def choose(self, role: str, columns: list[Column]) -> None:
+        """Pass the user's choice on to columns that were made from the chosen one."""
+        self._chosen[role] = columns
+
+    def every_column(self) -> list[Column]:
+        return [*self.columns, *(column for own in self._chosen.values() for column in own)]
+
     def settings(self, role: str) -> list[str]:
         return self._settings.get(role, [])
 
@@ -113,9 +121,13 @@ class Account:
     def doubt(self, finding: str, remedy: str) -> None:
         self.remarks.append(doubt(finding, remedy))
 
-    def set_aside(self, column: Column) -> None:
-        self.columns.remove(column)
-        self._harmless.append(column.header)
+    def drop(self, columns: Collection[Column]) -> None:
+        gone = set(columns)
+        self.columns = [column for column in self.columns if column not in gone]
+
+    def set_aside(self, *columns: Column) -> None:
+        self.drop(columns)
+        self._harmless += [column.header for column in columns]
 
     def keep_rows(self, indices: Sequence[int]) -> None:
         self.columns = [column.picked(indices) for column in self.columns]
@@ -166,6 +178,12 @@ class Account:
         role, value = choice.role, choice.value
         if role not in roles:
             raise wrong_value(f'"{role}" is no role for this table; they are: {", ".join(roles)}')
+        if self.is_plain and role not in _ON_A_PLAIN_FORM:
+            raise wrong_value(
+                f"{self.name} has been read already: choose {role}={value} in the READ_LIVES or "
+                "READ_AGEING that reads the original table"
+            )
+        self.remarks = [own for own in self.remarks if f"choose {role}={value} in " not in own]
         is_code = role in _CODES or (role == "removed" and "dead" in roles)
         repeats = role in self._chosen or role in self._settings
         if repeats and not (is_code or role in _REPEATABLE):

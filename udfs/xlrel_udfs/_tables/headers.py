@@ -3,7 +3,7 @@
 from xlrel_udfs._arguments import temperature_unit
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column
-from xlrel_udfs._tables.time_units import is_known, unit_of
+from xlrel_udfs._tables.time_units import hours_per, is_known, unit_of
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -20,6 +20,8 @@ _TIME_UNITS = word_set(
     "h hr hrs hour hours kh day days weeks months years minutes seconds cycle cycles kilocycles "
     "stunden heures horas 小时"
 )
+_OF_A_SIGNAL = word_set("rise fall pulse delay settling integration sweep dwell ps ns")
+_READ_POINTS = word_set("readpoint readout timepoint checkpoint inspection downpoint")
 _TIMESTAMP = word_set("date timestamp datetime datum 日期")
 _TEMPERATURE = word_set(
     "temp temperature temperatur tj tc ta tcase tamb ths oven celsius kelvin 温度"
@@ -31,7 +33,7 @@ _PLACES = word_set(
 _OF_A_TEMPERATURE = word_set("t j deg max min delta mean avg peak high low hot cold δ")
 _LOT = word_set("lot wafer batch")
 _REMARK = word_set(
-    "note notes comment comments remark remarks operator technician engineer "
+    "note notes comment comments remark remarks operator technician engineer inspector "
     "description observation observations bemerkung 备注"
 )
 _SUMMARY = word_set(
@@ -100,7 +102,15 @@ def is_time(column: Column) -> bool:
     is_scaled = " " in unit and is_known(unit) and not column.header[0].isdigit()
     if is_temperature(column) or (is_numbered(column) and not is_scaled) or len(column.header) == 1:
         return column.header == "t"
+    if column.mentions(_OF_A_SIGNAL):
+        return column.mentions(_TIME_UNITS) and not column.mentions({"dwell"})
     return is_scaled or column.mentions(_TIME | _TIME_UNITS) or is_timestamp(column)
+
+
+def is_read_point(column: Column) -> bool:
+    """`Read point` is the time where no other column is, unless it merely counts them."""
+    counts = column.is_whole and max(map(float, map(str, column.values))) <= len(column.values)
+    return "".join(column.words) in _READ_POINTS and not counts
 
 
 def time_column(columns: list[Column]) -> Column | None:
@@ -110,9 +120,13 @@ def time_column(columns: list[Column]) -> Column | None:
     )
     if found:
         return found
-    candidates = list(filter(is_time, columns))
+    candidates = list(filter(is_time, columns)) or list(filter(is_read_point, columns))
+    # Beside hours on test, seconds are how long a measurement took.
+    if any(hours_per(unit_of(c) or "?") == 1 for c in candidates):
+        candidates = [c for c in candidates if hours_per(unit_of(c)) != 1 / 3600]
     for is_better in (
         lambda c: not is_timestamp(c),
+        lambda c: len(c.values) > 1,
         lambda c: c.mentions(_TIME),
         lambda c: c.mentions(_TIME_UNITS),
     ):

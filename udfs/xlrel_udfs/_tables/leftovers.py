@@ -36,6 +36,10 @@ def is_harmless(column: Column) -> bool:
     return (labels or not column.has_numbers()) and len(column.values) > max(filled / 2, 2 - labels)
 
 
+def is_cell(column: Column) -> bool:
+    return column.mentions(_CELLS)
+
+
 def is_physical(column: Column) -> bool:
     """Tell whether a header names a condition of the test, or a quantity by its unit."""
     last = "".join(column.words[-2:]), *column.words[-1:]
@@ -45,7 +49,7 @@ def is_physical(column: Column) -> bool:
 
 def names_the_cell(column: Column, used: Sequence[Sequence[object]]) -> bool:
     """Tell whether a column is only a name for the combination of others that are used."""
-    if not used or not column.mentions(_CELLS) or is_physical(column):
+    if not used or not is_cell(column) or is_physical(column):
         return False
     cells = list(zip(*used, strict=True))
     return len(set(zip(cells, column.cells, strict=True))) == len(set(cells))

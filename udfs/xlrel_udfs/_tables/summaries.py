@@ -1,6 +1,7 @@
 """Rows and columns that sum up the units, and so are none."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from xlrel_udfs._cells import Cell
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.table import words_of
 
-_STATISTICS = word_set(
-    "mean average avg ave median med stdev std sd sigma dev deviation variance var min max minimum "
-    "maximum range sum total totals count limit spec usl lsl threshold criterion target delta "
-    "drift change \u03c3 \u03b4 \u03bc \u00f8 mittelwert summe 平均 平均值 合计"
+_SURELY = word_set("mean average avg median stdev stddev total totals subtotal mttf mtbf cpk")
+_SIGMAS = re.compile(r"[-+\u00b1]?\d ?(sigma|sd|\u03c3)|[-+\u00b1]\d ?s", re.IGNORECASE)
+_STATISTICS = _SURELY | word_set(
+    "ave med std sd sigma dev deviation variance var cv min max minimum "
+    "maximum range sum count limit spec usl lsl threshold criterion target delta "
+    "drift change slope \u03c3 \u03b4 \u03bc \u00f8 mittelwert summe 平均 平均值 合计"
 )
+_SERIAL = re.compile(r"[A-Za-z]{0,2}[-+_.\d]+")
 _FILLERS = word_set("standard st of all units the % upper lower grand overall value")
 _MOST_STATISTICS = 12
 _ROUNDING = 0.002
@@ -25,10 +29,26 @@ def is_summary_label(cell: Cell) -> bool:
     return bool(words) and words <= _STATISTICS
 
 
+def summaries_among(labels: Collection[str]) -> set[str]:
+    """`Lot A mean` and `N` are summaries among names of units, unless those are named alike."""
+    worded = [own for own in labels if not _SERIAL.fullmatch(own)]
+    sure = {own for own in worded if is_summary_label(own) or _SIGMAS.fullmatch(own)}
+    likely = {own for own in worded if own not in sure and surely_sums_up(own)}
+    letters = {own.lower() for own in labels if len(own) == 1 and own.isalpha()}
+    is_count = "m" not in letters and (sure or likely or letters == {"n"})
+    counts = {"n", "N"}.intersection(labels) if is_count else set()
+    return sure | likely | counts if len(likely | counts) <= len(labels) / 2 else sure
+
+
+def surely_sums_up(label: str) -> bool:
+    return not _SURELY.isdisjoint(words_of(label))
+
+
 def statistics_among(paths: Mapping[str, Mapping[float, float]]) -> list[str]:
     """Return the labels that stand for a statistic: by their words, or else by their numbers."""
-    named = [label for label in paths if is_summary_label(label)]
-    numbered = [label for label in paths if any(map(str.isdigit, label))]
+    summaries = summaries_among(paths)
+    named = [label for label in paths if label in summaries]
+    numbered = [own for own in paths if own not in summaries and any(map(str.isdigit, own))]
     odd = sorted(paths.keys() - {*numbered, *named})
     if len(numbered) < 3 or len(odd) > min(len(numbered), _MOST_STATISTICS):
         return named

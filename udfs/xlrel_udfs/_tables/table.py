@@ -14,15 +14,24 @@ from xlrel._numerics.arrays import Floats
 from xlrel_udfs._arguments import read_temperature, refuse_likely_kelvin, temperature_unit
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
-from xlrel_udfs._tables.units import is_unit
+from xlrel_udfs._tables import header_rows
 
-_MISSING = {"n/a", "na", "n.a.", "nan", "null", "none", "*", "-", "--", "---", "\u2013", "\u2014"}
+_MISSING = {
+    "n/a",
+    "na",
+    "n.a.",
+    "n.m.",
+    "nan",
+    "null",
+    "none",
+    "--",
+    "---",
+    *"*.-\u2013\u2014\u2022",
+}
 _INFINITY = {"inf", "infinity", "\u221e"}
 _HEADER_SEARCH = 200
 _COLDEST = -73
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
-_UNIT_OF_MEASURE = re.compile(r"[(\[]?[^\d]{1,12}[)\]]?")
-_NO_UNIT = re.compile(r"[(\[]?[-\u2013\u2014]*[)\]]?")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
 _LABELS = re.compile(r"^\s*(lot|wafer|batch|unit|serial)\W*(id|no|number)?\W*$", re.IGNORECASE)
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
@@ -101,6 +110,9 @@ class Column:
 
     def has_numbers(self) -> bool:
         return any(isinstance(cell, float) for cell in self.cells)
+
+    def has_texts(self) -> bool:
+        return any(isinstance(cell, str) for cell in self.values)
 
     def mentions(self, words: Collection[str]) -> bool:
         return any(word in words for word in self.words)
@@ -189,17 +201,13 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
     numbers = [number for number, size in enumerate(filled, 1) if size]
     typed = _typed_columns([grid[number - 1] for number in numbers])
     top = [list(row) for row in zip(*(column[:_HEADER_SEARCH] for column in typed), strict=True)]
-    start = _header_index(
+    start = header_rows.header_index(
         top, statistics.median_high(filled[n - 1] for n in numbers[:_HEADER_SEARCH])
     )
     header_number, header = numbers[start], top[start]
     if not any(isinstance(cell, str) for cell in header):
         raise wrong_value(f"{name} needs a header row, but row {header_number} holds only numbers")
-    titles = [as_text(cell).strip() for cell in header]
-    start += 1
-    if start < len(top) and _is_row_of_units(top[start], top[start + 1 :]):
-        titles = list(map(_with_unit, titles, top[start]))
-        start += 1
+    titles, start = header_rows.titles(top, start)
     # Tables that were pasted one under another repeat their header.
     first_titled = next(index for index, cell in enumerate(header) if isinstance(cell, str))
     kept = [
@@ -260,42 +268,3 @@ def _has_version_labels(texts: set[str]) -> bool:
         return False
     numbers = [number for number in map(number_in, set(map(str.strip, texts))) if number]
     return len(set(numbers)) < len(numbers)
-
-
-def _filled(row: list[Cell]) -> int:
-    return len(row) - row.count(None)
-
-
-def _header_index(rows: list[list[Cell]], usual: int) -> int:
-    """Pass over titles: rows that start with text and are narrower than the table's own."""
-    for index, row in enumerate(rows):
-        first = next(cell for cell in row if cell is not None)
-        if _filled(row) >= usual or not isinstance(first, str):
-            # A header may be a cell short, as over a column of row numbers.
-            above = rows[index - 1] if index else []
-            short = _filled(above) >= 2 and all(not isinstance(cell, float) for cell in above)
-            return index - 1 if short and not isinstance(first, str) else index
-    return 0
-
-
-def _unit_text(cell: Cell) -> str:
-    text = as_text(cell).strip()
-    return "" if _NO_UNIT.fullmatch(text) else text
-
-
-def _with_unit(title: str, cell: Cell) -> str:
-    unit = _unit_text(cell)
-    if title.endswith((f"_{unit}", f" {unit}", f"({unit})")):
-        return title
-    return f"{title} {unit}".strip()
-
-
-def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
-    """It holds only dashes; or all could be units, and one that stands over numbers surely is."""
-    texts = {index: text for index, cell in enumerate(row) if (text := _unit_text(cell))}
-    if not texts:
-        return True
-    return all(map(_UNIT_OF_MEASURE.fullmatch, texts.values())) and any(
-        is_unit(text) and any(isinstance(other[index], float) for other in below)
-        for index, text in texts.items()
-    )

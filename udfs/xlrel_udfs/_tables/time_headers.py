@@ -1,10 +1,13 @@
-"""Tables whose headers are the times, such as `168 h`."""
+"""Times that are written as labels, such as `168 h` and `Day 7`, in headers or in cells."""
 
 import re
+from dataclasses import replace
 from typing import TypeVar
 
+from xlrel_udfs._numerals import reads_two_ways
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.table import Column
+from xlrel_udfs._tables.time_units import hours_per, titled, unit_of
 from xlrel_udfs._tables.units import HOURS, NOT_TIMES
 
 _Key = TypeVar("_Key")
@@ -13,20 +16,33 @@ START = word_set("initial start pre before baseline")
 _UNITS = "|".join(sorted([*HOURS, *NOT_TIMES], key=len, reverse=True))
 _TIME = rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({_UNITS})?"
 _ALONE = re.compile(rf"{_TIME}\.?")
+_UNIT_FIRST = re.compile(r"(hour|day|week|wk|month|year|cycle)s?[ _]?(\d+\.?\d*)")
+_THOUSANDS = re.compile(r"(\d+\.?\d*)k(?= (?:h|cycle))")
 _BESIDE_A_NAME = re.compile(rf"(?<![a-z\d.])(?:(?:at|@|after) ?)?{_TIME}(?![a-z\d])")
 
 
-def times_in_headers(columns: list[Column]) -> tuple[dict[Column, float], str]:
-    """Return the times and their unit, which is hours if the headers name several."""
-    found = {column: time_in(column.header) for column in columns}
-    return in_one_unit({column: time for column, time in found.items() if time})
-
-
 def time_in(text: str) -> tuple[float, str] | None:
-    if text.lower() in START:
+    text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", text.lower()).strip().rstrip("*")
+    if text in START:
         return 0.0, ""
-    match = _ALONE.fullmatch(re.sub(r"(?<=\d),(?=\d{3}\b)", "", text.lower()))
+    if match := _UNIT_FIRST.fullmatch(text):
+        return float(match[2]), match[1]
+    match = _ALONE.fullmatch(_THOUSANDS.sub(lambda k: f"{1000 * float(k[1]):f}", text))
     return (float(match[1]), match[2] or "") if match else None
+
+
+def with_labels_as_times(column: Column) -> Column:
+    """Turn cells such as `Initial`, `T168` and `500 h` into numbers, if all texts are such."""
+    texts = [cell for cell in column.values if isinstance(cell, str)]
+    labels = {text: None if reads_two_ways(text) else time_in(text) for text in texts}
+    times, unit = in_one_unit({cell: time for cell, time in labels.items() if time})
+    named = unit_of(replace(column, cells=()))
+    has_bare = any(isinstance(cell, float) and cell for cell in column.values)
+    agrees = not unit or (hours_per(named) == hours_per(unit) if named else not has_bare)
+    if not labels or len(times) < len(labels) or not agrees:
+        return column
+    cells = tuple(times.get(cell, cell) if isinstance(cell, str) else cell for cell in column.cells)
+    return replace(column, header=titled(column.header, "" if named else unit), cells=cells)
 
 
 def name_and_time(text: str) -> tuple[str, tuple[float, str]] | None:

@@ -34,6 +34,7 @@ NOT_TIMES = frozenset(
         "shots",
     )
 )
+CELSIUS = re.compile(r"(?<![\d.])(\d{2,3}(?:\.\d)?) ?(?:°|deg)?C(?![a-zA-Z])")
 _OTHER = re.compile(
     r"[(\[].*[)\]]|[%#]|% ?rh|a\.?u\.?|pcs|ppm|d[bB]m?|lm|(°|deg\.? ?)?[ckf]|℃"
     r"|[kmnuµμ]?([wavmΩ]|ohms?)(/.*)?",

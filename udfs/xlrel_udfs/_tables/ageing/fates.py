@@ -16,6 +16,7 @@ DEAD, OFF, WORKING = "dead", "taken off", "working"
 _DEAD = word_set(
     "dead died death f fail failed failure cod comd catastrophic open short shorted dark 失效"
 )
+_NO_LIGHT = ("no light", "no output", "no lasing", "not lasing")
 _OFF = word_set(
     "removed off pulled withdrawn suspended suspension censored s c survived survivor retired "
     "sacrificed dpa 截尾"
@@ -29,6 +30,8 @@ def fate_in(cell: Cell) -> str | None:
     """Return what a word says of a unit, if it is known."""
     if not isinstance(cell, str):
         return None
+    if cell.strip().lower() in _NO_LIGHT:
+        return DEAD
     words = set(words_of(cell.lower())) - _FILLERS
     kinds = (DEAD, _DEAD), (OFF, _OFF), (WORKING, _WORKING)
     return next((fate for fate, known in kinds if words and words <= known), None)

@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from xlrel._notes import listed
@@ -10,15 +10,14 @@ from xlrel_udfs._cells import Cell, wrong_value
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import fates
-from xlrel_udfs._tables.ageing.quantities import kind_of, may_be_a_reading
-from xlrel_udfs._tables.summaries import is_summary_label
+from xlrel_udfs._tables.ageing.quantities import differ_in_kind, kind_of, may_be_a_reading
+from xlrel_udfs._tables.ageing.split_headers import READING, headers_as_times, units_and_parameters
+from xlrel_udfs._tables.summaries import is_summary_label, summaries_among
 from xlrel_udfs._tables.table import Column
-from xlrel_udfs._tables.time_headers import in_one_unit, name_and_time, time_in
+from xlrel_udfs._tables.time_headers import in_one_unit
+from xlrel_udfs._tables.timestamps import holds_dates
 
 FORMS = "give unit, time and reading columns, or a time column and then a column for each unit"
-READING = "reading"
-
-_GAPS = re.compile(r"[ _:/]+|(?<=\d)[-.](?=\D)")
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,33 @@ def from_long(account: Account, labels: list[str], time: Column, time_unit: str)
         raise wrong_value(
             f"{account.name} has no column of readings: in columns, choose reading=HEADER"
         )
-    account.columns = [column for column in account.columns if column not in found]
+    _check_distinct(found)
+    account.drop(found)
     return Long(labels, time, found, time_unit)
+
+
+def from_pairs(account: Account) -> Long | None:
+    """Read a table in which each unit's readings follow a column of its own times."""
+    times, units = account.columns[::2], account.columns[1::2]
+    bare = (replace(c, header=re.sub(r"(?<=[a-z])[ _.]?\d+\b", "", c.header)) for c in times)
+    if not 1 < len(times) == len(units) or not all(map(headers.is_time, bare)):
+        return None
+    if not all(may_be_a_reading(c) and c.has_numbers() for c in units) or not all(
+        column.is_numeric and not holds_dates(column) for column in times
+    ):
+        return None
+    if len({column.cells[0] for column in times}) > 1:
+        return None
+    _check_distinct(units)
+    account.columns = []
+    account.say(f"time: before each unit; units: {listed(column.header for column in units)}")
+    numbers = times[0].rows * len(times)
+    time, readings = (
+        Column(account.name, header, tuple(cell for c in own for cell in c.cells), numbers)
+        for header, own in (("time", times), (READING, units))
+    )
+    labels = [column.header for column in units for _ in column.cells]
+    return Long(labels, time, [readings], account.time_unit(times))
 
 
 def unit_labels(unit: Column) -> list[str]:
@@ -72,21 +96,27 @@ def is_one_laser(account: Account) -> bool:
         return True
     kinds = set(map(kind_of, columns)) - {""}
     measured = all(kind_of(c) or leftovers.is_physical(c) for c in columns)
-    return len(kinds) > 1 and measured and not _units_and_parameters(columns)
+    several = (len(kinds) > 1 and measured) or differ_in_kind(columns)
+    return several and not units_and_parameters(columns)
 
 
 def from_wide(account: Account, time: Column, time_unit: str) -> Long:
+    time, properties = _take_rows_of_properties(account, time)
     columns = [c for c in account.columns if may_be_a_reading(c) and not headers.is_summary(c)]
-    rest = [column for column in account.columns if column not in columns]
+    summaries = summaries_among([column.header for column in columns])
+    columns = [column for column in columns if column.header not in summaries]
+    account.drop(columns)
     # TA and TC may be temperatures, or units.
-    unused = [c for c in rest if len(c.header) < 3 or not (headers.is_condition(c) or _is_file(c))]
+    unused = [
+        c
+        for c in account.columns
+        if len(c.header) < 3 or not (headers.is_condition(c) or _is_file(c))
+    ]
     if unused:
         account.remarks.append(f"Not taken as units: {_quoted(unused)}.")
-    for column in unused:
-        if not (headers.is_condition(column) or headers.is_lot(column) or fates.is_status(column)):
-            account.set_aside(column)
-    account.columns = [column for column in account.columns if column not in columns]
-    names = _units_and_parameters(columns)
+    kinds = headers.is_condition, headers.is_lot, fates.is_status
+    account.set_aside(*(c for c in unused if not any(is_kind(c) for is_kind in kinds)))
+    names = units_and_parameters(columns)
     if not names:
         _check_alike(columns, time)
         in_db = all("db" in column.header.lower() for column in columns)
@@ -108,24 +138,31 @@ def from_wide(account: Account, time: Column, time_unit: str) -> Long:
             '"unit": in columns, choose unit=HEADER'
         )
     parameters = _gathered(account, places, {column: own[1] for column, own in names.items()})
+    account.columns += [
+        replace(parameters[0], header=title, cells=tuple(own[c.header] for _, c in places))
+        for title, own in properties.items()
+    ]
     return Long(labels, time.picked([index for index, _ in places]), parameters, time_unit)
 
 
-def headers_as_times(columns: list[Column]) -> dict[Column, tuple[str, tuple[float, str]]]:
-    """Return the parameter and the time that each header names, if there are several times."""
-    alone = {c: (READING, time) for c in columns if (time := time_in(c.header))}
-    named = {c: split for c in columns if c not in alone and (split := name_and_time(c.header))}
-    named = {
-        c: own for c, own in named.items() if own[0] and not is_summary_label(own[0].split()[0])
+def _take_rows_of_properties(
+    account: Account, time: Column
+) -> tuple[Column, dict[str, dict[str, Cell]]]:
+    """Rows such as `Temp (C)` and `Lot` describe the unit in each column."""
+    found = {}
+    for index, cell in enumerate(time.cells):
+        title = replace(time, header=cell) if isinstance(cell, str) else None
+        if title and (headers.is_lot(title) or leftovers.is_physical(title)):
+            found[index] = title.header
+    if not found:
+        return time, {}
+    properties = {
+        title: {column.header: column.cells[index] for column in account.columns}
+        for index, title in found.items()
     }
-    for column in columns:
-        words = _GAPS.split(column.header)
-        start = [word for word in words if time_in(word) == (0, "") and not word.isdigit()]
-        name = " ".join(word for word in words if word not in start)
-        if start and name in {own[0] for own in named.values()}:
-            named[column] = name, (0.0, "")
-    found = alone if len(alone) > 1 else named
-    return found if len({time for _, time in found.values()}) > 1 else {}
+    kept = [index for index in range(len(time.cells)) if index not in found]
+    account.keep_rows(kept)
+    return time.picked(kept), properties
 
 
 def from_rows(account: Account, unit: Column, repeats: bool) -> Long:
@@ -138,7 +175,7 @@ def from_rows(account: Account, unit: Column, repeats: bool) -> Long:
         if not label or (label in seen and not repeats):
             raise unit.fault(index, "every row needs a unit of its own")
         seen.add(label)
-    account.columns = [column for column in account.columns if column not in times]
+    account.drop(times)
     for column in [c for c in account.columns if is_summary_label(c.header) and c.has_numbers()]:
         account.remarks.append(f'Not taken as times: "{column.header}".')
         account.set_aside(column)
@@ -192,29 +229,15 @@ def _gathered(
     ]
 
 
-def _units_and_parameters(columns: list[Column]) -> dict[Column, tuple[str, str]]:
-    """Split headers such as `L1 power` and `L1 Ith`, if all are so and several parameters occur."""
-    found = {}
-    for column in columns:
-        words = _GAPS.split(column.header)
-        numbered = [i for i, word in enumerate(words) if any(map(str.isdigit, word))]
-        if not numbered:
-            return {}
-        last = numbered[0] + 1
-        first = numbered[0] - (numbered[0] > 0 and words[numbered[0]].isdigit())
-        first += bool(kind_of(replace(column, header=words[first]))) and first < numbered[0]
-        found[column] = " ".join(words[first:last]), " ".join(words[:first] + words[last:])
-    kinds = {kind_of(replace(column, header=name)) for column, (_, name) in found.items()}
-    return found if len(kinds) > 1 and "" not in kinds else {}
+def _check_distinct(columns: list[Column]) -> None:
+    for header, times in Counter(column.header for column in columns).items():
+        if times > 1:
+            raise wrong_value(f'two columns of {columns[0].table} are called "{header}"')
 
 
 def _check_alike(units: list[Column], time: Column) -> None:
     """Refuse a column that is plainly something else than the units beside it."""
-    seen: set[str] = set()
-    for column in units:
-        if column.header in seen:
-            raise wrong_value(f'two columns of {time.table} are called "{column.header}"')
-        seen.add(column.header)
+    _check_distinct(units)
     numbers = {c: own for c in units if (own := [x for x in c.cells if isinstance(x, float)])}
     if len(numbers) < 3:
         return

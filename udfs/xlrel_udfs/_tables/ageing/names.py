@@ -6,15 +6,15 @@ from dataclasses import replace
 from xlrel_udfs._cells import Cell, as_text, wrong_value
 from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.time_headers import START, in_one_unit, name_and_time
+from xlrel_udfs._tables.units import CELSIUS
 
-_CELSIUS = re.compile(r"(?<![\d.])(\d{2,3}(?:\.\d)?) ?(?:°|deg)?C(?![a-zA-Z])")
 _DATE = re.compile(r"(20\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
 def temperatures_in(names: list[str]) -> list[Cell] | None:
     """Return the temperature that every name holds, as `L3 85C` does."""
-    found = {name: _CELSIUS.findall(name) for name in set(names)}
+    found = {name: CELSIUS.findall(name) for name in set(names)}
     if any(len(own) != 1 for own in found.values()):
         return None
     return [float(found[name][0]) for name in names]
@@ -22,7 +22,7 @@ def temperatures_in(names: list[str]) -> list[Cell] | None:
 
 def times_in_names(files: Column) -> Column:
     """Return the times of files that are named for their read points."""
-    names = {name: _CELSIUS.sub("", as_text(name)) for name in dict.fromkeys(files.cells)}
+    names = {name: CELSIUS.sub("", as_text(name)) for name in dict.fromkeys(files.cells)}
     starts = {name for name, text in names.items() if set(words_of(text)) & START}
     with_units = {name: name_and_time(text) for name, text in names.items() if name not in starts}
     times: dict[Cell, Cell]

@@ -1,11 +1,16 @@
 """What laser labs measure."""
 
+import re
+
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.ageing import fates
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.timestamps import holds_dates
 
+_MEASURE = re.compile(
+    r"(?:[(\[]|_(?=..))([kmnu\u00b5\u03bc]?[WAV](?:/m?A)?|nm|dBm?|[Oo]hms?)[)\]]?$"
+)
 _KINDS = {
     "threshold": word_set("ith threshold"),
     "slope": word_set("slope se efficiency"),
@@ -20,6 +25,18 @@ _KINDS = {
 def kind_of(column: Column) -> str:
     words = {*column.words, "".join(column.words[:2])}
     return next((kind for kind, known in _KINDS.items() if words & known), "")
+
+
+def differ_in_kind(columns: list[Column]) -> bool:
+    """Tell whether most headers name a quantity or a unit of measure, and not all the same."""
+    if any(map(headers.is_numbered, columns)):
+        return False
+    known = frozenset().union(*_KINDS.values())
+    quantities = [next((word for word in c.words if word in known), "") for c in columns]
+    measures = [found[1] if (found := _MEASURE.search(c.header)) else "" for c in columns]
+    return any(
+        len(set(own) - {""}) > 1 and own.count("") < len(own) / 2 for own in (quantities, measures)
+    )
 
 
 def may_be_a_reading(column: Column) -> bool:

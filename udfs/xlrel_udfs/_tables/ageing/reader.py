@@ -10,16 +10,19 @@ from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
-from xlrel_udfs._tables.ageing import fates, layouts
+from xlrel_udfs._tables.ageing import fates, layouts, unit_column
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
 from xlrel_udfs._tables.ageing.names import temperatures_in, times_in_names
-from xlrel_udfs._tables.ageing.quantities import may_be_a_reading, names_parameters
+from xlrel_udfs._tables.ageing.quantities import names_parameters
+from xlrel_udfs._tables.ageing.split_headers import headers_as_times
 from xlrel_udfs._tables.ageing.table import DegradationTable, retimed
 from xlrel_udfs._tables.choices import Choice
-from xlrel_udfs._tables.summaries import is_summary_label, statistics_among
+from xlrel_udfs._tables.summaries import is_summary_label, statistics_among, summaries_among
 from xlrel_udfs._tables.table import Column, read_columns, words_of
-from xlrel_udfs._tables.time_units import hours_per
+from xlrel_udfs._tables.time_headers import with_labels_as_times
+from xlrel_udfs._tables.time_units import hours_per, titled
 from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
+from xlrel_udfs._tables.units import is_unit
 
 ROLES = (
     "unit",
@@ -86,28 +89,33 @@ def read_degradation_table(
 
 def _in_long_form(account: Account) -> tuple[Long, bool]:
     """Also tell whether the times are hours from some date."""
-    names = account.take("parameter", names_parameters)
-    unit = _take_unit(account)
-    by_header = layouts.headers_as_times(account.columns)
+    names = _take_parameter(account)
+    unit = unit_column.by_header(account)
+    if not (unit or names or account.chosen("time")) and (long := layouts.from_pairs(account)):
+        return long, False
+    by_header = headers_as_times(account.columns)
     time = next(iter(account.chosen("time")), None) or headers.time_column(
         [column for column in account.columns if column not in by_header]
     )
     files = headers.called(account.columns, leftovers.FILE)
     if by_header and time and not account.chosen("time") and _describes_the_units(time):
         time = None
-    if time is None and by_header and (unit := unit or _numbering(account)):
+    if time is None and by_header and (unit := unit or unit_column.numbering(account)):
+        unit = unit_column.qualified(account, unit, names)
         if names:
             account.columns.append(names)
         long = layouts.from_rows(account, unit, repeats=bool(names))
         return layouts.by_parameter(long, account.columns.pop()) if names else long, False
-    if time is None and files and (unit := unit or _numbering(account)):
+    if time is None and files and (unit := unit or unit_column.numbering(account)):
         time = times_in_names(files)
     if time is None and unit:
         raise wrong_value(f"{account.name} has no time column: in columns, choose time=HEADER")
     time = time or _first_as_time(account.columns)
     account.use("time", time)
     time = _without_summary_rows(account, time) if unit is None else time
-    unit = unit or _unit_by_its_values(account, time, names)
+    time = with_labels_as_times(time)
+    unit = unit or unit_column.by_values(account, time, names)
+    unit = unit and unit_column.qualified(account, unit, time, names)
     hours = _as_hours(account, time)
     time_unit = "h" if hours else account.time_unit([time])
     time = hours or time
@@ -119,6 +127,21 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
     else:
         long = layouts.from_wide(account, time, time_unit)
     return layouts.by_parameter(long, names) if names else long, bool(hours)
+
+
+def _take_parameter(account: Account) -> Column | None:
+    """Beside the names of parameters, a column `Unit` may hold mW and dBm."""
+    if (names := account.take("parameter", names_parameters)) is None:
+        return None
+    for column in account.columns:
+        if not column.mentions({"unit", "units", "uom"}) or column.has_numbers():
+            continue
+        pairs = list(zip(names.filled_down().labels(), column.labels(), strict=True))
+        one_each = len(set(pairs)) == len(dict(pairs))
+        if one_each and any(is_unit(unit) for _, unit in set(pairs)):
+            account.use("unit of measure", column)
+            return replace(names, cells=tuple(titled(name, unit) for name, unit in pairs))
+    return names
 
 
 def _plain_form(account: Account) -> tuple[Long, bool]:
@@ -138,50 +161,13 @@ def _columns(name: str, grid: Grid) -> list[Column]:
     first, *rest = columns
     if first.header != _UNTITLED:
         return columns
-    if not first.has_numbers() and layouts.headers_as_times(rest):
+    if not first.has_numbers() and headers_as_times(rest):
         return [replace(first, header="unit"), *rest]
     if not any(map(headers.is_time, rest)):
         return [replace(first, header="time"), *rest]
     numbers = {cell for cell in first.cells if isinstance(cell, float) and cell.is_integer()}
     is_row_index = len(numbers) == len(first.cells)
     return rest if is_row_index else read_columns(name, grid)
-
-
-def _take_unit(account: Account) -> Column | None:
-    """Of several columns that name units alike, such as serial and socket, any will do."""
-    named = list(filter(headers.names_units, account.columns))
-    if len(named) > 1:
-        finest = max(named, key=lambda column: len(column.values))
-        if len(set(zip(*(c.cells for c in named), strict=True))) == len(finest.values):
-            named = [finest]
-    return account.take("unit", named.__contains__)
-
-
-def _numbering(account: Account) -> Column | None:
-    """Where the times are elsewhere, a first column of labels or of numbering names the units."""
-    first = account.columns[0]
-    labels = not first.has_numbers() or headers.is_numbering(first) or first.counts_rows
-    if first.header == leftovers.FILE or not labels or not may_be_a_reading(first):
-        return None
-    return account.use("unit", first)
-
-
-def _unit_by_its_values(account: Account, time: Column, names: Column | None) -> Column | None:
-    """Where times repeat, the units' column is the one whose labels tell those rows apart."""
-    size = len(time.cells)
-    moments = list(zip(time.cells, names.cells, strict=True)) if names else time.cells
-    if len(set(moments)) > size / 2:
-        return None
-    found = [
-        column
-        for column in account.columns
-        if may_be_a_reading(column)
-        and (column.is_whole or not column.has_numbers())
-        and not leftovers.is_physical(column)
-        and len(column.values) <= size / 2
-        and len(set(zip(column.filled_down().cells, moments, strict=True))) == size
-    ]
-    return account.use("unit", headers.the_only(found, "unit")) if found else None
 
 
 def _describes_the_units(time: Column) -> bool:
@@ -249,8 +235,9 @@ def _add_named_temperatures(account: Account, long: Long) -> None:
 
 def _points(time: Column, reading: Column, rows: dict[str, list[int]]) -> dict[str, _Points]:
     found: dict[str, _Points] = {label: {} for label in rows}
+    summaries = summaries_among(rows)
     for label, own in rows.items():
-        if is_summary_label(label):
+        if label in summaries:
             continue
         for index in own:
             if not fates.is_read(reading, index):

@@ -45,13 +45,18 @@ class _Reading:
 
 
 class Inspections:
-    """`cumulative` is None where neither the header nor the user says."""
+    """`cumulative` is None where nobody says; a choice of that names `header`."""
 
     def __init__(
-        self, account: Account, failed: Column, on_test: Column | None, cumulative: bool | None
+        self,
+        account: Account,
+        failed: Column,
+        header: str,
+        on_test: Column | None,
+        cumulative: bool | None,
     ) -> None:
         self._account, self._failed, self._on_test = account, failed, on_test
-        self._cumulative = cumulative
+        self._header, self._cumulative = header, cumulative
 
     def lives(self, cells: list[Counts]) -> Iterator[tuple[Floats, Floats, Floats, Indices]]:
         """Yield for each cell its lower and upper times, counts and rows."""
@@ -109,7 +114,7 @@ class Inspections:
         return best.histories
 
     def _ask_which_kind(self, is_balanced: bool) -> None:
-        header = self._failed.header
+        header = self._header
         if not is_balanced:
             raise wrong_value(
                 f'the failures under "{header}" of {self._account.name} may be new or cumulative: '

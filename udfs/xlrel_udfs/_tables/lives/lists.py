@@ -9,6 +9,7 @@ from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.lives import rows
 from xlrel_udfs._tables.lives.rows import Rows
+from xlrel_udfs._tables.lives.status import has_status_words
 from xlrel_udfs._tables.table import Column
 
 ROLES = ("failure times", "survivor times", "failure counts", "survivor counts")
@@ -31,7 +32,16 @@ def read_lists(account: Account) -> Rows | None:
             (ROLES[1], _SURVIVORS, _FAILURES),
         )
     )
-    if not any(map(account.chosen, ROLES)) and not _are_two_lists(account, failures, survivors):
+    if account.chosen(ROLES[2]) and not failures:
+        return _counts_at_exact_times(account)
+    durations = [c for c in order if c not in failures and _ends_the_test(c, failures)]
+    has_status = account.chosen("status") or any(map(has_status_words, order))
+    if not (survivors or has_status or account.chosen("time")) and len(durations) == 1:
+        survivors, is_by_unit = durations, True
+    elif any(map(account.chosen, ROLES)) or _are_two_lists(account, failures, survivors):
+        named = any(map(_names_each_row, order))
+        is_by_unit = named and any(_ends_the_test(column, failures) for column in survivors)
+    else:
         return None
     if not failures and len(lives := list(filter(rows.is_life, account.columns))) == 1:
         failures = lives
@@ -45,16 +55,48 @@ def read_lists(account: Account) -> Rows | None:
     for times, role, words in zip(lists, ROLES[2:], (_FAILURES, _SURVIVORS), strict=True):
         counted = _take_counts(account, role, times, words, order)
         own = [index for index in range(len(times.cells)) if not times.is_missing(index)]
+        if is_by_unit and times is lists[1]:
+            own = [index for index in own if lists[0].is_missing(index)]
+            account.explain("for rows without a failure")
         origins.append(own)
         lower.append(rows.times_in(times.picked(own)))
         count.append(rows.counts(counted.picked(own)) if counted else np.ones(len(own)))
-        if counted:
+        if counted and not is_by_unit:
             stray = np.nan_to_num(counted.numbers(np.nan)) > 0
             stray[own] = False
             rows.check(counted, ~stray, "a count needs its time")
     rows.check(lists[0].picked(origins[0]), lower[0] > 0, ZERO_TIME_RULE)
     upper = np.append(lower[0], np.full(len(lower[1]), np.inf))
     return Rows(np.concatenate(lower), upper, np.concatenate(count), lists, origins[0] + origins[1])
+
+
+def _counts_at_exact_times(account: Account) -> Rows:
+    failed = account.use(ROLES[2], account.chosen(ROLES[2])[0])
+    left = account.take(ROLES[3], lambda column: column.mentions(_SURVIVORS) and column.is_whole)
+    account.set_aside(*(column for column in account.columns if column.mentions({"risk"})))
+    time = rows.take_time(account)
+    times = rows.times_in(time)
+    count = np.append(rows.counts(failed, 0.0), rows.counts(left, 0.0) if left else 0 * times)
+    rows.check(time, (times > 0) | (count[: len(times)] == 0), ZERO_TIME_RULE)
+    kept = np.flatnonzero(count)
+    if not kept.size:
+        raise wrong_value(f"{account.name} counts no units")
+    lower, upper = np.tile(times, 2), np.append(times, np.full(len(times), np.inf))
+    return Rows(lower[kept], upper[kept], count[kept], [time], (kept % len(times)).tolist())
+
+
+def _ends_the_test(column: Column, failures: list[Column]) -> bool:
+    """Tell whether every row has a time here, and only some have an earlier one of failure."""
+    if len(failures) != 1 or not (rows.is_life(failures[0]) and rows.is_life(column)):
+        return False
+    if not (column.is_numeric and failures[0].is_numeric) or rows.is_last_look(column):
+        return False
+    ends, lives = column.numbers(np.nan), failures[0].numbers(np.nan)
+    return bool(np.isnan(lives).any() and (ends >= np.nan_to_num(lives)).all())
+
+
+def _names_each_row(column: Column) -> bool:
+    return headers.names_units(column) and len(column.values) == len(column.cells)
 
 
 def _lists(column: Column, words: frozenset[str], others: frozenset[str]) -> bool:

@@ -1,41 +1,41 @@
 """Life tables that count the units and the failures at each inspection."""
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from xlrel._estimation.data import ZERO_TIME_RULE
 from xlrel._numerics.arrays import Floats
-from xlrel_udfs._cells import Cell, wrong_value
-from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._cells import wrong_value
+from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.lives import rows
+from xlrel_udfs._tables.lives.count_columns import (
+    CUMULATIVE,
+    FAILURES,
+    NEW,
+    ON_TEST,
+    REMOVED,
+    ROW,
+    WORKING,
+    cells_of,
+    is_worked_out,
+    may_be_on_test,
+    names_cells,
+    repeat,
+)
 from xlrel_udfs._tables.lives.inspections import Counts, Inspections
+from xlrel_udfs._tables.lives.reshaping import reshaped
 from xlrel_udfs._tables.lives.rows import Rows
 from xlrel_udfs._tables.lives.status import has_status_words
 from xlrel_udfs._tables.table import Column
-from xlrel_udfs._tables.time_headers import times_in_headers
+from xlrel_udfs._tables.time_headers import with_labels_as_times
 
 ROLES = ("new failures", "cumulative failures", "on test", "still working", "removed", "sample")
 
-_FAILURES = word_set(
-    "fail fails failed failing failure failures rejects rejected dead deaths defective defects "
-    "cracked ausfälle 失效"
-)
-_CUMULATIVE = word_set("cumulative cum cumul cumulated accumulated total far")
-_NEW = word_set("new newly fresh additional interval incremental since")
-_REMOVED = word_set(
-    "removed removals withdrawn withdrawals pulled censored suspended suspensions lost"
-)
-_WORKING = word_set("survivors surviving survived remaining working alive pass passed passing good")
-_ON_TEST = word_set("risk tested inspected entering ss population")
 _ONLY_COUNTS = word_set("count counts frequency freq weight weights")
-_OUT_OF = re.compile(r"\s*(\d+)\s*(?:/|of)\s*(\d+)\s*")
 _LARGE_GROUP = 10
-_ROW = "row of the table"
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,8 @@ def read_points(account: Account) -> Rows | None:
     """Return None for any other layout."""
     if account.chosen("status") or account.chosen("count") or account.settings("survivor"):
         return None
-    time_unit = _turn_times_in_headers(account)
-    _split_fractions(account)
-    if (found := _columns(account, is_certain=time_unit is not None)) is None:
+    made = reshaped(account)
+    if (found := _columns(account, is_certain=made is not None)) is None:
         return None
     counted = {
         "on test": found.on_test,
@@ -63,49 +62,93 @@ def read_points(account: Account) -> Rows | None:
     for role, column in counted.items():
         if column:
             account.use(role, column)
+    worked_out = list(filter(is_worked_out, account.columns))
+    if not any(rows.is_life(c) for c in account.every_column() if c not in worked_out):
+        worked_out = [column for column in worked_out if not rows.is_life(column)]
+    account.set_aside(*worked_out)
     starts, time = rows.interval_ends(account)
-    time = time or rows.take_time(account)
+    time = with_labels_as_times(time or rows.take_time(account))
     times = rows.times_in(time, np.inf if starts else None)
     failed = rows.counts(found.failed, 0.0)
     rows.check(time, (times > 0) | (failed == 0), ZERO_TIME_RULE)
-    on_test, working, removed = (
-        np.full(len(times), np.nan) if column is None else _counts_or_nan(column)
-        for column in (found.on_test, found.working, found.removed)
+    cells = _counts_by_cell(account, found, time, times)
+    header = made.header if made else found.failed.header
+    is_said = starts or found.on_test or found.working or any(map(account.chosen, ROLES))
+    if not is_said and _look_exact(time, failed, cells):
+        finding = "failures are taken to lie between read points; if their times are exact"
+        account.doubt(finding, f"failure counts={header}")
+    inspections = Inspections(
+        account, found.failed, header, found.on_test, _is_cumulative(account, found)
     )
-    account.columns = [c.filled_down() if _names_cells(c) else c for c in account.columns]
-    cells = [
-        Counts(own, times[own], failed[own], on_test[own], working[own], removed[own])
-        for own in _cells(account, times)
-    ]
-    account.columns = [column for column in account.columns if column.header != _ROW]
-    for cell in cells:
-        rows.check(
-            time.picked(cell.rows),
-            np.append(True, np.diff(cell.times) > 0),
-            "this read point repeats; add a column that tells the cells or groups apart",
-        )
-    inspections = Inspections(account, found.failed, found.on_test, _is_cumulative(account, found))
     lower, upper, count, origins = map(np.concatenate, zip(*inspections.lives(cells), strict=True))
     if starts:
         lower = np.where(upper < np.inf, rows.times_in(starts, 0.0)[origins], lower)
     kept = count > 0
     if not kept.any():
         raise wrong_value(f"{account.name} counts no units")
-    units = [time] if time_unit is None else time_unit
+    units = [time] if made is None or made.time_unit is None else made.time_unit
     return Rows(lower[kept], upper[kept], count[kept], units, origins[kept].tolist())
+
+
+def _counts_by_cell(account: Account, found: _Columns, time: Column, times: Floats) -> list[Counts]:
+    failed = rows.counts(found.failed, 0.0)
+    on_test, working, removed = (
+        np.full(len(times), np.nan) if column is None else _counts_or_nan(column)
+        for column in (found.on_test, found.working, found.removed)
+    )
+    account.columns = [c.filled_down() if names_cells(c) else c for c in account.columns]
+    cells = cells_of(account, times)
+    # A tester or a logged level may change while the count shows that the units stay the same.
+    left, logs = on_test - failed - np.nan_to_num(removed), list[Column]()
+    for column in [c for c in account.columns if names_cells(c) and len(c.values) > 1]:
+        joined = cells_of(account, times, [*logs, column])
+        if not repeat(joined, times) and _follow_on(joined, on_test, left):
+            cells, logs = joined, [*logs, column]
+    account.drop([column for column in account.columns if column.header == ROW])
+    for own in cells if repeat(cells, times) else ():
+        rule = "this read point repeats; add a column that tells the cells or groups apart"
+        rows.check(time.picked(own), np.append(True, np.diff(times[own]) > 0), rule)
+    if found.removed and found.removed.mentions(CUMULATIVE - {"total"}):
+        for own in cells:
+            removed[own] = np.diff(np.fmax.accumulate(np.nan_to_num(removed[own])), prepend=0)
+    # A number of survivors that grows counts those that leave.
+    if not (found.on_test or found.removed) and any(
+        (np.diff(np.nan_to_num(working[own])) > 0).any() for own in cells
+    ):
+        working, removed = removed, working
+    return [
+        Counts(own, times[own], failed[own], on_test[own], working[own], removed[own])
+        for own in cells
+    ]
+
+
+def _follow_on(cells: list[list[int]], on_test: Floats, left: Floats) -> bool:
+    """Tell whether each inspection starts with what the last one left, and that shows a loss."""
+    earlier = [index for own in cells for index in own[:-1]]
+    later = [index for own in cells for index in own[1:]]
+    return bool((on_test[later] == left[earlier]).all() and (left < on_test)[earlier].any())
+
+
+def _look_exact(time: Column, failed: Floats, cells: list[Counts]) -> bool:
+    """Inspections would find no failure at times, and at others several."""
+    if time.mentions({"read", "readpoint", "readout", "inspection", "inspected", "interval"}):
+        return False
+    idle = any((cell.failed + np.nan_to_num(cell.removed) == 0).any() for cell in cells)
+    return bool(not idle and (failed == 1).sum() > max(2, 2 * (failed > 1).sum()))
 
 
 def _columns(account: Account, is_certain: bool) -> _Columns | None:
     def counting(role: str, words: frozenset[str]) -> list[Column]:
         free = [c for c in account.columns if c.is_whole and not rows.is_life(c)]
+        free = [column for column in free if not is_worked_out(column)]
         return account.chosen(role) or [c for c in free if c.mentions(words)]
 
     chosen = account.chosen(ROLES[0]) + account.chosen(ROLES[1])
     failures = chosen or [
         column
-        for column in counting(ROLES[0], _FAILURES)
+        for column in counting(ROLES[0], FAILURES)
         if not column.mentions(
-            _WORKING | _REMOVED | {"mode", "code", "cause", "%", "percent", "0", "1"}
+            WORKING | REMOVED | {"mode", "code", "cause", "%", "percent", "0", "1"}
         )
     ]
     is_certain = is_certain or any(map(account.chosen, ROLES))
@@ -114,17 +157,18 @@ def _columns(account: Account, is_certain: bool) -> _Columns | None:
             raise wrong_value(f"in columns, choose the {ROLES[0]} or the {ROLES[1]}")
         return None
     # Where both are given, the new ones say all.
-    failed = min(failures, key=lambda column: column.mentions(_CUMULATIVE))
-    for other in [c for c in failures if c is not failed and c.mentions(_CUMULATIVE)]:
+    failed = min(failures, key=lambda column: column.mentions(CUMULATIVE))
+    for other in [c for c in failures if c is not failed and c.mentions(CUMULATIVE)]:
         if not chosen:
             account.set_aside(other)
             failures.remove(other)
     headers.the_only(failures, ROLES[0])
-    working, removed = counting(ROLES[3], _WORKING), counting(ROLES[4], _REMOVED)
+    working, removed = counting(ROLES[3], WORKING), counting(ROLES[4], REMOVED)
+    working = working or [c for c in account.columns if c.words[1:] == ["out"] and c.is_whole]
     on_test = account.chosen(ROLES[2]) + account.chosen(ROLES[5]) or [
         column
         for column in account.columns
-        if column not in [failed, *working, *removed] and _may_be_on_test(column)
+        if column not in [failed, *working, *removed] and may_be_on_test(column)
     ]
     found = _Columns(
         failed,
@@ -136,20 +180,12 @@ def _columns(account: Account, is_certain: bool) -> _Columns | None:
     return found if is_certain or _counts_failures(account, found) else None
 
 
-def _may_be_on_test(column: Column) -> bool:
-    words = set(column.words) - {"on", "under", "at", "test", "start", "initial", "total", "left"}
-    plain = replace(column, header=" ".join(word for word in column.words if word in words) or "n")
-    counts = rows.is_count(plain) and (bool(words) or column.mentions({"on", "under", "total"}))
-    named = column.mentions(_ON_TEST) or counts
-    return named and column.is_whole and not rows.is_life(column)
-
-
 def _counts_failures(account: Account, found: _Columns) -> bool:
     """Tell a count of failures from a status of ones and zeros, or from a lone list of lives."""
     if not any(map(rows.is_life, account.columns)) and not (found.on_test or found.working):
         return False
     others = [own for own in (found.working, found.removed) if own and own.values - {0.0, 1.0}]
-    if others or found.failed.mentions(_CUMULATIVE | _NEW):
+    if others or found.failed.mentions(CUMULATIVE | NEW):
         return True
     if found.failed.values - {0.0, 1.0}:
         return True
@@ -159,7 +195,7 @@ def _counts_failures(account: Account, found: _Columns) -> bool:
     if len(units) < 2 and not failed.any():
         return False
     times = [column.numbers(np.nan) for column in account.columns if rows.is_life(column)]
-    cells = _cells(account, times[-1], (found.failed, found.on_test)) if times else []
+    cells = cells_of(account, times[-1], (found.failed, found.on_test)) if times else []
     given = [units[own][~np.isnan(units[own])] for own in cells]
     steady = (
         own.size and np.ptp(own) <= failed[cell].sum()
@@ -167,7 +203,7 @@ def _counts_failures(account: Account, found: _Columns) -> bool:
     )
     if np.nanmin(units) > 1 and any(len(own) > 1 for own in cells) and all(steady):
         return True
-    if found.on_test.mentions(_ON_TEST | {"test"}):
+    if found.on_test.mentions(ON_TEST | {"test"}):
         return True
     if failed.any() and (units[failed > 0] >= _LARGE_GROUP).all():
         raise wrong_value(
@@ -181,66 +217,10 @@ def _counts_failures(account: Account, found: _Columns) -> bool:
 def _is_cumulative(account: Account, found: _Columns) -> bool | None:
     if account.chosen(ROLES[0]) or account.chosen(ROLES[1]):
         return bool(account.chosen(ROLES[1]))
-    if found.failed.mentions(_CUMULATIVE | _NEW):
-        return found.failed.mentions(_CUMULATIVE)
+    if found.failed.mentions(CUMULATIVE | NEW):
+        return found.failed.mentions(CUMULATIVE)
     return None
-
-
-def _names_cells(column: Column) -> bool:
-    if headers.is_remark(column) or headers.is_timestamp(column) or rows.is_life(column):
-        return False
-    few = len(column.values) <= len(column.cells) / 2
-    named = leftovers.is_physical(column) or headers.is_lot(column) or column.header == _ROW
-    return (named or few) and not column.mentions(_FAILURES | {"percent", "yield"})
-
-
-def _cells(account: Account, times: Floats, counts: tuple[Column, ...] = ()) -> list[list[int]]:
-    """Return the rows of each cell, in order of time."""
-    naming = [c for c in [*account.columns, *account.chosen("lot")] if _names_cells(c)]
-    keys = [leftovers.cell_keys(c.filled_down()) for c in naming if c not in counts]
-    cells: dict[tuple[Cell, ...], list[int]] = defaultdict(list)
-    for index in np.argsort(times, kind="stable").tolist():
-        cells[tuple(key[index] for key in keys)].append(index)
-    return list(cells.values())
 
 
 def _counts_or_nan(column: Column) -> Floats:
     return np.where(np.isnan(column.numbers(np.nan)), np.nan, rows.counts(column, 0.0))
-
-
-def _turn_times_in_headers(account: Account) -> str | None:
-    """Give each read point of a cell a row, if the headers are times. Return their unit."""
-    times, unit = times_in_headers(account.columns)
-    if len(times) < 2 or any(rows.is_life(c) for c in account.columns if c not in times):
-        return None
-    size, first = len(account.columns[0].cells), next(iter(times))
-    places = [(i, c) for i in range(size) for c in times if not c.is_missing(i)]
-    if not places:
-        return None
-    account.columns = [column for column in account.columns if column not in times]
-    account.keep_rows([index for index, _ in places])
-    numbers = tuple(first.rows[index] for index, _ in places)
-    for header, cells in (
-        ("times in the header", [times[column] for _, column in places]),
-        ("failures", [column.cells[index] for index, column in places]),
-        (_ROW, [f"row {number}" for number in numbers]),
-    ):
-        account.columns.append(Column(account.name, header, tuple(cells), numbers))
-    return unit
-
-
-def _split_fractions(account: Account) -> None:
-    """`2/77` is two failures among 77 units."""
-    for column in list(account.columns):
-        texts = [_OUT_OF.fullmatch(c) if isinstance(c, str) else None for c in column.cells]
-        if not all(texts) or headers.is_timestamp(column):
-            continue
-        pairs = [(float(text[1]), float(text[2])) for text in texts if text]
-        if column.mentions(_FAILURES | {"result", "results"}) and not column.mentions(_WORKING):
-            failed, units = zip(*pairs, strict=True)
-            account.columns.remove(column)
-            account.columns += [
-                replace(column, header=f"failures in {column.header}", cells=failed),
-                *[replace(column, header="tested", cells=units)]
-                * (not any(map(_may_be_on_test, account.columns))),
-            ]

@@ -1,6 +1,7 @@
 """The one way from a range of cells to a life table."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,9 +13,12 @@ from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.choices import Choice
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.lives import lists, read_points, rows
+from xlrel_udfs._tables.lives.marks import range_ends
 from xlrel_udfs._tables.lives.rows import Rows
+from xlrel_udfs._tables.lives.status import is_outcome
 from xlrel_udfs._tables.lives.table import PLAIN_ROLES, LifeTable
-from xlrel_udfs._tables.summaries import is_summary_label
+from xlrel_udfs._tables.lives.turning import upright_columns
+from xlrel_udfs._tables.summaries import summaries_among, surely_sums_up
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import common_unit
 
@@ -32,10 +36,11 @@ _AT_FIRST = word_set("initial starting prior previous")
 
 
 def read_life_table(name: str, grid: Grid, choices: Sequence[Choice] = ()) -> LifeTable:
-    account = Account(name, grid, choices, ROLES)
+    account = Account(name, grid, choices, ROLES, upright_columns)
     if account.is_plain:
         return _from_plain_form(account)
     _drop_summary_rows(account)
+    _split_ranges(account)
     _refuse_right_truncation(account)
     entry = account.take("entry", _is_entry)
     mode = account.take("mode", lambda column: column.mentions(_MODE))
@@ -104,15 +109,36 @@ def _refuse_right_truncation(account: Account) -> None:
         account.set_aside(column)
 
 
+def _split_ranges(account: Account) -> None:
+    named = [c for c in account.columns if rows.is_life(c) or c.mentions({"interval", "period"})]
+    if len(times := account.chosen("time") or named) == 1 and (ends := range_ends(times[0])):
+        account.use("intervals", times[0])
+        account.choose("time", [])
+        account.columns += ends
+
+
 def _drop_summary_rows(account: Account) -> None:
-    """A mean or a total at the foot of a table is no unit."""
-    if not account.columns:
-        return
-    first = account.columns[0]
-    size = len(first.cells)
-    while size > 1 and is_summary_label(first.cells[size - 1]):
-        size -= 1
-    if size < len(first.cells):
-        labels = listed(f'"{as_text(cell)}"' for cell in first.cells[size:])
+    """A mean or a total, at the foot of a table or of a cell, is no unit."""
+    every = account.every_column()
+    found: dict[int, str] = {}
+    for column in every:
+        if column is every[0] or headers.names_units(column) or rows.is_life(column):
+            found |= _summary_rows(column)
+    found = {i: own for i, own in found.items() if not any(is_outcome(c.cells[i]) for c in every)}
+    if found and len(found) < (size := len(every[0].cells)):
+        labels = listed(f'"{label}"' for label in dict.fromkeys(found.values()))
         account.remarks.append(f"Left out as summaries: the rows {labels}.")
-        account.keep_rows(range(size))
+        account.keep_rows([index for index in range(size) if index not in found])
+
+
+def _summary_rows(column: Column) -> dict[int, str]:
+    """A label on several rows in turn, as `Max` may be, names a level of the test."""
+    texts = column.values if column.has_texts() else ()
+    if not (labels := summaries_among(set(map(as_text, texts)))):
+        return {}
+    levels = {cell for cell, following in pairwise(column.cells) if cell == following}
+    found = {i: str(c) for i, c in enumerate(column.cells) if c in labels and c not in levels}
+    foot = len(column.cells)
+    while foot - 1 in found:
+        foot -= 1
+    return {i: label for i, label in found.items() if i >= foot or surely_sums_up(label)}

@@ -1,6 +1,5 @@
 """Life tables with a row for each unit, or for each group of like units."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,12 +8,12 @@ from numpy.typing import NDArray
 
 from xlrel._estimation.data import ZERO_TIME_RULE
 from xlrel._numerics.arrays import Floats
-from xlrel_udfs._cells import Cell, wrong_value
-from xlrel_udfs._numerals import number_in, reads_two_ways
+from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.lives import status as codes
+from xlrel_udfs._tables.lives.marks import unmarked
 from xlrel_udfs._tables.lives.status import BEFORE, BETWEEN, EXACT, SURVIVED, Outcomes
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.timestamps import may_be_dates
@@ -33,9 +32,6 @@ _COUNT = word_set("count counts qty quantity frequency freq weight weights pcs a
 _COUNTED = word_set("n units devices du ts duts lasers parts samples pieces size")
 _NUMBER_OF = word_set("number num no # of in state sample")
 _FOUR_YEARS = 1461
-_MARKED = re.compile(
-    r"(?P<before>[<>\u2264\u2265]=?)?\s*(?P<time>[^<>]*?\d[^<>+*]*?)\s*(?P<after>[+*])?"
-)
 
 
 @dataclass(frozen=True)
@@ -58,9 +54,11 @@ def read_rows(account: Account, mode: Column | None) -> Rows:
     )
     status = status or account.take("status", codes.has_status_words)
     said = codes.outcomes(account, status, is_surpyval) if status else None
+    if status:
+        account.set_aside(*(c for c in account.columns if codes.repeats(c, status)))
     lower, upper = interval_ends(account)
     if lower and upper:
-        inspected = _is_last_look(lower) or bool(account.chosen("last inspection"))
+        inspected = is_last_look(lower) or bool(account.chosen("last inspection"))
         if said is None and mode and inspected:
             said = codes.outcomes_by_mode(account, mode)
         starts, ends = _intervals(lower, upper, status, said, inspected)
@@ -77,7 +75,7 @@ def read_rows(account: Account, mode: Column | None) -> Rows:
 
 def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
     """Take the two ends of intervals, if the table has both."""
-    if last := account.chosen("last inspection") or list(filter(_is_last_look, account.columns)):
+    if last := account.chosen("last inspection") or list(filter(is_last_look, account.columns)):
         lower = account.use("last inspection", headers.the_only(last, "last inspection"))
         ends = account.chosen("upper") or list(filter(partial(_is_end, _UPPER), account.columns))
         upper = account.use("upper", ends[0]) if len(ends) == 1 else take_time(account)
@@ -99,12 +97,14 @@ def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
 
 def take_time(account: Account) -> Column:
     candidates = list(filter(is_life, account.columns))
+    candidates = [column for column in candidates if column.header != "x"] or candidates
+    candidates = candidates or list(filter(headers.is_read_point, account.columns))
     if all(not _is_plainly_a_time(column) for column in candidates):
         candidates += [c for c in account.columns if c.mentions({"survival"}) and c.is_numeric]
     candidates = list(dict.fromkeys(candidates)) or [
         column
         for column in account.columns
-        if _unmarked(column)[0].has_numbers()
+        if unmarked(column)[0].has_numbers()
         and not (headers.is_condition(column) or headers.names_units(column))
         and not headers.is_timestamp(column)
     ]
@@ -159,7 +159,7 @@ def check(column: Column | None, legal: NDArray[np.bool_], rule: str) -> None:
 def _single_times(
     account: Account, time: Column, status: Column | None, said: Outcomes | None
 ) -> tuple[Floats, Floats]:
-    plain, marks = _unmarked(time)
+    plain, marks = unmarked(time)
     times = times_in(plain)
     if may_be_dates(plain) and np.ptp(times) < _FOUR_YEARS and not account.settings("time unit"):
         finding = f'"{time.header}" is taken as lives, but may hold dates; if they are hours'
@@ -177,22 +177,6 @@ def _single_times(
         return times, times
     check(status, said != BETWEEN, "an interval needs two times: choose lower and upper in columns")
     return np.where(said == BEFORE, 0, times), np.where(said == SURVIVED, np.inf, times)
-
-
-def _unmarked(column: Column) -> tuple[Column, Outcomes | None]:
-    """Split times such as `500+` into numbers and what the marks say."""
-    found: dict[Cell, tuple[Cell, str]] = {}
-    for cell in column.values:
-        marked = _MARKED.fullmatch(cell.strip()) if isinstance(cell, str) else None
-        if marked and (marked["before"] or marked["after"]):
-            text, mark = marked["time"], marked["before"] or ">"
-            number = number_in(text, ",") if "," in text else number_in(text)
-            time = text if number is None or (reads_two_ways(text) and "," in text) else number
-            found[cell] = time, BEFORE if mark[0] in "<\u2264" else SURVIVED
-    if not found:
-        return column, None
-    cells, marks = zip(*(found.get(cell, (cell, EXACT)) for cell in column.cells), strict=True)
-    return replace(column, cells=cells), np.array(marks)
 
 
 def _intervals(
@@ -226,7 +210,7 @@ def _is_plainly_a_time(column: Column) -> bool:
     return is_life(replace(column, header=" ".join(others)))
 
 
-def _is_last_look(column: Column) -> bool:
+def is_last_look(column: Column) -> bool:
     looked = column.mentions(_EARLIER) and column.mentions(_LOOK)
     return looked and column.has_numbers() and not headers.is_timestamp(column)
 

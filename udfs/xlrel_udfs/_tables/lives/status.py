@@ -24,7 +24,13 @@ _FAILED = word_set("f fail failed failure failing dead died event exact complete
 _SURVIVED = word_set(
     "s c censored suspended suspension survived survivor surviving running right alive pass passed "
     "ok good working operating functional survive suspend censor 截尾 r removed withdrawn "
-    "unfailed"
+    "unfailed p"
+)
+_NO_FAILURE = re.compile(
+    r"(no|not|non|did ?n[o']t|has ?n[o']t|never|without)[- ]?(yet )?"
+    r"(fail(ed|ure|ures)?|dead)( yet)?"
+    r"|(still )?((on|in|under) test|running|working|alive|ok|good|operating)|ongoing|run[- ]?out"
+    r"|end of test|test (end|ended|stopped|terminated)|eot|(removed|taken|pulled) (from|off|for) .*"
 )
 _YES, _NO = word_set("1 true yes y"), word_set("0 false no n")
 _PHRASE = r"(?P<phrase>[^\W\d]+(?:[ -][^\W\d]+)*)"
@@ -35,6 +41,8 @@ _KEYS = [
 _NEGATIONS = word_set("not no non never")
 _BEFORE = word_set("left l before")
 _BETWEEN = word_set("interval i between")
+_EITHER_WAY = word_set("censor censoring cens")
+_OF_A_CODE = word_set("code column indicator flag status type")
 _BLANK = "blank"
 _CHOOSE = "in columns, choose the code that marks a survivor, as in survivor=0"
 # The codes of a column `c` beside `x`, as SurPyval has them.
@@ -48,8 +56,22 @@ def is_status(column: Column) -> bool:
 
 def has_status_words(column: Column) -> bool:
     """Tell whether cells such as F and S make a column the status, whatever its header."""
-    words = set(map(_word, column.values))
-    return words <= _FAILED | _SURVIVED and bool(words & _FAILED) and None not in column.cells
+    known = _FAILED | _SURVIVED | {"left", "interval"}
+    if None in column.cells or not all(_word(cell) in known for cell in column.values):
+        return False
+    return not _FAILED.isdisjoint(map(_word, column.values))
+
+
+def is_outcome(cell: Cell) -> bool:
+    return _word(cell) in _FAILED | _SURVIVED
+
+
+def repeats(column: Column, status: Column) -> bool:
+    """Tell whether a second status only spells the first in other codes."""
+    if not column.mentions(STATUS | CENSORED) or is_time(column):
+        return False
+    pairs = set(zip(column.cells, status.cells, strict=True))
+    return len(pairs) == len(set(column.cells)) == len(set(status.cells)) > 1
 
 
 def outcomes(account: Account, status: Column, is_surpyval: bool = False) -> Outcomes:
@@ -62,8 +84,9 @@ def outcomes(account: Account, status: Column, is_surpyval: bool = False) -> Out
         meanings = {code: _SURPYVAL[status.number(status.cells.index(code))] for code in codes}
     else:
         meanings = {code: _meaning(status, code) for code in codes}
-        bare = set(status.words) - {"code", "column", "indicator", "flag", "status", "type"}
-        if bare <= {"censor", "censoring", "cens"} and bare and status.values & {0.0, 1.0}:
+        bare = {word for word in status.words if word.isalpha()} - _OF_A_CODE
+        has_key = any(key.search(status.header) for key in _KEYS)
+        if bare and bare <= _EITHER_WAY and status.values & {0.0, 1.0} and not has_key:
             account.doubt(
                 f'under "{status.header}" 1 is taken as a survivor, as in JMP; if 0 marks one, as '
                 "in Minitab",
@@ -80,14 +103,14 @@ def outcomes_by_mode(account: Account, mode: Column) -> Outcomes | None:
     codes = list(dict.fromkeys(mode.cells))
     if survivors:
         meanings = _by_choice(mode, codes, survivors)
-    elif any(is_missing(code) or _word(code) == "s" for code in codes):
-        code = _BLANK if any(map(is_missing, codes)) else "S"
+    elif unclear := [code for code in codes if is_missing(code) or _word(code) in ("s", "0")]:
+        code = _BLANK if any(map(is_missing, codes)) else as_text(unclear[0])
         raise wrong_value(
             f'{mode.table} needs a column "status": a row without a mode may be a survivor, or an '
             f"unknown cause. If it is a survivor, choose survivor={code} in columns"
         )
     else:
-        words = _SURVIVED - {"c", "r", "right"}
+        words = _SURVIVED - {"c", "p", "r", "right"}
         meanings = {code: SURVIVED if _word(code) in words else EXACT for code in codes}
     if not (marks := [as_text(code) or _BLANK for code in codes if meanings[code] == SURVIVED]):
         return None
@@ -101,8 +124,9 @@ def check_no_hidden_status(columns: list[Column]) -> None:
         words = _words_in(column)
         spelled = {word for text in words for word in text.split()} if is_remark(column) else words
         if (
-            spelled & (_FAILED | _SURVIVED) - {"c", "f", "r", "s"}
+            spelled & (_FAILED | _SURVIVED) - {"c", "f", "p", "r", "s"}
             or "s" in words
+            or any(map(_NO_FAILURE.fullmatch, words))
             or (words - {""} and words <= _YES | _NO | _FAILED | _SURVIVED | {"", "x"})
         ):
             raise wrong_value(
@@ -112,11 +136,13 @@ def check_no_hidden_status(columns: list[Column]) -> None:
 
 
 def _has_only_codes(column: Column) -> bool:
-    return set(map(_word, column.values)) <= _FAILED | _SURVIVED
+    return all(map(is_outcome, column.values))
 
 
 def _word(cell: Cell) -> str:
     word = unicodedata.normalize("NFKC", as_text(cell)).strip().lower().rstrip(".")
+    if _NO_FAILURE.fullmatch(word):
+        return "survived"
     return re.sub("(?<=.)(?<!un)[- _]?censor(ed|ing)?$", "", word)
 
 
