@@ -197,3 +197,23 @@ def test_a_column_of_units_of_measure_tells_dbm():
 def test_a_row_of_temperatures_belongs_to_the_units():
     read = udfs.READ_AGEING(table("hours,a,b|Temp (C),85,105|0,5,5.1|500,4.9,no light"))
     assert [row[3:5] for row in read[1:5]] == [["ok", 85], ["ok", 85], ["ok", 105], ["dead", 105]]
+
+
+@pytest.mark.parametrize(
+    ("header", "start", "step"),
+    [("Iop (mA)", 50, 1), ("change", 0, 0.02), ("change (%)", 0, 2), ("change (%)", 0, 0.02)],
+)
+def test_a_limit_in_percent_is_a_share_of_the_start(header, start, step):
+    rows = [["a", 100 * k, start + step * k] for k in range(4)]
+    found = udfs.DEGRADATION_LIVES([["SN", "hours", header], *rows], "20%", "paths", False, "line")
+    assert found[1][1] == pytest.approx(1000)
+
+
+def test_read_points_across_keep_the_mode_of_their_row():
+    read = udfs.READ_LIVES(table("Qty,168 h,500 h,Failure mode|20,2,1,COD|30,4,0,DLD"))
+    assert [row[3:5] for row in read if row[2] == "failed"] == [[2, "COD"], [1, "COD"], [4, "DLD"]]
+
+
+def test_a_summary_row_under_a_log_of_parameters():
+    text = "hours,parameter,value|0,Po,5|0,Ith,1|500,Po,4.9|500,Ith,1.1|Mean,Po,4.95"
+    assert readings(text) == [[0, 5, 1, "ok"], [500, 4.9, 1.1, "ok"]]

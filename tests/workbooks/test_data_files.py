@@ -126,3 +126,19 @@ def test_choices_from_the_command_line(tmp_path):
     )
     xlrel("recalc", own, *choice)
     assert values(own)["A1"] == pytest.approx(100 / 3)
+
+
+def test_files_named_for_weeks_beside_a_readme(tmp_path):
+    for week in (0, 1, 2):
+        (tmp_path / f"week{week}.csv").write_text(f"SN,power\na,{9 - week}\n")
+    (tmp_path / "README.txt").write_text("Lot 7, as planned\n")
+    found = xlrel("eval", "DEGRADATION_LIVES(data,5)", "--data", tmp_path)
+    assert float(found.stdout.splitlines()[1].split("\t")[1]) == pytest.approx(5)
+    assert "README.txt: passed over" in found.stderr
+
+
+def test_files_of_lives_named_for_their_ovens(tmp_path):
+    for name in ("85C", "125C"):
+        (tmp_path / f"{name}.csv").write_text("hours\n400\n")
+    lines = xlrel("eval", "READ_LIVES(data)", "--data", tmp_path).stdout.splitlines()
+    assert [line.split("\t")[-2] for line in lines[1:3]] == ["125", "85"]

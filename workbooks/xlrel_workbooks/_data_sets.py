@@ -10,6 +10,7 @@ from xlrel_workbooks._data_files import check_size, read_data_file
 from xlrel_workbooks._errors import Refusal
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
+_REMARKS = ("readme", "notes", "license")
 
 
 def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list[str]]:
@@ -20,7 +21,7 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     if len(paths) == 1 and not paths[0].is_dir():
         return read_data_file(paths[0], sheet_name), []
     found = [own for path in paths for own in (_listed(path) if path.is_dir() else [path])]
-    passed = {own for own in found if own.suffix.lower() not in _SUFFIXES} - set(paths)
+    passed = {own for own in found if not _may_hold_data(own)} - set(paths)
     files = list({own.resolve(): own for own in found if own not in passed}.values())
     if not files:
         raise Refusal(f"there is no data file ({', '.join(_SUFFIXES)}) in {paths[0]}")
@@ -41,6 +42,10 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     table: Grid = [[headers[key] for key in keys]]
     table += [[record.get(key) for key in keys] for record in records]
     return table, [f"{own}: passed over, since it is no data file" for own in sorted(passed)]
+
+
+def _may_hold_data(file: Path) -> bool:
+    return file.suffix.lower() in _SUFFIXES and file.stem.lower() not in _REMARKS
 
 
 def _listed(folder: Path) -> list[Path]:

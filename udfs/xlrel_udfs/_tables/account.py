@@ -85,7 +85,7 @@ class Account:
         return self._chosen.get(role, [])
 
     def choose(self, role: str, columns: list[Column]) -> None:
-        """Pass the user's choice on to columns that were made from the chosen one."""
+        """Hold columns in a role, where they keep the same rows as the others."""
         self._chosen[role] = columns
 
     def every_column(self) -> list[Column]:
@@ -130,6 +130,8 @@ class Account:
         self._harmless += [column.header for column in columns]
 
     def keep_rows(self, indices: Sequence[int]) -> None:
+        if not indices:
+            raise wrong_value(f"{self.name} has no rows of data under its header")
         self.columns = [column.picked(indices) for column in self.columns]
         for own in self._chosen.values():
             own[:] = [column.picked(indices) for column in own]
@@ -170,9 +172,7 @@ class Account:
             else:
                 self.remarks.append(line)
         rows = zip(*(column.cells for column in self.columns), strict=True)
-        if not (filled := [i for i, row in enumerate(rows) if row.count(None) < len(row)]):
-            raise wrong_value(f"{self.name} has no rows under its header")
-        self.keep_rows(filled)
+        self.keep_rows([i for i, row in enumerate(rows) if row.count(None) < len(row)])
 
     def _follow(self, choice: Choice, every: list[Column], roles: Sequence[str]) -> None:
         role, value = choice.role, choice.value

@@ -21,6 +21,7 @@ from xlrel_udfs._tables.table import words_of
 
 CHANGE, LEVEL, DECIBELS = "change", "level", "dB"
 
+_LARGEST_SHARE = 1.5
 _LIMIT = re.compile(
     r"(?:(?P<side>[<>\u2264\u2265])=?|\u00b1|\+/-)?\s*(?P<number>[-+\u2212]?[\d.]+(?:e[-+]?\d+)?)\s*"
     r"(?P<unit>%|dB)?",
@@ -67,13 +68,10 @@ def criterion(
     table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve
 ) -> Criterion:
     """Reduce any limits to one change of one parameter, which every model takes."""
-    if (
-        len(limits) == 1
-        and not limits[0].column
-        and limits[0].kind == CHANGE
-        and not limits[0].side
-    ):
-        return Criterion(table, limits[0].size, relative, curve)
+    first = limits[0]
+    is_bare = len(limits) == 1 and first.kind == CHANGE and not (first.column or first.side)
+    if is_bare and (relative or not first.in_percent or _holds_fractions(table)):
+        return Criterion(table, first.size, relative, curve)
     headers = [table.parameter(limit.column) for limit in limits]
     each = [
         _as_change(table, header, limit, relative)
@@ -139,6 +137,13 @@ def _limit(name: str, column: str, cell: Cell) -> Limit:
 def _size(limit: Limit, header: str) -> float:
     """Against readings that are in percent themselves, 10% is 10 of them."""
     return limit.size * (100 if limit.in_percent and _is_in_percent(header) else 1)
+
+
+def _holds_fractions(table: DegradationTable) -> bool:
+    """Tell whether the readings are shares already, so that 10% is 0.1 of them."""
+    if _is_in_percent(table.parameter("")):
+        return all(abs(reading) <= _LARGEST_SHARE for p in table.paths for reading in p.readings)
+    return any(path.readings[0] == 0 for path in table.paths)
 
 
 def _is_in_decibels(header: str) -> bool:

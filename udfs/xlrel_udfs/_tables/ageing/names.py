@@ -1,30 +1,26 @@
-"""What the names of files and of units say of the time and of the temperature."""
+"""What the names of files say of the time."""
 
 import re
 from dataclasses import replace
 
 from xlrel_udfs._cells import Cell, as_text, wrong_value
 from xlrel_udfs._tables.table import Column, words_of
-from xlrel_udfs._tables.time_headers import START, in_one_unit, name_and_time
+from xlrel_udfs._tables.time_headers import START, in_one_unit, name_and_time, time_in
 from xlrel_udfs._tables.units import CELSIUS
 
 _DATE = re.compile(r"(20\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
-def temperatures_in(names: list[str]) -> list[Cell] | None:
-    """Return the temperature that every name holds, as `L3 85C` does."""
-    found = {name: CELSIUS.findall(name) for name in set(names)}
-    if any(len(own) != 1 for own in found.values()):
-        return None
-    return [float(found[name][0]) for name in names]
-
-
 def times_in_names(files: Column) -> Column:
     """Return the times of files that are named for their read points."""
     names = {name: CELSIUS.sub("", as_text(name)) for name in dict.fromkeys(files.cells)}
     starts = {name for name, text in names.items() if set(words_of(text)) & START}
-    with_units = {name: name_and_time(text) for name, text in names.items() if name not in starts}
+    with_units = {
+        name: name_and_time(text) or _counted_periods(text)
+        for name, text in names.items()
+        if name not in starts
+    }
     times: dict[Cell, Cell]
     if all(with_units.values()):
         hours, unit = in_one_unit({name: own[1] for name, own in with_units.items() if own})
@@ -40,6 +36,12 @@ def times_in_names(files: Column) -> Column:
         )
         times, header = {**numbers, **dict.fromkeys(starts, 0.0)}, "names of the files"
     return replace(files, header=header, cells=tuple(times[name] for name in files.cells))
+
+
+def _counted_periods(text: str) -> tuple[str, tuple[float, str]] | None:
+    """Return the time of a name such as `week2`; a bare number may only count the files."""
+    time = time_in(text.strip(" _-"))
+    return ("", time) if time and time[1] else None
 
 
 def _changing_numbers(names: dict[Cell, str], files: Column) -> dict[Cell, float]:

@@ -12,11 +12,12 @@ from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import fates, layouts, unit_column
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
-from xlrel_udfs._tables.ageing.names import temperatures_in, times_in_names
+from xlrel_udfs._tables.ageing.names import times_in_names
 from xlrel_udfs._tables.ageing.quantities import names_parameters
 from xlrel_udfs._tables.ageing.split_headers import headers_as_times
 from xlrel_udfs._tables.ageing.table import DegradationTable, retimed
 from xlrel_udfs._tables.choices import Choice
+from xlrel_udfs._tables.named_levels import add_named_temperatures
 from xlrel_udfs._tables.summaries import is_summary_label, statistics_among, summaries_among
 from xlrel_udfs._tables.table import Column, read_columns, words_of
 from xlrel_udfs._tables.time_headers import with_labels_as_times
@@ -53,7 +54,7 @@ def read_degradation_table(
         raise wrong_value(f"{name} has too few columns: {FORMS}")
     long, from_dates = _plain_form(account) if account.is_plain else _in_long_form(account)
     if not account.is_plain:
-        _add_named_temperatures(account, long)
+        add_named_temperatures(account, replace(long.time, cells=tuple(long.labels)))
     rows: dict[str, list[int]] = defaultdict(list)
     for index, label in enumerate(long.labels):
         rows[label].append(index)
@@ -90,6 +91,7 @@ def read_degradation_table(
 def _in_long_form(account: Account) -> tuple[Long, bool]:
     """Also tell whether the times are hours from some date."""
     names = _take_parameter(account)
+    account.choose("parameter", [names] if names else [])
     unit = unit_column.by_header(account)
     if not (unit or names or account.chosen("time")) and (long := layouts.from_pairs(account)):
         return long, False
@@ -102,18 +104,15 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
         time = None
     if time is None and by_header and (unit := unit or unit_column.numbering(account)):
         unit = unit_column.qualified(account, unit, names)
-        if names:
-            account.columns.append(names)
-        long = layouts.from_rows(account, unit, repeats=bool(names))
-        return layouts.by_parameter(long, account.columns.pop()) if names else long, False
+        return _by_parameter(account, layouts.from_rows(account, unit, repeats=bool(names))), False
     if time is None and files and (unit := unit or unit_column.numbering(account)):
         time = times_in_names(files)
-    if time is None and unit:
+    if time is None and (unit or not account.columns):
         raise wrong_value(f"{account.name} has no time column: in columns, choose time=HEADER")
     time = time or _first_as_time(account.columns)
     account.use("time", time)
     time = _without_summary_rows(account, time) if unit is None else time
-    time = with_labels_as_times(time)
+    time, names = with_labels_as_times(time), names and account.chosen("parameter")[0]
     unit = unit or unit_column.by_values(account, time, names)
     unit = unit and unit_column.qualified(account, unit, time, names)
     hours = _as_hours(account, time)
@@ -126,7 +125,12 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
         long = _in_hours_if_logged(account, layouts.from_long(account, labels, time, time_unit))
     else:
         long = layouts.from_wide(account, time, time_unit)
-    return layouts.by_parameter(long, names) if names else long, bool(hours)
+    return _by_parameter(account, long), bool(hours)
+
+
+def _by_parameter(account: Account, long: Long) -> Long:
+    names = account.chosen("parameter")
+    return layouts.by_parameter(long, names[0]) if names else long
 
 
 def _take_parameter(account: Account) -> Column | None:
@@ -220,17 +224,6 @@ def _in_hours_if_logged(account: Account, long: Long) -> Long:
     account.remarks.append(f'Times in "{long.time_unit}" were converted to hours.')
     times = long.time.numbers() * hours
     return replace(long, time=replace(long.time, cells=tuple(times.tolist())), time_unit="h")
-
-
-def _add_named_temperatures(account: Account, long: Long) -> None:
-    if any(map(headers.is_temperature, account.columns)):
-        return
-    files = [c.labels() for c in account.columns if c.header == leftovers.FILE]
-    for names in (long.labels, *files):
-        if levels := temperatures_in(names):
-            header = "temperature in the names (C)"
-            account.columns.append(replace(long.time, header=header, cells=tuple(levels)))
-            return
 
 
 def _points(time: Column, reading: Column, rows: dict[str, list[int]]) -> dict[str, _Points]:

@@ -22,6 +22,8 @@ def by_header(account: Account) -> Column | None:
 
 def numbering(account: Account) -> Column | None:
     """Where the times are elsewhere, a first column of labels or of numbering names the units."""
+    if not account.columns:
+        return None
     first = account.columns[0]
     labels = not first.has_numbers() or headers.is_numbering(first) or first.counts_rows
     if first.header == leftovers.FILE or not labels or not may_be_a_reading(first):

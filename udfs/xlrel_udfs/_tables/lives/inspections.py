@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NoReturn
 
 import numpy as np
@@ -66,7 +67,11 @@ class Inspections:
                 failed, leaving = histories[index].failed, histories[index].leaving
                 starts = np.append(0, cell.times[:-1])
             else:
-                failed, leaving, starts = cell.failed, cell.on_test - cell.failed, 0 * cell.times
+                failed, leaving, starts = (
+                    cell.failed,
+                    cell.on_test - cell.failed,
+                    np.zeros_like(cell.times),
+                )
             if not (leaving >= 0).all():
                 raise self._failed.fault(
                     cell.rows[int((leaving >= 0).argmin())], "it exceeds the units"
@@ -93,7 +98,8 @@ class Inspections:
         readings = []
         for cumulative in (False, True) if self._cumulative is None else (self._cumulative,):
             for counted in (_BEFORE, _AT_THE_START, _AFTER):
-                found = [own for cell in cells if (own := _history(cell, cumulative, counted))]
+                tried = (_history(cell, cumulative, counted) for cell in cells)
+                found = list(filter(None, takewhile(bool, tried)))
                 unlisted = sum(own.unlisted for own in found)
                 if len(found) == len(cells) and not (unlisted and counted == _AFTER):
                     readings.append(_Reading(cumulative, counted, found, unlisted))

@@ -118,6 +118,8 @@ def _are_two_lists(account: Account, failures: list[Column], survivors: list[Col
     if not listed.is_whole or rows.is_life(listed):
         return bool(failures or ragged or rows.is_life(listed))
     # Whole numbers that are small beside the times may count the units that left at each.
+    if not firsts[0].values:
+        return bool(failures)
     times = firsts[0].numbers(np.nan)
     if 0 not in listed.values and np.nanmax(listed.numbers(np.nan)) > np.nanmedian(times) / 5:
         return bool(failures or ragged)

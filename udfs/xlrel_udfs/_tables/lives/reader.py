@@ -1,7 +1,7 @@
 """The one way from a range of cells to a life table."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from xlrel_udfs._tables.lives.rows import Rows
 from xlrel_udfs._tables.lives.status import is_outcome
 from xlrel_udfs._tables.lives.table import PLAIN_ROLES, LifeTable
 from xlrel_udfs._tables.lives.turning import upright_columns
+from xlrel_udfs._tables.named_levels import add_named_temperatures
 from xlrel_udfs._tables.summaries import summaries_among, surely_sums_up
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import common_unit
@@ -41,11 +42,14 @@ def read_life_table(name: str, grid: Grid, choices: Sequence[Choice] = ()) -> Li
         return _from_plain_form(account)
     _drop_summary_rows(account)
     _split_ranges(account)
+    add_named_temperatures(account)
     _refuse_right_truncation(account)
     entry = account.take("entry", _is_entry)
     mode = account.take("mode", lambda column: column.mentions(_MODE))
+    account.choose("mode", [mode] if mode else [])
     found = None if entry else lists.read_lists(account) or read_points.read_points(account)
     found = found or rows.read_rows(account, mode)
+    mode = mode and account.chosen("mode")[0]
     return _table(account, found, entry, mode, account.take("lot", headers.is_lot))
 
 
@@ -99,8 +103,10 @@ def _is_entry(column: Column) -> bool:
 
 def _refuse_right_truncation(account: Account) -> None:
     for column in account.columns:
-        says_right = "right" in {*column.words, *(as_text(cell).lower() for cell in column.values)}
-        if column.values and (column.header == "tr" or (column.mentions(_ENTRY) and says_right)):
+        words = chain(column.words, (as_text(cell).lower() for cell in column.values))
+        if column.values and (
+            column.header == "tr" or (column.mentions(_ENTRY) and "right" in words)
+        ):
             raise wrong_value(
                 f'"{column.header}" of {account.name} holds a right truncation, which xlrel does '
                 f"not fit; if it does not, choose ignore={column.header} in columns"
