@@ -2,22 +2,21 @@
 
 import multiprocessing
 import re
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 
 import pytest
 
 import xlrel_udfs
-from tests.support import windows
-from tests.support.books import vba_modules, write_book, xlrel
-from tests.support.windows import COM_ERROR_BASE, MISSING
+from tests.support import vba_host, windows
+from tests.support.books import values, write_book, xlrel
+from tests.support.calls import NUM, VALUE, from_a_colleague, headless, project, variations
 from xlrel_udfs import CellError, _excel
-from xlrel_udfs._cells import ERROR_NUMBERS
 from xlrel_udfs._registry import FUNCTIONS
-from xlrel_workbooks._eval import evaluate
-from xlrel_workbooks._formulas.syntax import parse
 
-NUM, VALUE = COM_ERROR_BASE + 2036, COM_ERROR_BASE + 2015
+MACHINE = windows.StandIn()
+PLAIN_CALL = [("MTTF", (2.0, 1.0, "A", 1.0, 0.0, 0.0))]
 
 
 @pytest.fixture(scope="module")
@@ -28,74 +27,26 @@ def on_windows():
         yield lambda function, *arguments: pool.submit(function, *arguments).result()
 
 
-@pytest.fixture(scope="module", params=["add-in", "workbook"])
-def modules(request, tmp_path_factory):
+def on_drive_c(file):
+    (name,) = (name for name in file.sheets if name.endswith(".conf"))
+    return file._replace(sheets={name: [["Interpreter_Win", r"C:\Python\python.exe"]]})
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("vba")
-    if request.param == "add-in":
-        xlrel("install", "--dir", folder)
-    else:
-        xlrel("register", write_book(folder / "book.xlsx", {}))
-    found = vba_modules(next(folder.glob("*.xl?m")))
-    return {name: found[name] for name in ("xlrel", "xlwings_udfs")}
+    xlrel("install", "--dir", folder)
+    xlrel("register", write_book(folder / "book.xlsx", {}))
+    names = {"add-in": "xlrel.xlam", "workbook": "book.xlsm"}
+    return {kind: on_drive_c(project(folder / name)) for kind, name in names.items()}
 
 
-def example_arguments(function):
-    """Return the arguments of a function's example, as ranges."""
-    text = function.full_example[len(function.name) + 2 : -1]
-    pieces, start = [], 0
-    for comma in [*re.finditer(",", text), None]:
-        piece = text[start : comma and comma.start()]
-        if (
-            piece.count("(") == piece.count(")")
-            and piece.count("{") == piece.count("}")
-            and piece.count('"') % 2 == 0
-        ):
-            pieces.append(evaluate(piece, None) if piece else [[None]])
-            start = comma and comma.end()
-    assert len(pieces) == len(parse(function.full_example[1:]).arguments)
-    return pieces
+@pytest.fixture(scope="module", params=["add-in", "workbook"])
+def file(request, files):
+    return files[request.param]
 
 
-def as_com(rows):
-    return [
-        [COM_ERROR_BASE + ERROR_NUMBERS[c.code] if isinstance(c, CellError) else c for c in row]
-        for row in rows
-    ]
-
-
-def headless(name, arguments):
-    try:
-        result = getattr(xlrel_udfs, name)(*(None if a == MISSING else a for a in arguments))
-    except CellError as error:
-        result = error
-    return as_com(result if isinstance(result, list) else [[result]])
-
-
-def variations(function):
-    """Yield the example with each argument in turn in every form that a cell can give it."""
-    example = list(map(as_com, example_arguments(function)))
-    yield example
-    yield [
-        rows[0][0] if len(rows) == len(rows[0]) == 1 else tuple(map(tuple, rows))
-        for rows in example
-    ]
-    for index, rows in enumerate(example):
-        cell = rows[0][0]
-        forms = [
-            None if function.arguments[index].required else MISSING,
-            [[None]],
-            [[cell, cell]],
-            [[cell], ["?"]],
-            [[cell, None], [NUM, cell]],
-            (cell, cell),
-        ]
-        for form in forms:
-            yield [*example[:index], form, *example[index + 1 :]]
-    for number in ERROR_NUMBERS.values():
-        yield [[[COM_ERROR_BASE + number]], *example[1:]]
-
-
-def test_every_function_gives_the_headless_result(on_windows, modules, request):
+def test_every_function_gives_the_headless_result(on_windows, file, request):
     # Both hold the same wrappers, so one of them is spared the odd forms.
     most = 2 if "workbook" in request.node.callspec.id else None
     calls = [
@@ -104,17 +55,19 @@ def test_every_function_gives_the_headless_result(on_windows, modules, request):
         if name != "XLREL_WHY"
         for arguments in islice(variations(f), most)
     ]
-    for call, cells in zip(calls, on_windows(windows.run_plainly, modules, calls), strict=True):
+    for call, cells in zip(
+        calls, on_windows(vba_host.run_plainly, MACHINE, file, calls), strict=True
+    ):
         expected = headless(*call)
         assert cells == expected, call
 
 
-def test_why_remembers_the_cause_of_each_cell(on_windows, modules):
+def test_why_remembers_the_cause_of_each_cell(on_windows, file):
     calls = [
         ("MTTF", (0.0, 1.0, "A")),
         ("MTTF", ([[1.0], [2.5]], 1.0, [["A", "D"]], 1.0, 0.0, 0.0)),
     ]
-    single, grid = on_windows(windows.run_formulas, modules, calls)
+    single, grid = on_windows(vba_host.run_formulas, MACHINE, file, calls)
     assert single == ([[NUM]], [["m must be a whole number from 1 to 128, not 0"]])
     assert grid[0] == [[1, VALUE], [NUM, VALUE]]
     assert [[cause[-7:] for cause in row] for row in grid[1]] == [
@@ -123,18 +76,18 @@ def test_why_remembers_the_cause_of_each_cell(on_windows, modules):
     ]
 
 
-def test_a_broken_set_up_is_an_error_and_never_text(on_windows, modules):
-    ((cells, why),) = on_windows(windows.run_formulas, modules, [("MTTF", (1.0, 1.0, "A"))], False)
+def test_a_broken_set_up_is_an_error_and_never_text(on_windows, file):
+    ((cells, why),) = on_windows(vba_host.run_formulas, windows.WithoutPython(), file, PLAIN_CALL)
     assert cells == [[VALUE]]
-    assert "run xlrel doctor. Could not activate" in why[0][0]
+    assert re.search("run xlrel doctor.*did not start. Could not activate", why[0][0])
 
 
-def test_one_wrapper_and_one_wizard_entry_for_each_function(on_windows, modules):
-    assert sorted(re.findall(r"^Function (\w+)", modules["xlwings_udfs"], re.M)) == sorted(
+def test_one_wrapper_and_one_wizard_entry_for_each_function(on_windows, file):
+    assert sorted(re.findall(r"^Function (\w+)", file.modules["xlwings_udfs"], re.M)) == sorted(
         FUNCTIONS
     )
-    assert max(len(line) for source in modules.values() for line in source.splitlines()) < 1024
-    assert on_windows(windows.wizard_entries, modules) == [
+    assert max(len(line) for source in file.modules.values() for line in source.splitlines()) < 1024
+    assert on_windows(vba_host.wizard_entries, MACHINE, file._replace(name="it's.xlam")) == [
         {
             "macro": f"'it''s.xlam'!{name}",
             "description": function.summary,
@@ -148,3 +101,42 @@ def test_one_wrapper_and_one_wizard_entry_for_each_function(on_windows, modules)
 def test_lite_gets_bare_error_codes():
     rows = [[1.0, CellError("#NUM!", "cause")]]
     assert _excel._ErrorsAsText.write_value(rows, {"runtime": "1.4"}) == [[1.0, "#NUM!"]]
+
+
+def test_lite_gets_a_single_error_returned(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "emscripten")
+    result = xlrel_udfs.MTTF(0, 1, "A")
+    assert _excel._ErrorsAsText.write_value(result, {"runtime": "1.4"}) == "#NUM!"
+
+
+def test_calls_that_lite_stored_are_recalculated(tmp_path):
+    book = write_book(tmp_path / "b.xlsx", {"A1": '=_xldudf_MTTF(2,1,"A",1,0,0)'})
+    xlrel("recalc", book)
+    assert values(book)["A1"] == pytest.approx(2)  # Two unit exponential lives, one after another.
+
+
+def test_a_colleagues_workbook_borrows_the_add_ins_python(on_windows, files):
+    theirs = from_a_colleague(files["workbook"])
+    run = vba_host.run_formulas, MACHINE, theirs, PLAIN_CALL
+    assert on_windows(*run, files["add-in"]) == [([[2]], [[""]])]
+    ((cells, why),) = on_windows(*run)
+    assert cells == [[VALUE]]
+    assert re.search("xlrel install.*xlrel register.*Colleague", why[0][0])
+
+
+def test_no_workbook_has_a_say_in_what_is_started(on_windows, files):
+    sheets = {name: [["Interpreter_Win", "calc.exe"]] for name in ("xlrel.conf", "xlwings.conf")}
+    active = [None, vba_host.Project(r"C:\cost $(2024).xlsx", {}, sheets)]
+    _, commands = on_windows(vba_host.run_from, MACHINE, files["add-in"], active)
+    assert commands[0] == commands[1]
+    assert commands[0].startswith(r'"C:\Python\python.exe" -P ')
+
+
+def test_a_long_text_spoils_only_its_own_cell():
+    short = xlrel_udfs.LIFE_WEIBULL(1000, 2)
+    long = short
+    while len(long) <= 255:
+        long = xlrel_udfs.LIFE_SERIES([long, xlrel_udfs.LIFE_WEIBULL(len(long) / 7, 4 / 3)])
+    (fine,), (error,) = xlrel_udfs.LIFE_SCALE([[short], [long]], 2)
+    assert fine == xlrel_udfs.LIFE_SCALE(short, 2)
+    assert (error.code, "255 characters" in error.cause) == ("#VALUE!", True)

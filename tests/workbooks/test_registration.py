@@ -1,5 +1,6 @@
 import sys
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -10,6 +11,7 @@ import xlwings
 from pyopenvba import ExcelFile
 
 from tests.support.books import parts, values, vba_modules, write_book, xlrel
+from tests.support.calls import project
 from tests.support.shared import EXCEL_FILES, shared
 from xlrel_udfs._cells import CellError
 from xlrel_workbooks._addin import install
@@ -37,6 +39,8 @@ def windows(tmp_path, monkeypatch):
     python.parent.mkdir(parents=True)
     (python.parents[1] / f"xlwings64-{xlwings.__version__}.dll").touch()
     monkeypatch.setattr(sys, "executable", str(python))
+    monkeypatch.setattr(xlwings, "__file__", str(python.parents[1] / "Lib/xlwings/__init__.py"))
+    monkeypatch.setattr("importlib.metadata.files", lambda _: [])
     monkeypatch.setattr(install, "is_windows", lambda: True)
     monkeypatch.setattr("subprocess.run", lambda *_, **__: SimpleNamespace(returncode=0))
     monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
@@ -83,7 +87,7 @@ def test_a_colleagues_workbook_is_repointed_and_keeps_their_macros(registered):
     edit_macros(
         registered,
         Theirs=lambda _: "Sub Auto_Open()\r\n    MsgBox 1\r\nEnd Sub\r\n",
-        xlwings=lambda source: source.replace(xlwings.__version__, "0.1.0"),
+        xlrel_python=lambda source: source.replace(xlwings.__version__, "0.1.0"),
         xlwings_udfs=lambda source: (
             source.replace("Function MTTF(", "Function RETIRED(") + THEIR_WRAPPER
         ),
@@ -115,7 +119,7 @@ def test_register_does_not_replace_a_workbook_that_was_not_named(registered):
 def test_install_doctor_and_uninstall(windows):
     assert "Remedy: close Excel and run xlrel install" in xlrel("doctor", status=1).stdout
     xlrel("install")
-    assert 'PROJECT_NAME As String = "xlrel"' in vba_modules(windows.addin)["xlwings"]
+    assert "RunPython" not in "".join(vba_modules(windows.addin).values())
     assert str(windows.python) in parts(windows.addin)["xl/worksheets/sheet1.xml"].decode()
     assert b'name="xlrel.conf"' in parts(windows.addin)["xl/workbook.xml"]
     assert "PROBLEM" not in xlrel("doctor").stdout
@@ -149,23 +153,53 @@ def test_without_desktop_functions_it_says_what_works(monkeypatch, command):
 
 @pytest.mark.parametrize("calculates", [True, False])
 def test_self_test_passes_only_if_the_other_side_calculates(windows, monkeypatch, calculates):
-    def read(_, last):
-        book = Book.open(Path(app.books.open.call_args[0][0]))
+    def opened(path):
+        book = Book.open(Path(path))
         if calculates:
             recalculate(book)
-        cells = book.sheets["test"].values
+        sheets = {s.name: SimpleNamespace(range=partial(read, s)) for s in book.sheets.values()}
+        return SimpleNamespace(sheets=sheets, api=macros)
+
+    def read(sheet, _, last):
+        cells = sheet.values
         rows = [[cells.get((r + 1, c + 1)) for c in range(last[1])] for r in range(last[0])]
         rows = [
             [cell.code if isinstance(cell, CellError) else cell for cell in row] for row in rows
         ]
         return SimpleNamespace(options=lambda **_: SimpleNamespace(value=rows))
 
-    app = mock.MagicMock()
-    app.books.open.return_value.sheets.__getitem__.return_value.range = read
+    app, macros = mock.MagicMock(), mock.Mock()
+    app.books.open = opened
     monkeypatch.setattr(xlwings, "App", lambda **_: nullcontext(app))
     xlrel("install")
     report = xlrel("doctor", "--excel", status=int(not calculates)).stdout
-    assert report.count("equal the headless values" if calculates else '"not calculated"') >= 2
+    assert report.count("equal the headless values" if calculates else '"not calculated"') >= 3
+    # In Microsoft's reference, 1 is xlAutoOpen, and 2 is msoAutomationSecurityByUI.
+    assert macros.RunAutoMacros.call_args_list == [mock.call(1)] * 3
+    assert app.api.AutomationSecurity == 2
+
+
+def test_a_dll_that_pip_put_into_the_users_profile_is_used(windows, tmp_path, monkeypatch):
+    (dll,) = windows.python.parents[1].glob("*.dll")
+    dll = dll.rename(tmp_path / dll.name)
+    recorded = SimpleNamespace(suffix=".dll", locate=lambda: dll)
+    monkeypatch.setattr("importlib.metadata.files", lambda _: [recorded])
+    xlrel("install")
+    xlrel("doctor")
+    assert ["DLL Folder", str(tmp_path)] in project(windows.addin).sheets["xlrel.conf"]
+
+
+@pytest.mark.parametrize("code_names", [["Sheet2"], [None, "Sheet1"], ["Sheet3", None, None]])
+def test_any_code_names_can_be_registered(tmp_path, code_names):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name in code_names:
+        book.create_sheet().sheet_properties.codeName = name
+    book.save(tmp_path / "b.xlsx")
+    xlrel("register", tmp_path / "b.xlsx")
+    found = [s.sheet_properties.codeName for s in openpyxl.load_workbook(tmp_path / "b.xlsm")]
+    assert len(set(found)) == len(code_names) + 1
+    assert set(filter(None, code_names)) <= set(found) <= set(vba_modules(tmp_path / "b.xlsm"))
 
 
 def test_code_that_was_added_to_generated_modules_is_kept(registered):

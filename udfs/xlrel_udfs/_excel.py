@@ -1,6 +1,7 @@
 """The sheet functions as xlwings wants them, for desktop Excel and for xlwings Lite."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,7 @@ from xlwings.conversion import Converter
 
 from xlrel_udfs._cells import FAILURE_MARK, CellError
 from xlrel_udfs._registry import FUNCTIONS, SheetFunction
+from xlrel_udfs._server import as_raised
 
 CATEGORY = "xlrel"
 
@@ -15,7 +17,7 @@ _Decorator = Callable[..., Callable[[Any], Any]]
 
 
 class _ErrorsAsText(Converter):
-    """Spells the errors inside an array in the way that the other side turns into real ones."""
+    """Spells the errors that are returned in the way that the other side turns into real ones."""
 
     @classmethod
     def write_value(cls, value: Any, options: dict[str, Any]) -> Any:
@@ -53,7 +55,13 @@ def _as_python_function(function: SheetFunction) -> Callable[..., Any]:
         if named:
             given = signature.bind_partial(*values, **named).arguments
             values = tuple(given.get(name) for name in signature.parameters)
-        return function(*values)
+        try:
+            return function(*values)
+        except CellError as error:
+            # In Lite, whatever is raised becomes #VALUE!.
+            if sys.platform == "emscripten":
+                return error
+            raise as_raised(error) from None
 
     call.__name__ = call.__qualname__ = function.name
     call.__module__ = "xlrel_udfs"

@@ -10,7 +10,16 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from xlrel import XlrelError
 from xlrel_udfs._arguments import Kind, Single, Whole, refuse_likely_kelvin
-from xlrel_udfs._cells import Cell, CellError, Grid, as_grid, broadcast, shown, wrong_value
+from xlrel_udfs._cells import (
+    LONGEST_ARRAY_TEXT,
+    Cell,
+    CellError,
+    Grid,
+    as_grid,
+    broadcast,
+    shown,
+    wrong_value,
+)
 from xlrel_udfs._examples import EXAMPLE_TABLES
 from xlrel_udfs._naming import check_declaration
 
@@ -126,7 +135,9 @@ class SheetFunction:
             raise wrong_value(
                 f"{arrays[0]} must be a single value, since {self.name} gives a table"
             )
-        return [[_or_error(compute, cells) for cells in row] for row in broadcast(grids)]
+        return [
+            [_for_array(_or_error(compute, cells)) for cells in row] for row in broadcast(grids)
+        ]
 
 
 FUNCTIONS: dict[str, SheetFunction] = {}
@@ -180,9 +191,19 @@ def _or_error(action: Callable[..., Any], *arguments: object) -> Any:
         return error.with_traceback(None)
 
 
+def _for_array(cell: Any) -> Any:
+    """One long text would spoil the whole array in Excel, which counts UTF-16 units."""
+    if isinstance(cell, str) and len(cell.encode("utf-16-le", "replace")) > 2 * LONGEST_ARRAY_TEXT:
+        return wrong_value(
+            f"Excel takes no text of over {LONGEST_ARRAY_TEXT} characters in an array: "
+            "give this result a formula of its own"
+        )
+    return cell
+
+
 def _checked(result: Any) -> Any:
     if isinstance(result, list):
-        return [_checked(item) for item in result]
+        return [_for_array(_checked(item)) for item in result]
     if isinstance(result, float):
         if not math.isfinite(result):
             raise OverflowError

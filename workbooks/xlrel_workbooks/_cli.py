@@ -12,6 +12,7 @@ import xlrel
 from xlrel_udfs._cells import CellError, Grid
 from xlrel_udfs._tables.choices import with_choices
 from xlrel_workbooks._addin import install as addin
+from xlrel_workbooks._addin.bundle import build_bundle
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
 from xlrel_workbooks._addin.self_test import check_in_excel
@@ -249,6 +250,26 @@ def install(folder: Path | None) -> None:
 def uninstall(folder: Path | None) -> None:
     """Remove the Excel add-in."""
     _tell([addin.uninstall(folder)])
+
+
+@main.command()
+@click.argument("out", type=_PATH)
+@click.option(
+    "--python", "python_zip", type=_PATH, required=True, help="python.org's embeddable zip, 64-bit."
+)
+@click.option(
+    "--pin", "pins", multiple=True, metavar="PACKAGE==VERSION", help="Take this very version."
+)
+def bundle(python_zip: Path, out: Path, pins: Sequence[str]) -> None:
+    """Make one zip that installs xlrel on Windows, with a Python of its own.
+
+    pip fetches the packages now; the zip needs no Python, admin rights or internet.
+    """
+    _check_suffix(out, ".zip")
+    if out.resolve() == python_zip.resolve():
+        raise Refusal(f"the bundle would replace {python_zip}: choose another name")
+    replace_file(out, build_bundle(python_zip, pins))
+    _tell([f"Wrote {out}. Unzip it anywhere, and double-click Install.cmd."])
 
 
 @main.command()

@@ -13,21 +13,22 @@ from pathlib import Path
 import xlwings
 
 import xlrel
-from xlrel_workbooks._addin import install, wrappers
+from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._addin import install, policies, wrappers
 from xlrel_workbooks._addin.project import read_modules
 from xlrel_workbooks._addin.settings import (
+    ADDIN_NAME,
     ADDIN_SETTINGS,
     INTERPRETER,
     WORKBOOK_SETTINGS,
+    dll_folders,
     read_setting,
 )
-from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import relationships_part
 
-_VBA_VERSION = re.compile(r'XLWINGS_VERSION As String = "([^"]*)"')
-_PIP = f'"{sys.executable}" -m pip install'
+_VBA_VERSION = re.compile(r'Lib "xlwings64-([^"]*)\.dll"')
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,8 @@ def diagnose(book: Path | None, folder: Path | None) -> Iterator[Finding]:
     yield from _python()
     if install.is_windows():
         yield _pywin32()
-        yield _dll(
-            Path(sys.executable),
-            xlwings.__version__,
-            f"{_PIP} --force-reinstall --no-deps xlwings=={xlwings.__version__}",
-        )
+        yield _dll(xlwings.__version__)
+        yield from (Finding(*block) for block in policies.blocks())
     else:
         yield Finding(
             f"pywin32, the xlwings DLL and the add-in are not needed. {install.WITHOUT_DESKTOP}"
@@ -81,14 +79,19 @@ def _python() -> Iterator[Finding]:
             "from",
             "make a virtual environment in a folder such as C:\\xlrel, and install xlrel there",
         )
+    if "$(" in sys.executable:
+        yield Finding(
+            "This Python's path has $( in it, which xlwings' DLL takes for a variable",
+            "move Python, or rename that folder",
+        )
     # Excel starts Python from another folder and without this shell's variables.
     command = [sys.executable, "-E", "-P", "-c", f"import {wrappers.PYTHON_MODULE}"]
-    started = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    started = subprocess.run(command, input="", capture_output=True, text=True, errors="replace")
     if started.returncode:
         last_line = started.stderr.strip().rpartition("\n")[2]
         yield Finding(
             f"A fresh Python cannot load the functions: {last_line}",
-            f"in xlrel's folder, run {_PIP} .",
+            _reinstall(".", "in xlrel's folder, run "),
         )
     else:
         yield Finding("A fresh Python loads the functions")
@@ -101,22 +104,26 @@ def _pywin32() -> Finding:
     except ImportError as error:
         return Finding(
             f'pywin32 does not load ({error}); Excel says "could not activate Python COM server"',
-            f"{_PIP} --force-reinstall pywin32",
+            _reinstall("--force-reinstall pywin32"),
         )
     return Finding("pywin32 loads")
 
 
-def _dll(interpreter: Path, version: str, remedy: str) -> Finding:
-    """Look where xlwings' VBA looks: beside the interpreter, and one folder up."""
-    found = [
-        dll for folder in interpreter.parents[:2] for dll in sorted(folder.glob("xlwings*-*.dll"))
-    ]
+def _dll(version: str) -> Finding:
+    found = [dll for folder in dll_folders() for dll in sorted(folder.glob("xlwings*-*.dll"))]
     if matching := [str(dll) for dll in found if dll.name.endswith(f"-{version}.dll")]:
         return Finding(f"The DLL of xlwings {version} is in place: {', '.join(matching)}")
     others = f"only {', '.join(dll.name for dll in found)}" if found else "none"
     return Finding(
-        f"The DLL of xlwings {version} is needed beside {interpreter}; there is {others}", remedy
+        f"The DLL of xlwings {version} is needed for {sys.executable}; there is {others}",
+        _reinstall(f"--force-reinstall --no-deps xlwings=={version}") + ", then xlrel install",
     )
+
+
+def _reinstall(arguments: str, where: str = "") -> str:
+    is_bundle = any(Path(sys.executable).parent.glob("python*._pth"))
+    pip = f'{where}"{sys.executable}" -m pip install {arguments}'
+    return "unzip the bundle again" if is_bundle else pip
 
 
 def _addin(folder: Path | None) -> Iterator[Finding]:
@@ -142,7 +149,7 @@ def _workbook(path: Path, book: Book, folder: Path | None) -> Iterator[Finding]:
         yield from _registration(path, book, WORKBOOK_SETTINGS, f'xlrel register "{path}"')
     for link in book.package.relationships(book.part):
         targets = book.package.parts.get(relationships_part(link.part), b"")
-        if link.kind == "externalLink" and install.ADDIN_NAME.encode() in targets.lower():
+        if link.kind == "externalLink" and ADDIN_NAME.encode() in targets.lower():
             yield Finding(
                 f"{path} calls the add-in by a path. If Excel shows that path in the formulas, "
                 "point it at your own add-in with Data > Edit Links > Change Source"
@@ -157,7 +164,9 @@ def _workbook(path: Path, book: Book, folder: Path | None) -> Iterator[Finding]:
 def _registration(path: Path, book: Book, settings_name: str, remedy: str) -> Iterator[Finding]:
     modules = read_modules(book)
     source = modules.get(wrappers.WRAPPER_MODULE, "")
-    version = _VBA_VERSION.search(modules.get(XLWINGS_MODULE, ""))
+    version = _VBA_VERSION.search(
+        modules.get(wrappers.CONNECTION_MODULE) or modules.get(wrappers.XLWINGS_MODULE, "")
+    )
     if not version or wrappers.PYTHON_MODULE not in wrappers.called_modules(source):
         yield Finding(f"{path} does not have the functions registered", remedy)
         return
@@ -170,7 +179,8 @@ def _registration(path: Path, book: Book, settings_name: str, remedy: str) -> It
             remedy,
         )
     if stale := wrappers.outdated_functions(source):
-        yield Finding(f"{path} has no current wrapper for {', '.join(stale)}", remedy)
+        which = "any function" if len(stale) == len(FUNCTIONS) else ", ".join(stale)
+        yield Finding(f"{path} has no current wrapper for {which}", remedy)
     else:
         yield Finding(f"{path} has a current wrapper for every function")
     sheet = book.sheets.get(settings_name)

@@ -5,7 +5,6 @@ Option Explicit
 Option Private Module
 
 Private Const MARK As String = "$mark"
-Private Const RAISED As String = "CellError: "
 
 Private causes As Collection
 
@@ -31,19 +30,9 @@ Public Function XlrelResult(ByVal result As Variant) As Variant
     XlrelResult = result
 End Function
 
-' A call has raised. Our own failure ends the traceback; anything else is a fault of the set-up.
-Public Function XlrelFailure(ByVal description As String) As Variant
-    Dim lines As Variant, i As Long, start As Long, failure As String
-    lines = Split(Replace(description, vbCr, ""), vbLf)
-    For i = LBound(lines) To UBound(lines)
-        If Trim$(lines(i)) <> "" Then failure = Trim$(lines(i))
-    Next i
-    start = InStr(failure, RAISED & "#")
-    If start > 0 Then failure = Mid$(failure, start + Len(RAISED))
-    If Left$(failure, 1) <> "#" Then
-        If InStr(description, "Traceback") = 0 Then failure = Join(lines, " ")
-        failure = "#VALUE! Python did not answer; run xlrel doctor. " & failure
-    End If
+' A call has raised. Our own failures start with their code; anything else is a fault of the set-up.
+Public Function XlrelFailure(ByVal failure As String) As Variant
+    If Left$(failure, 1) <> "#" Then failure = "#VALUE! " & XlrelOffline(failure)
     XlrelFailure = XlrelError(failure, 0, 0)
 End Function
 
@@ -71,6 +60,7 @@ End Function
 
 ' XLREL_WHY matters most when Python cannot start, so then it answers from here.
 Public Function XlrelOffline(ByVal description As String) As String
+    description = Replace(Replace(description, vbCr, ""), vbLf, " ")
     XlrelOffline = Left$("Python did not answer; run xlrel doctor. " & description, 255)
 End Function
 

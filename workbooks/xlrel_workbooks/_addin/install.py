@@ -5,16 +5,19 @@ import sys
 from importlib import resources
 from pathlib import Path
 
-from xlrel_workbooks._addin import wrappers
+from xlrel_workbooks._addin import ribbon, wrappers
 from xlrel_workbooks._addin.project import read_modules, write_modules
-from xlrel_workbooks._addin.settings import ADDIN_SETTINGS, point_at_this_python
-from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
+from xlrel_workbooks._addin.settings import (
+    ADDIN_NAME,
+    ADDIN_SETTINGS,
+    connection_source,
+    point_at_this_python,
+)
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._files import read_file, replace_file
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
 
-ADDIN_NAME = "xlrel.xlam"
 WITHOUT_DESKTOP = (
     "Desktop Excel calls Python functions only on Windows. Here xlrel new, recalc and eval work "
     "without Excel, and Excel for Mac and the web take the functions through xlwings Lite "
@@ -36,21 +39,24 @@ def addin_path(folder: Path | None) -> Path:
 
 
 def build_addin() -> bytes:
-    """Return xlwings' own Excel-saved add-in, with our VBA and settings."""
+    """Return xlwings' own Excel-saved add-in, with our VBA, ribbon and settings.
+
+    Its own VBA goes, since that lets the active workbook choose the program to start.
+    """
     package = Package(
         resources.files("xlwings").joinpath("quickstart_addin.xlam").read_bytes(), ADDIN_NAME
     )
     blank = Book(package)
     blank.root.find("{*}sheets/{*}sheet").set("name", ADDIN_SETTINGS)
     package.put_xml(blank.part, blank.root)
+    ribbon.add_tab(package)
     book = point_at_this_python(Book(package), ADDIN_SETTINGS, [], needs_own_folder=False)
-    stock = wrappers.xlwings_source("xlwings_custom_addin.bas")
-    project_name = ADDIN_SETTINGS.removesuffix(".conf")
     modules = {
-        "Module1": None,
-        XLWINGS_MODULE: stock.replace('As String = "myaddin"', f'As String = "{project_name}"'),
+        **dict.fromkeys(("Module1", "Dictionary", wrappers.XLWINGS_MODULE)),
         wrappers.HELPER_MODULE: wrappers.helper_source(),
-        wrappers.WRAPPER_MODULE: wrappers.wrapper_source(ADDIN_NAME),
+        wrappers.CONNECTION_MODULE: connection_source(ADDIN_SETTINGS),
+        wrappers.WRAPPER_MODULE: wrappers.wrapper_source(),
+        ribbon.VBA_MODULE: ribbon.vba_source(),
     }
     return write_modules(book.to_bytes(), ADDIN_NAME, modules)
 

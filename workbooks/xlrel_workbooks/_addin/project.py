@@ -3,12 +3,13 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.package import Package
+from xlrel_workbooks._xlsx.package import RELATIONSHIPS, Package, child
 
 
 @contextmanager
@@ -34,6 +35,24 @@ def read_modules(book: Book) -> dict[str, str]:
     with _opened(book.to_bytes(), book.package.name) as (file, _):
         modules = file.vba_modules()
     return {module.lower(): source.replace("\r\n", "\n") for module, source in modules.items()}
+
+
+def with_free_code_names(book: Book) -> Book:
+    """Name in VBA each sheet whose place, as in Sheet2, is already the name of another."""
+    package = Package(book.to_bytes(), book.package.name)
+    links = {link.id: link.part for link in package.relationships(book.part)}
+    entries = book.root.iterfind("{*}sheets/{*}sheet")
+    parts = [links.get(entry.get(f"{{{RELATIONSHIPS}}}id"), "") for entry in entries]
+    roots = {part: package.xml(part) for part in parts if part in package.parts}
+    named = {part: root.find("{*}sheetPr[@codeName]") for part, root in roots.items()}
+    taken = {tag.get("codeName").lower() for tag in named.values() if tag is not None}
+    free = (f"Sheet{number}" for number in count(len(parts) + 1) if f"sheet{number}" not in taken)
+    for place, (part, root) in enumerate(roots.items(), 1):
+        if named[part] is None and {f"sheet{place}", f"chart{place}"} & taken:
+            tag = root.find("{*}sheetPr")
+            (child(root, "sheetPr", 0) if tag is None else tag).set("codeName", next(free))
+            package.put_xml(part, root)
+    return Book(package)
 
 
 def write_modules(content: bytes, name: str, modules: dict[str, str | None]) -> bytes:

@@ -4,8 +4,12 @@ import re
 
 from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._addin import wrappers
-from xlrel_workbooks._addin.project import read_modules, write_modules
-from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS, point_at_this_python
+from xlrel_workbooks._addin.project import read_modules, with_free_code_names, write_modules
+from xlrel_workbooks._addin.settings import (
+    WORKBOOK_SETTINGS,
+    connection_source,
+    point_at_this_python,
+)
 from xlrel_workbooks._addin.vba_text import declared, procedures, public_names
 from xlrel_workbooks._addin.wrappers import XLWINGS_MODULE
 from xlrel_workbooks._errors import Refusal
@@ -28,7 +32,7 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     theirs = {
         m: source
         for m, source in present.items()
-        if m not in (XLWINGS_MODULE, wrappers.HELPER_MODULE)
+        if m not in (XLWINGS_MODULE, wrappers.HELPER_MODULE, wrappers.CONNECTION_MODULE)
     }
     theirs[wrappers.WRAPPER_MODULE] = foreign
     values, macros = _added_to_xlwings(present.get(XLWINGS_MODULE, ""), stock, theirs)
@@ -43,13 +47,16 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     on_open = not opening
 
     book.package.set_type(book.part, _MACRO_WORKBOOK_TYPE)
+    if not present:
+        book = with_free_code_names(book)
     book = point_at_this_python(
         book, WORKBOOK_SETTINGS, wrappers.called_modules(foreign), needs_own_folder=bool(present)
     )
     wanted = {
         XLWINGS_MODULE: stock,
         wrappers.HELPER_MODULE: wrappers.helper_source(),
-        wrappers.WRAPPER_MODULE: wrappers.wrapper_source("book.xlsm", on_open, previous),
+        wrappers.CONNECTION_MODULE: connection_source(WORKBOOK_SETTINGS),
+        wrappers.WRAPPER_MODULE: wrappers.wrapper_source(on_open, previous),
     }
     changes: dict[str, str | None] = {
         module: source for module, source in wanted.items() if present.get(module) != source
@@ -87,9 +94,9 @@ def _words(source: str) -> set[str]:
 
 
 def _check_helper_name_is_free(name: str, present: dict[str, str]) -> None:
-    source = present.get(wrappers.HELPER_MODULE)
-    if source is not None and not wrappers.is_our_helper(source):
-        raise Refusal(f"{name} has its own VBA module called {wrappers.HELPER_MODULE}: rename it")
+    for module in (wrappers.HELPER_MODULE, wrappers.CONNECTION_MODULE):
+        if module in present and not wrappers.is_our_helper(present[module]):
+            raise Refusal(f"{name} has its own VBA module called {module}: rename it")
 
 
 def _check_names(name: str, modules: dict[str, str], xlwings_names: set[str]) -> None:

@@ -1,6 +1,7 @@
 """A workbook with every function in it, calculated by Excel and compared with our own values."""
 
 import io
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,11 +18,15 @@ from xlrel_workbooks._addin.register import register
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._eval import evaluate
 from xlrel_workbooks._recalc import agree, recalculate
+from xlrel_workbooks._templates import build_template
 from xlrel_workbooks._xlsx.address import Area, Position
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
 
+_Results = dict[str, dict[Position, Cell]]
+
 _SHEET = "Test"
+_AS_THE_TRUST_CENTER_SAYS, _AUTO_OPEN = 2, 1
 _UNCALCULATED = "not calculated"
 # Row 1 holds 4, a blank and 100, and row 2 an error, for these to refer to.
 _RULES = (
@@ -37,7 +42,7 @@ _RULES = (
 )
 
 
-def self_test_book() -> tuple[Book, dict[Position, Cell]]:
+def self_test_book() -> tuple[Book, _Results]:
     """Return the workbook with no results in it, and the results that it should give."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
@@ -48,19 +53,24 @@ def self_test_book() -> tuple[Book, dict[Position, Cell]]:
         for formula in (*_RULES, *(function.full_example for function in FUNCTIONS.values())):
             page.write_dynamic_array_formula(row, 0, row, 0, formula)
             row += len(evaluate(formula, None))
-    book = Book(Package(content.getvalue(), "the self-test"))
+    return _emptied(Book(Package(content.getvalue(), "the self-test")))
+
+
+def _emptied(book: Book) -> tuple[Book, _Results]:
     recalculate(book)
     book = Book(Package(book.to_bytes(), "the self-test"))
-    sheet = book.sheets[_SHEET.lower()]
-    expected = {at: sheet.values[at] for f in sheet.formulas.values() for at in f.area.positions()}
-    # Results left in the file would pass even if Excel calculated nothing.
-    for position in expected:
-        sheet.store(position, _UNCALCULATED, calculated=True)
+    expected = {}
+    for sheet in book.sheets.values():
+        if positions := sheet.calculated():
+            expected[sheet.name] = {at: sheet.values.get(at) for at in sorted(positions)}
+        # Results left in the file would pass even if Excel calculated nothing.
+        for position in positions:
+            sheet.store(position, _UNCALCULATED, calculated=True)
     return book, expected
 
 
 def check_in_excel(folder: Path | None) -> list[Finding]:
-    """Test a registered workbook, and a plain one with the add-in if that is installed."""
+    """Test a registered workbook, and plain ones with the add-in if that is installed."""
     if not install.is_windows():
         raise Refusal(f"--excel needs Excel for Windows. {install.WITHOUT_DESKTOP}")
     book, expected = self_test_book()
@@ -69,37 +79,61 @@ def check_in_excel(folder: Path | None) -> list[Finding]:
         plain, registered = Path(scratch, "self-test.xlsx"), Path(scratch, "self-test.xlsm")
         plain.write_bytes(book.to_bytes())
         registered.write_bytes(register(book)[0])
-        trials = {"a registered workbook": [registered]}
+        findings = [*_trial("a registered workbook", None, registered, expected)]
         if addin.exists():
-            trials["the add-in"] = [addin, plain]
-        return [found for what, files in trials.items() for found in _trial(what, files, expected)]
+            review, figures = _emptied(build_template("review")[0])
+            template = Path(scratch, "review.xlsx")
+            template.write_bytes(review.to_bytes())
+            findings += _trial("the add-in", addin, plain, expected)
+            findings += _trial("a template with the add-in", addin, template, figures)
+        return findings
 
 
-def _trial(what: str, files: list[Path], expected: dict[Position, Cell]) -> Iterator[Finding]:
-    last = tuple(map(max, zip(*expected, strict=True)))
+def _calculated(addin: Path | None, book: Path, expected: _Results) -> dict[str, Any]:
+    # Excel that is started by a program loads no add-ins, allows all macros and runs no Auto_Open.
+    with xlwings.App(visible=False, add_book=False) as app:
+        if addin:
+            app.api.AutomationSecurity = _AS_THE_TRUST_CENTER_SAYS
+            app.books.open(str(addin)).api.RunAutoMacros(_AUTO_OPEN)
+        opened: Any = app.books.open(str(book))
+        if not addin:
+            opened.api.RunAutoMacros(_AUTO_OPEN)
+        app.api.CalculateFull()
+        return {
+            name: opened.sheets[name]
+            .range((1, 1), tuple(map(max, zip(*cells, strict=True))))
+            .options(ndim=2, err_to_str=True)
+            .value
+            for name, cells in expected.items()
+        }
+
+
+def _trial(what: str, addin: Path | None, book: Path, expected: _Results) -> Iterator[Finding]:
     try:
-        # Excel that is started by a program loads no add-ins, so each trial is on its own.
-        with xlwings.App(visible=False, add_book=False) as app:
-            opened: Any = [app.books.open(str(file)) for file in files][-1]
-            app.api.CalculateFull()
-            rows = opened.sheets[_SHEET].range((1, 1), last).options(ndim=2, err_to_str=True).value
+        sheets = _calculated(addin, book, expected)
     except Exception as error:
         yield Finding(
             f"Excel could not run the self-test of {what}: {error}",
             "check that desktop Excel starts, and that no dialog of it is waiting",
         )
         return
-    wrong = []
-    for (row, column), value in expected.items():
-        given = as_cell(rows[row - 1][column - 1])
-        if not agree(given, as_cell(value)):
-            wrong.append(f"{Area.at((row, column)).text()} is {shown(given)}, not {shown(value)}")
+    wrong, total = [], sum(map(len, expected.values()))
+    for name, cells in expected.items():
+        for (row, column), value in cells.items():
+            given = as_cell(sheets[name][row - 1][column - 1])
+            if not agree(_figures(given), _figures(as_cell(value))):
+                at = f"{name}!{Area.at((row, column)).text()}"
+                wrong.append(f"{at} is {shown(given)}, not {shown(value)}")
     if wrong:
         yield Finding(
-            f"In Excel, {len(wrong)} of {len(expected)} cells of {what} differ: "
-            f"{'; '.join(wrong[:5])}",
+            f"In Excel, {len(wrong)} of {total} cells of {what} differ: {'; '.join(wrong[:5])}",
             "mend the problems above. #NAME? means that macros are blocked (File > Options > "
             "Trust Center). If nothing helps, report this output, and use xlrel recalc meanwhile",
         )
     else:
-        yield Finding(f"In Excel, all {len(expected)} cells of {what} equal the headless values")
+        yield Finding(f"In Excel, all {total} cells of {what} equal the headless values")
+
+
+def _figures(cell: Cell) -> Cell:
+    """Excel writes the numbers in a sentence with the locale's separators."""
+    return re.sub(r"(?<=\d)[.,'\u2019\s](?=\d)", "", cell) if isinstance(cell, str) else cell

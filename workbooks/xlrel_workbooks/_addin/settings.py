@@ -1,11 +1,15 @@
-"""The sheet from which xlwings reads its settings."""
+"""The sheet that says which Python to start, and the VBA that starts it."""
 
 import posixpath
 import sys
+from importlib import metadata
 from itertools import count, takewhile
+from pathlib import Path
+
+import xlwings
 
 from xlrel_udfs._cells import as_text
-from xlrel_workbooks._addin.wrappers import PYTHON_MODULE
+from xlrel_workbooks._addin.wrappers import PYTHON_MODULE, own_source
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import RELATIONSHIPS, child
 from xlrel_workbooks._xlsx.sheet import Sheet
@@ -13,13 +17,37 @@ from xlrel_workbooks._xlsx.sheet import Sheet
 WORKBOOK_SETTINGS = "xlwings.conf"
 ADDIN_SETTINGS = "xlrel.conf"
 INTERPRETER = "Interpreter_Win"
+DLL_FOLDER = "DLL Folder"
+ADDIN_NAME = "xlrel.xlam"
 
 _MODULES = "UDF Modules"
 _WORKSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _EMPTY_SHEET = (
     b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    b'<sheetPr codeName="xlrelSettings"/>'
     b'<cols><col min="1" max="2" width="40" customWidth="1"/></cols><sheetData/></worksheet>'
 )
+
+
+def connection_source(sheet_name: str) -> str:
+    return own_source(
+        "connection.bas",
+        version=xlwings.__version__,
+        addin=ADDIN_NAME,
+        is_addin=str(sheet_name == ADDIN_SETTINGS),
+        settings=sheet_name,
+        interpreter=INTERPRETER,
+        dll_folder=DLL_FOLDER,
+        serve="import xlwings; xlwings.serve('$(CLSID)')",
+    )
+
+
+def dll_folders() -> list[Path]:
+    """Return where xlwings' DLL may be. pip puts it far from a Python that has it for one user."""
+    recorded = [file.locate() for file in metadata.files("xlwings") or () if file.suffix == ".dll"]
+    beside_package = Path(xlwings.__file__).parents[1]
+    folders = [*(Path(file).resolve().parent for file in recorded), beside_package]
+    return list(dict.fromkeys([*Path(sys.executable).parents[:2], *folders]))
 
 
 def read_setting(sheet: Sheet, key: str) -> str:
@@ -34,6 +62,8 @@ def point_at_this_python(
     `needs_own_folder` is for a book whose other macros may import Python files that lie beside it.
     """
     settings = {INTERPRETER: sys.executable}
+    holding = (at for at in dll_folders() if any(at.glob(f"xlwings*-{xlwings.__version__}.dll")))
+    settings[DLL_FOLDER] = str(next(holding, ""))
     if sys.platform == "darwin":
         settings["Interpreter_Mac"] = sys.executable
     if not needs_own_folder:

@@ -14,7 +14,7 @@ from xlrel_workbooks._formulas.values import Omitted, Unsupported
 _TEXT_MARK = "\ue000"
 # XlsxWriter spells [@column] in this way, which the parser rejects.
 _BARE_COLUMN = re.compile(r"\[\[#This Row\],([^\[\]]+)\]")
-_STORAGE_PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|pm|op|udf|eta)\.)+", re.IGNORECASE)
+_STORAGE_PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|pm|op|udf|eta)\.|_xldudf_)+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)

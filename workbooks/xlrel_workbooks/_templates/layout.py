@@ -300,6 +300,14 @@ class Page:
             self.sheet.write_number(*at, entry, look)
 
 
+def _as_words(figure: str) -> str:
+    """TEXT would read its format by the user's locale, and FIXED has none."""
+    power = f"INT(LOG10({figure}/0.9995))"
+    small = f'FIXED({figure}/10^{power},2)&"E"&{power}'
+    plain = f"FIXED({figure},IF({figure}>=100,0,2))"
+    return f"IF(ISTEXT({figure}),{figure},IF(AND({figure}>0,{figure}<0.1),{small},{plain}))"
+
+
 def sentence(text: str) -> Result:
     """Return the formula `answer`: {name} is a figure, {name%} a share and {name$} a word."""
     pieces = []
@@ -311,8 +319,6 @@ def sentence(text: str) -> Result:
         elif piece.endswith("$"):
             pieces.append(piece[:-1])
         else:
-            pieces.append(
-                f'TEXT({piece},IF({piece}>=100,"#,##0",IF({piece}>=0.1,"0.00","0.00E+00")))'
-            )
+            pieces.append(_as_words(piece))
     joined = "&".join(piece for piece in pieces if piece != '""')
     return Result(f"=IF(inputs_given,{joined})", name="answer")

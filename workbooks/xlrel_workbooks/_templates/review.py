@@ -138,7 +138,7 @@ def _requirements(page: Page) -> str:
     units, failures = (looked_up(f'"{row}"') for row in ("units", "failures"))
     page.paragraph(
         Result(
-            '="x is "&100*x_checked&"%, and the service life "&TEXT(service_hours,"#,##0")&" h. '
+            '="x is "&100*x_checked&"%, and the service life "&FIXED(service_hours,0)&" h. '
             f'The fit is "&distribution&", to "&{units}&" lasers, of which '
             f'"&{failures}&IF(is_ageing," died or are forecast to fail."," failed.")'
         ),

@@ -92,14 +92,18 @@ class Package:
         return found
 
     def add_part(self, owner: str, part: str, kind: str, content_type: str, content: bytes) -> str:
-        """Add a part that `owner` refers to, and return the id of that reference."""
+        """Add a part that `owner` refers to, and return the id of that reference.
+
+        `kind` is the last word of a standard relationship's type, or a whole type.
+        """
         self.parts[part] = content
         self.set_type(part, content_type)
         links = self.xml(relationships_part(owner))
         taken = {link.get("Id") for link in links}
         link_id = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)
         target = posixpath.relpath(f"/{part}", posixpath.dirname(f"/{owner}"))
-        child(links, "Relationship", Id=link_id, Type=f"{RELATIONSHIPS}/{kind}", Target=target)
+        whole_type = kind if "/" in kind else f"{RELATIONSHIPS}/{kind}"
+        child(links, "Relationship", Id=link_id, Type=whole_type, Target=target)
         self.put_xml(relationships_part(owner), links)
         return link_id
 
@@ -149,7 +153,7 @@ def relationships_part(part: str) -> str:
     return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
-def child(parent: Element, tag: str, index: int | None = None, **attributes: str) -> Element:
+def child(parent: Element, tag: str, /, index: int | None = None, **attributes: str) -> Element:
     """Add an element in its parent's namespace: last, or at `index`."""
     namespace, brace, _ = parent.tag.rpartition("}")
     element = etree.SubElement(parent, namespace + brace + tag, attributes)
