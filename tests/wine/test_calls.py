@@ -23,8 +23,6 @@ from xlrel_udfs._cells import ERROR_NUMBERS
 from xlrel_udfs._registry import FUNCTIONS
 
 FIRST_RELEASE = "fbd7c69"
-# Wine 8 lacks cexp, which this one needs.
-BEYOND_WINE = "LIFE_RENEWALS"
 HEADLINE = ("MTTF", (4.0, 100.0, "C"))
 ERRORS = [
     ("MTTF", (0.0, 100.0, "A")),
@@ -49,7 +47,7 @@ def test_every_example_gives_the_headless_result(windows, addin):
     calls = [
         (name, arguments)
         for name, function in FUNCTIONS.items()
-        if name not in ("XLREL_WHY", BEYOND_WINE)
+        if name != "XLREL_WHY"
         for arguments in islice(variations(function), 4)
     ]
     for call, cells in zip(calls, windows.vba(vba_host.run_plainly, addin, calls), strict=True):

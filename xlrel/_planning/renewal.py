@@ -59,7 +59,7 @@ def spares(life: Life, t: float, fleet: int, confidence: float = 0.95) -> int:
     excess = turn * np.fft.rfft(at_least, window)
     with np.errstate(divide="ignore", invalid="ignore"):
         log_size = np.log1p(np.maximum(2 * excess.real + np.abs(excess) ** 2, -1)) / 2
-    whole = np.exp(size * log_size) * np.exp(1j * size * np.angle(1 + excess))
+    whole = np.exp(size * log_size) * _rotation(size * np.angle(1 + excess))
     chances = np.roll(np.fft.irfft(whole, window), -start)
     return start + int(np.argmax(chances.cumsum() >= confidence - 1e-12))
 
@@ -114,9 +114,14 @@ def _transforms(life: Life, t: float, cells: int) -> tuple[_Complexes, _Complexe
         for part in (np.diff(averages, prepend=0), around)
     )
     weights = (
-        np.exp(2j * np.pi * (np.arange(len(step)) % _PADDING) / _PADDING)
+        _rotation(2 * np.pi * (np.arange(len(step)) % _PADDING) / _PADDING)
         * 2
         / (_PADDING * cells * damping[-1])
     )
     weights[[0, -1]] /= 2
     return step, cdf * weights
+
+
+def _rotation(angle: np.ndarray) -> np.ndarray:
+    """Return exp(i angle), without the C library's cexp, which Wine lacks."""
+    return np.cos(angle) + 1j * np.sin(angle)
