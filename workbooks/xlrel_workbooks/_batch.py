@@ -8,13 +8,10 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from xlrel_udfs._cells import Cell, Grid
-from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
-from xlrel_workbooks._export import is_export
-from xlrel_workbooks._files import replace_file
-from xlrel_workbooks._inputs import apply_inputs, named_values
-from xlrel_workbooks._recalc import recalculate
-from xlrel_workbooks._xlsx.book import Book
+from xlrel_udfs._cells import Cell
+from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, describe
+from xlrel_workbooks._inputs import named_values
+from xlrel_workbooks._jobs import Changes, update
 
 
 @dataclass(frozen=True)
@@ -30,31 +27,23 @@ class Outcome:
 class Job:
     """What to do to each workbook."""
 
-    data: Grid | None
-    settings: Sequence[str]
-    columns: Sequence[str]
+    changes: Changes
     check: bool
     out: Path | None
+    brief: bool
 
     def __call__(self, path: Path) -> Outcome:
         try:
-            book = Book.open(path)
-            if (self.data or self.settings or self.columns) and is_export(book):
-                raise Refusal(f"{path} is an export, with no formulas to follow a change of inputs")
-            apply_inputs(book, self.data, self.settings, self.columns)
-            report = recalculate(book)
-            headline = f"{path} is {'out of date' if report.outdated else 'up to date'}"
-            if self.out or (
-                not self.check and any(sheet.changed for sheet in book.sheets.values())
-            ):
-                replace_file(self.out or path, book.to_bytes())
-                headline = f"Wrote {self.out or path}"
+            book, report, written = update(path, self.out, self.changes, self.check)
         except Exception as error:
             cause = describe(error)
             return Outcome(
                 path, NOTHING_DONE, f"xlrel: {cause if str(path) in cause else f'{path}: {cause}'}"
             )
-        problems = [*report.faults, *report.stale()] if self.check else report.faults
+        state = "out of date" if report.outdated else "up to date"
+        headline = f"Wrote {written}" if written else f"{path} is {state}"
+        faults = report.brief if self.brief else report.faults
+        problems = [*faults, *report.stale()] if self.check else faults
         return Outcome(
             path,
             HAS_ERRORS if problems else FINE,

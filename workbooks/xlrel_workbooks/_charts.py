@@ -1,6 +1,7 @@
 """The copies of cell values that charts keep, and that viewers show before any recalculation."""
 
 from xlrel_udfs._cells import as_text
+from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._formulas.calculation import Calculation
 from xlrel_workbooks._formulas.references import plain_range
 from xlrel_workbooks._xlsx.package import CONTENT_TYPES, Element, child
@@ -37,6 +38,7 @@ def _refresh(calculation: Calculation, source: Element) -> bool:
     tag = "numCache" if numeric else "strCache"
     if (cache := source.find("{*}" + tag)) is None:
         cache = child(source, tag, 1)
+    before = _points(cache, numeric)
     for old in cache.findall("{*}pt") + cache.findall("{*}ptCount"):
         cache.remove(old)
     child(cache, "ptCount", val=str(area.size))
@@ -49,4 +51,12 @@ def _refresh(calculation: Calculation, source: Element) -> bool:
                 spelled(value)[1] if value and is_number else escape(as_text(value))
             )
     cache.extend(cache.findall("{*}extLst"))
-    return True
+    return _points(cache, numeric) != before
+
+
+def _points(cache: Element, numeric: bool) -> tuple[list[str], dict[str, float | str]]:
+    """Return the count and the values, however the numbers are spelled."""
+    texts = {point.get("idx"): point.findtext("{*}v") or "" for point in cache.iterfind("{*}pt")}
+    numbers = {at: number_in(text) for at, text in texts.items() if numeric}
+    counts = [count.get("val") for count in cache.iterfind("{*}ptCount")]
+    return counts, texts | {at: number for at, number in numbers.items() if number is not None}

@@ -20,14 +20,20 @@ from xlrel_workbooks._batch import Job, run_all
 from xlrel_workbooks._data_sets import read_data
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._eval import evaluate, printed
-from xlrel_workbooks._export import values_only
-from xlrel_workbooks._files import read_file, replace_file
-from xlrel_workbooks._inputs import apply_inputs, checked_choices, named_values
-from xlrel_workbooks._pdf import as_pdf
-from xlrel_workbooks._recalc import recalculate
+from xlrel_workbooks._files import replace_file
+from xlrel_workbooks._inputs import checked_choices, named_values
+from xlrel_workbooks._jobs import (
+    Changes,
+    check_no_formulas_are_lost,
+    check_nothing_is_lost,
+    check_suffix,
+    make,
+    write_export,
+)
+from xlrel_workbooks._recalc import Report
 from xlrel_workbooks._reference import function_list, function_reference
 from xlrel_workbooks._summary import summary, unknown_names
-from xlrel_workbooks._templates import TEMPLATES, build_template
+from xlrel_workbooks._templates import TEMPLATES
 from xlrel_workbooks._xlsx.book import Book
 
 _PATH = click.Path(path_type=Path)
@@ -51,6 +57,15 @@ class _Commands(click.Group):
 def _tell(lines: Iterable[str]) -> None:
     for line in lines:
         click.echo(line, err=True)
+
+
+def _on_terminal() -> bool:
+    """A program that reads the output gets a line for each cell."""
+    return sys.stderr.isatty()
+
+
+def _faults(report: Report) -> list[str]:
+    return report.brief if _on_terminal() else report.faults
 
 
 def _data_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -101,18 +116,10 @@ def new(
     force: bool,
 ) -> int:
     """Make a calculated workbook from a template. An .xlsm has the functions registered."""
-    _check_suffix(out, ".xlsx", ".xlsm")
-    book, key_results = build_template(template)
-    apply_inputs(book, _read_data(data, sheet), settings, columns)
-    report = recalculate(book)
-    content = _registered(book) if out.suffix.lower() == ".xlsm" else book.to_bytes()
-    if not force:
-        _check_nothing_is_lost(
-            out, content, "replace it with --force, or update it with xlrel recalc"
-        )
-    replace_file(out, content)
+    changes = Changes(_read_data(data, sheet), settings, columns)
+    book, report, key_results = make(template, out, changes, force)
     _print_key_results(book, key_results)
-    _tell([*report.faults, f"Wrote {out}"])
+    _tell([*_faults(report), f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
 
 
@@ -151,19 +158,23 @@ def recalc(
     if out and (check or len(paths) > 1):
         raise Refusal("-o goes with one workbook, and not with --check")
     if out:
-        _check_suffix(out, paths[0].suffix.lower())
+        check_suffix(out, paths[0].suffix.lower())
     if summary_path:
-        _check_suffix(summary_path, ".csv", ".xlsx")
+        check_suffix(summary_path, ".csv", ".xlsx")
         if summary_path.resolve() in {
             path.resolve() for path in [*paths, *data, *filter(None, [out])]
         }:
             raise Refusal(f"the summary would replace {summary_path}, which is in use here")
-        _check_no_formulas_are_lost(summary_path)
+        check_no_formulas_are_lost(summary_path)
     elif results:
         raise Refusal("--result goes with --summary")
     outcomes = []
     for number, outcome in enumerate(
-        run_all(Job(_read_data(data, sheet), settings, columns, check, out), paths), 1
+        run_all(
+            Job(Changes(_read_data(data, sheet), settings, columns), check, out, _on_terminal()),
+            paths,
+        ),
+        1,
     ):
         several = [f"[{number}/{len(paths)}] {outcome.headline}", *outcome.details]
         _tell(several if len(paths) > 1 else [*outcome.details, outcome.headline])
@@ -183,15 +194,8 @@ def recalc(
 @click.argument("out", type=_PATH)
 def export(book: Path, out: Path) -> int:
     """Recalculate, and write a copy for readers without xlrel: a values-only .xlsx, or a .pdf."""
-    _check_suffix(out, ".xlsx", ".pdf")
-    if out.resolve() == book.resolve():
-        raise Refusal(f"{out} would lose its formulas: export it under another name")
-    _check_no_formulas_are_lost(out)
-    workbook = Book.open(book)
-    report = recalculate(workbook)
-    content = values_only(workbook, len(report.faults))
-    replace_file(out, as_pdf(content) if out.suffix.lower() == ".pdf" else content)
-    _tell([*report.faults, *report.hints, f"Wrote {out}"])
+    _, report = write_export(book, out)
+    _tell([*_faults(report), *report.hints, f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
 
 
@@ -202,10 +206,10 @@ def register(book: Path, out: Path | None) -> None:
     """Put the functions into a workbook, pointing at this Python. The result is an .xlsm."""
     workbook = Book.open(book)
     target = out or book.with_suffix(".xlsm")
-    _check_suffix(target, ".xlsm")
+    check_suffix(target, ".xlsm")
     content = _registered(workbook)
     if out is None and book.suffix.lower() != ".xlsm":
-        _check_nothing_is_lost(target, content, "name it with -o to replace it")
+        check_nothing_is_lost(target, content, "name it with -o to replace it")
     replace_file(target, content)
     _tell([f"Wrote {target}"])
 
@@ -265,7 +269,7 @@ def bundle(python_zip: Path, out: Path, pins: Sequence[str]) -> None:
 
     pip fetches the packages now; the zip needs no Python, admin rights or internet.
     """
-    _check_suffix(out, ".zip")
+    check_suffix(out, ".zip")
     if out.resolve() == python_zip.resolve():
         raise Refusal(f"the bundle would replace {python_zip}: choose another name")
     replace_file(out, build_bundle(python_zip, pins))
@@ -313,24 +317,6 @@ def _registered(book: Book) -> bytes:
     content, hints = with_functions(book)
     _tell(hints)
     return content
-
-
-def _check_suffix(path: Path, *suffixes: str) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise Refusal(f"{path} must end in {' or '.join(suffixes)}")
-
-
-def _check_nothing_is_lost(path: Path, content: bytes, remedy: str) -> None:
-    if path.is_file() and read_file(path) != content:
-        raise Refusal(f"{path} exists: {remedy}")
-
-
-def _check_no_formulas_are_lost(path: Path) -> None:
-    """An earlier export or summary may be replaced; it has no formulas but error values."""
-    if path.suffix.lower() == ".xlsx" and path.is_file() and path.stat().st_size:
-        formulas = (f for sheet in Book.open(path).sheets.values() for f in sheet.formulas.values())
-        if any(not formula.text.startswith("#") for formula in formulas):
-            raise Refusal(f"{path} exists and would lose its formulas: choose another name")
 
 
 def _print_key_results(book: Book, labels: dict[str, str]) -> None:

@@ -1,6 +1,6 @@
 """Changing a workbook's inputs: single named cells, and the range called `data`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from xlrel_udfs._cells import Cell, Grid, shown
 from xlrel_udfs._numerals import number_in
@@ -33,6 +33,16 @@ def named_values(book: Book) -> dict[str, Cell]:
     return {name: cell.sheet.values.get(cell.area.corner) for name, cell in _single_cells(book)}
 
 
+def input_values(book: Book) -> dict[str, Cell]:
+    """Return the value of each named single cell that no formula fills."""
+    calculated = {sheet: sheet.calculated() for sheet in book.sheets.values()}
+    return {
+        name: cell.sheet.values.get(cell.area.corner)
+        for name, cell in _single_cells(book)
+        if cell.area.corner not in calculated[cell.sheet]
+    }
+
+
 def _single_cells(book: Book) -> Iterator[tuple[str, Reference]]:
     for name in book.names():
         if (cell := named_range(book, name)) and cell.area.size == 1:
@@ -55,7 +65,7 @@ def apply_inputs(
         name, equals, value = setting.partition("=")
         if not equals:
             raise Refusal(f"--set takes NAME=VALUE, not {setting}")
-        _set_input(book, name.strip(), value)
+        _store(*_input_cell(book, name.strip()), _typed(value))
 
 
 def checked_choices(columns: Sequence[str]) -> Sequence[str]:
@@ -75,11 +85,18 @@ def _set_choices(table: Reference, columns: Sequence[str]) -> None:
             _store(table.sheet, (row, column), text.strip() or None)
 
 
-def _set_input(book: Book, name: str, text: str) -> None:
-    """Put a typed value into a cell: a number, a percentage, TRUE or FALSE, or else text."""
+def set_values(book: Book, values: Mapping[str, Cell]) -> None:
+    """Text stays text, unless it spells a number for a cell that holds one."""
+    for name, value in values.items():
+        sheet, position = _input_cell(book, name)
+        is_for_number = isinstance(value, str) and isinstance(sheet.values.get(position), float)
+        _store(sheet, position, _typed(str(value)) if is_for_number else value)
+
+
+def _input_cell(book: Book, name: str) -> tuple[Sheet, Position]:
     target = named_range(book, name)
     if target is None:
-        inputs = ", ".join(known for known, cell in _single_cells(book) if not _formula_in(cell))
+        inputs = ", ".join(input_values(book))
         raise Refusal(
             f"{name} is not a named cell or a Sheet!A1 address of {book.package.name}"
             + (inputs and f"; its inputs are {inputs}")
@@ -97,7 +114,7 @@ def _set_input(book: Book, name: str, text: str) -> None:
             and Area.at(table.area.corner, 1, table.area.width).overlap(target.area)
         ):
             raise Refusal(f"{name} is the header of an Excel table, which only Excel can rename")
-    _store(target.sheet, target.area.corner, _typed(text))
+    return target.sheet, target.area.corner
 
 
 def _set_data(book: Book, grid: Grid) -> None:
@@ -139,6 +156,7 @@ def _store(sheet: Sheet, position: Position, cell: Cell) -> None:
 
 
 def _typed(text: str) -> Cell:
+    """Return a number, a percentage, TRUE or FALSE, or else the text."""
     if (number := number_in(text)) is not None:
         return number
     return {"": None, "TRUE": True, "FALSE": False}.get(text.strip().upper(), text)

@@ -1,22 +1,19 @@
 """Recalculation: evaluate a workbook's formulas, and store the results beside them."""
 
-import math
-import re
 from dataclasses import dataclass
 
 from xlrel_udfs._cells import Cell, CellError, shown
+from xlrel_workbooks._causes import by_cause
 from xlrel_workbooks._charts import refresh_charts
 from xlrel_workbooks._errors import Refusal
+from xlrel_workbooks._formulas.agreement import agree
 from xlrel_workbooks._formulas.calculation import Calculation, calculate
 from xlrel_workbooks._formulas.cells import Place, PlacedError
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.sheet import Kind, spelled
+from xlrel_workbooks._xlsx.sheet import Kind
 
 # A value that differs from Excel's in the last digit alone is not worth a change to the file.
 _SAME = 1e-14
-# Machines differ in the last digits of a long computation, which must not fail a check.
-_CURRENT = 1e-7
-_LONG_NUMBER = re.compile(r"(\d+\.\d{6,}(?:e[+-]\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -24,12 +21,14 @@ class Report:
     """Lines of the form `Sheet!A1: cause`.
 
     `faults` are error cells and cells without a fresh value, `outdated` has the old and the new
-    value of each cell that was out of date, and `hints` need no action.
+    value of each cell that was out of date, and `hints` need no action. `brief` has the faults
+    with one line for each cause.
     """
 
     faults: list[str]
     outdated: dict[Place, tuple[Cell, Cell]]
     hints: list[str]
+    brief: list[str]
 
     def stale(self) -> list[str]:
         return [
@@ -52,7 +51,7 @@ def recalculate(book: Book) -> Report:
         "since it is not stored as an array formula"
         for sheet, position in calculation.cut
     ]
-    return Report(_faults(calculation), outdated, hints)
+    return Report(_faults(calculation), outdated, hints, by_cause(calculation))
 
 
 def _store_results(calculation: Calculation) -> dict[Place, tuple[Cell, Cell]]:
@@ -68,21 +67,6 @@ def _store_results(calculation: Calculation) -> dict[Place, tuple[Cell, Cell]]:
                 if not agree(old, new):
                     outdated[sheet, position] = old, new
     return outdated
-
-
-def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:
-    if isinstance(old, float) and isinstance(new, float):
-        return math.isclose(old, new, rel_tol=tolerance)
-    if isinstance(old, str) and isinstance(new, str) and old != new:
-        # The text of a life holds such numbers too.
-        before, after = _LONG_NUMBER.split(old), _LONG_NUMBER.split(new)
-        return before[::2] == after[::2] and all(
-            agree(float(a), float(b), tolerance)
-            for a, b in zip(before[1::2], after[1::2], strict=True)
-        )
-    if old is None or new is None:
-        return old is new
-    return spelled(old) == spelled(new)
 
 
 def _show(cell: Cell) -> str:

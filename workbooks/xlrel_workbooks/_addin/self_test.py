@@ -17,7 +17,8 @@ from xlrel_workbooks._addin.doctor import Finding
 from xlrel_workbooks._addin.register import register
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._eval import evaluate
-from xlrel_workbooks._recalc import agree, recalculate
+from xlrel_workbooks._formulas.agreement import agree
+from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._templates import build_template
 from xlrel_workbooks._xlsx.address import Area, Position
 from xlrel_workbooks._xlsx.book import Book

@@ -7,6 +7,7 @@ from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.calls import Calls, Results
 from xlrel_workbooks._formulas.cells import Cells, NotYet, Place
 from xlrel_workbooks._formulas.library import Library
+from xlrel_workbooks._formulas.net import held_against_excel
 from xlrel_workbooks._formulas.operators import LAST
 from xlrel_workbooks._formulas.scope import Scope
 from xlrel_workbooks._formulas.syntax import Operation, parse
@@ -55,6 +56,8 @@ class Calculation:
 
     `kept` holds the formulas that could not be evaluated, and those that depend on one, each
     with the reason. `cut` holds plain formulas that show only the first value of an array.
+    `first_errors` gives each cell that has an error, or was computed from one, the first of those;
+    `first_kept` does the same for values that are not fresh.
     """
 
     def __init__(self, book: Book, areas: Mapping[Place, Area], results: Results) -> None:
@@ -62,9 +65,10 @@ class Calculation:
         self.filled: dict[Place, Area] = {}
         self.kept: dict[Place, str] = {}
         self.cut: list[Place] = []
+        self.first_kept: dict[Place, Place] = {}
+        self.first_errors: dict[Place, Place] = {}
         self._library = Library(self.cells)
         self._calls = Calls(self._library, results)
-        self._roots: dict[Place, str] = {}
         for place in areas:
             self._evaluate_with_precedents(place)
 
@@ -112,7 +116,7 @@ class Calculation:
         formula = sheet.formulas[position]
         if formula.kind is Kind.DATA_TABLE:
             raise Unsupported("only Excel can evaluate a what-if data table")
-        self.cells.doubt = None
+        self.cells.begin_formula()
         plain = formula.kind is Kind.PLAIN
         scope = Scope(self.cells, self._calls, sheet, position, formula.shift, intersects=plain)
         rows = as_rows(_value_of(scope, formula.text))
@@ -122,9 +126,24 @@ class Calculation:
         values = (0.0 if cell is None else cell for row in rows for cell in row)
         root = None
         if self.cells.doubt:
-            root = self._roots[self.cells.doubt]
-            self.kept[place] = f"uses the stored value of {root}, which was not recalculated"
-        self._finish(place, area, dict(zip(area.positions(), values, strict=True)), root)
+            root = self.first_kept[self.cells.doubt]
+            address = root[0].address(root[1])
+            self.kept[place] = f"uses the stored value of {address}, which was not recalculated"
+        results: dict[Position, Cell] = dict(zip(area.positions(), values, strict=True))
+        if self.cells.book.calculated_by_excel:
+            results = held_against_excel(self.cells, place, results)
+        self._trace_errors(place, results)
+        self._finish(place, area, results, root)
+
+    def _trace_errors(self, place: Place, results: dict[Position, Cell]) -> None:
+        sheet, anchor = place
+        failed = [at for at, value in results.items() if isinstance(value, CellError)]
+        earlier = self.cells.trouble and self.first_errors[self.cells.trouble]
+        for position in results if earlier else failed:
+            self.cells.troubled.add(sheet, position)
+            self.first_errors[sheet, position] = earlier or (sheet, position)
+        if failed == [anchor] and sheet.formulas[anchor].kind is Kind.SPILLING:
+            self.cells.failed_tables[sheet].append(anchor)
 
     def _fitted(self, sheet: Sheet, formula: Formula, rows: Grid) -> tuple[Area, Grid]:
         """Return the cells that a result fills, and the result in their shape."""
@@ -172,10 +191,10 @@ class Calculation:
         self.kept[place] = reason if first is None else f"keeps its stored value: {reason}"
         if formula.kind is Kind.SPILLING:
             self.cells.spills[place] = formula.area
-        self._finish(place, formula.area, stored, sheet.address(position))
+        self._finish(place, formula.area, stored, place)
 
     def _finish(
-        self, place: Place, area: Area, values: dict[Position, Cell], root: str | None
+        self, place: Place, area: Area, values: dict[Position, Cell], root: Place | None
     ) -> None:
         sheet = place[0]
         self.filled[place] = area
@@ -183,7 +202,7 @@ class Calculation:
         for position, value in values.items():
             self._library.note(sheet, position, value)
             if root:
-                self._roots[sheet, position] = root
+                self.first_kept[sheet, position] = root
 
 
 def _value_of(scope: Scope, formula: str) -> Data:

@@ -14,6 +14,7 @@ from xlrel_workbooks._formulas.control import CONTROL
 from xlrel_workbooks._formulas.corrections import corrected_call
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.lookups import LOOKUPS
+from xlrel_workbooks._formulas.regression import REGRESSION
 from xlrel_workbooks._formulas.scope import Scope
 from xlrel_workbooks._formulas.syntax import OMITTED, Call, Node
 from xlrel_workbooks._formulas.values import (
@@ -30,7 +31,7 @@ from xlrel_workbooks._formulas.values import (
     to_text,
 )
 
-_OWN_FORMS = CONTROL | ADDRESSING | LOOKUPS
+_OWN_FORMS = CONTROL | ADDRESSING | LOOKUPS | REGRESSION
 _FUNCTION_NAME = re.compile(r"[A-Z][A-Z0-9.]*")
 
 Results = dict[object, Data]
@@ -49,6 +50,7 @@ class Calls:
             and isinstance(own[0], Lambda)
         ):
             return own[0].call(list(map(scope.for_arrays().evaluate, nodes)))
+        scope.cells.called.add(name)
         if name in FUNCTIONS:
             return self._call_ours(FUNCTIONS[name], list(map(scope.for_arrays().operand, nodes)))
         if call.source or not _FUNCTION_NAME.fullmatch(name):

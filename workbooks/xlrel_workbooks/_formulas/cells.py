@@ -69,12 +69,21 @@ class Cells:
         self.errors, self.doubtful = PlaceSet(), PlaceSet()
         self.doubt: Place | None = None
         """A cell without a fresh value that has been read since this was last cleared."""
+        self.troubled = PlaceSet()
+        self.failed_tables: dict[Sheet, list[Position]] = defaultdict(list)
+        self.trouble: Place | None = None
+        """Likewise a cell that has an error, or was computed from one."""
+        self.changed, self.saw_change = PlaceSet(), False
+        """The cells that differ from Excel's calculation, and whether one of them has been read."""
+        self.called: set[str] = set()
         self._areas = areas
         self._made: dict[Reference, Any] = {}
         self._waiting = PlaceSet()
         self._owners: dict[Place, Place] = {}
         for sheet in book.sheets.values():
             generated = sheet.calculated()
+            for position in sheet.changed if book.calculated_by_excel else ():
+                self.changed.add(sheet, position)
             self.values[sheet] = {}
             for position, value in sheet.values.items():
                 if position not in generated:
@@ -88,6 +97,11 @@ class Cells:
         rows, columns = zip((1, 1), *used, strict=True)
         self._last_row, self._last_column = max(rows), max(columns)
 
+    def begin_formula(self) -> None:
+        self.doubt = self.trouble = None
+        self.saw_change = False
+        self.called.clear()
+
     def require(self, reference: Reference) -> None:
         """Raise NotYet unless every cell of the range has its value."""
         sheet = reference.sheet
@@ -95,6 +109,19 @@ class Cells:
             raise NotYet(waiting)
         if self.doubt is None and (position := next(self.doubtful.within(reference), None)):
             self.doubt = sheet, position
+        self.saw_change = self.saw_change or any(self.changed.within(reference))
+        self.trouble = self.trouble or self._trouble_in(reference)
+
+    def _trouble_in(self, reference: Reference) -> Place | None:
+        sheet, area = reference.sheet, reference.area
+        if position := next(self.troubled.within(reference), None):
+            return sheet, position
+        if area.corner not in self.values[sheet]:
+            # A table that gives one error leaves blank the cells to its right and below.
+            for row, column in self.failed_tables[sheet][-_MOST_REMEMBERED:]:
+                if row <= area.top and column <= area.left:
+                    return sheet, (row, column)
+        return None
 
     def read(self, reference: Reference) -> Data:
         self.require(reference)

@@ -10,6 +10,7 @@ from xlrel_udfs._cells import Cell, CellError, Grid, as_grid, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._formulas.cells import Cells
 from xlrel_workbooks._formulas.criteria import WITH_CRITERIA, by_criteria
+from xlrel_workbooks._formulas.distributions import DISTRIBUTIONS, distribution
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.number_formats import format_number, is_date_format
 from xlrel_workbooks._formulas.values import (
@@ -144,6 +145,10 @@ def _matrix(library: Library, cells: Cells, name: str, arguments: Sequence[Argum
         return CellError("#NUM!" if singular else "#VALUE!", f"{name} does not fit its matrix")
 
 
+def _from_scipy(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    return distribution(name, [a if isinstance(a, Omitted) else _single(a) for a in arguments])
+
+
 def _not_too_large(
     library: Library, cells: Cells, name: str, arguments: Sequence[Argument]
 ) -> None:
@@ -162,6 +167,7 @@ _MATRIX_FUNCTIONS: dict[str, Callable[..., object]] = {
 }
 _MENDS: dict[str, Callable[[Library, Cells, str, Sequence[Argument]], Data]] = {
     "TEXT": _text,
+    **dict.fromkeys(DISTRIBUTIONS, _from_scipy),
     **dict.fromkeys(("SEQUENCE", "EXPAND"), _not_too_large),
     **dict.fromkeys(("SUBTOTAL", "AGGREGATE"), _subtotal),
     **dict.fromkeys(WITH_CRITERIA, by_criteria),

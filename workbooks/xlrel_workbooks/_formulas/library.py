@@ -17,7 +17,7 @@ from xlrel_workbooks._formulas.values import (
     as_rows,
     check_size,
 )
-from xlrel_workbooks._xlsx.address import LAST_ROW, Position
+from xlrel_workbooks._xlsx.address import LAST_COLUMN, LAST_ROW, Position
 from xlrel_workbooks._xlsx.sheet import Sheet
 
 Argument = Data | Reference | Omitted
@@ -65,7 +65,7 @@ class Library:
         self._cells = cells
         self._given: list[Any] = []
         self._result: Any = None
-        self._heights: dict[Sheet, int] = {}
+        self._room: dict[Sheet, Position] = {}
         self._copies: dict[Sheet, str] = {}
 
     def call(self, name: str, arguments: Sequence[Argument]) -> Data:
@@ -88,12 +88,24 @@ class Library:
     def note(self, sheet: Sheet, position: Position, value: Cell) -> None:
         """Keep the copy of a sheet up to date."""
         if sheet in self._copies and value is not None:
-            # The engine is slow to add rows one by one, so room is made by doubling.
-            if position[0] > self._heights.get(sheet, 0):
-                self._heights[sheet] = min(2 * position[0], LAST_ROW)
-                self._engine.set_value(self._copies[sheet], self._heights[sheet], position[1], 0.0)
-                self._engine.set_value(self._copies[sheet], self._heights[sheet], position[1], None)
+            self._make_room(sheet, position)
             self._engine.set_value(self._copies[sheet], *position, _to_engine(value))
+
+    def _make_room(self, sheet: Sheet, position: Position) -> None:
+        """The engine is slow to add rows or columns one by one, so room is made by doubling."""
+        height, width = room = self._room.get(sheet, (0, 0))
+        if position[0] > height:
+            height = min(2 * position[0], LAST_ROW)
+        if position[1] > width:
+            width = min(2 * position[1], LAST_COLUMN)
+        if (height, width) != room:
+            self._room[sheet] = height, width
+            corner = (
+                (height if height > room[0] else position[0]),
+                (width if width > room[1] else position[1]),
+            )
+            self._engine.set_value(self._copies[sheet], *corner, 0.0)
+            self._engine.set_value(self._copies[sheet], *corner, None)
 
     def _take_result(self, value: Any) -> bool:
         self._result = value

@@ -88,7 +88,8 @@ def to_number(cell: Cell) -> float:
         return float(cell or 0)
     if (number := number_in(cell)) is not None:
         return number
-    if any(map(str.isdigit, cell)) and not any(map(str.isalpha, _DATE_WORDS.sub("", cell))):
+    has_words = '"' in cell or any(map(str.isalpha, _DATE_WORDS.sub("", cell)))
+    if any(map(str.isdigit, cell)) and not has_words:
         raise Unsupported(f"Excel reads the text {shown(cell)} by its regional settings")
     raise wrong_value(f"the text {shown(cell)} is used as a number")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from xlrel_workbooks._errors import Refusal
@@ -53,6 +54,23 @@ class Book:
     def rounds_to_display(self) -> bool:
         settings = self.root.find("{*}calcPr")
         return settings is not None and settings.get("fullPrecision") in ("0", "false")
+
+    @cached_property
+    def calculated_by_excel(self) -> bool:
+        """Libraries also call themselves Excel, but ask for a calculation on loading."""
+        links = [
+            link for link in self.package.relationships("") if link.kind == "extended-properties"
+        ]
+        settings = self.root.find("{*}calcPr")
+        if not links or links[0].part not in self.package.parts or settings is None:
+            return False
+        program = self.package.xml(links[0].part).findtext("{*}Application") or ""
+        return (
+            program.startswith(("Microsoft Excel", "Microsoft Macintosh Excel"))
+            and settings.get("fullCalcOnLoad") not in ("1", "true")
+            and settings.get("calcCompleted") not in ("0", "false")
+            and settings.get("calcMode") != "manual"
+        )
 
     def definition(self, name: str, sheet: Sheet | None = None) -> str | None:
         """Return what a name stands for, as seen from a sheet."""

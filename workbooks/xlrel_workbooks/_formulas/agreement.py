@@ -1,0 +1,26 @@
+"""Whether a stored value and a fresh one are the same."""
+
+import math
+import re
+
+from xlrel_udfs._cells import Cell
+from xlrel_workbooks._xlsx.sheet import spelled
+
+# Machines differ in the last digits of a long computation, which must not fail a check.
+_CURRENT = 1e-7
+_LONG_NUMBER = re.compile(r"(\d+\.\d{6,}(?:e[+-]\d+)?)")
+
+
+def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=tolerance)
+    if isinstance(old, str) and isinstance(new, str) and old != new:
+        # The text of a life holds such numbers too.
+        before, after = _LONG_NUMBER.split(old), _LONG_NUMBER.split(new)
+        return before[::2] == after[::2] and all(
+            agree(float(a), float(b), tolerance)
+            for a, b in zip(before[1::2], after[1::2], strict=True)
+        )
+    if old is None or new is None:
+        return old is new
+    return spelled(old) == spelled(new)
