@@ -1,10 +1,9 @@
 """What recalculation leaves alone in a file that Excel calculated."""
 
-import zipfile
-
 import xlsxwriter
 
 from tests.support.books import parts, values, xlrel
+from xlrel_workbooks._xlsx.package import Package
 
 
 def as_excel_saves(path, formulas):
@@ -17,10 +16,11 @@ def as_excel_saves(path, formulas):
         chart = book.add_chart({"type": "line"})
         chart.add_series({"values": "=S!$A$1:$A$1"})
         sheet.insert_chart("C1", chart)
-    content = parts(path)
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, part in content.items():
-            archive.writestr(name, part.replace(b' fullCalcOnLoad="1"', b""))
+    package = Package(path.read_bytes(), path.name)
+    main = "xl/workbook.xml"
+    package.parts[main] = package.parts[main].replace(b' fullCalcOnLoad="1"', b"")
+    package.add_part(main, "xl/calcChain.xml", "calcChain", "application/xml", b"<calcChain/>")
+    path.write_bytes(package.to_bytes())
     return path
 
 

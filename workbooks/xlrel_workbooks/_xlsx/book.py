@@ -57,7 +57,7 @@ class Book:
 
     @cached_property
     def calculated_by_excel(self) -> bool:
-        """Libraries also call themselves Excel, but ask for a calculation on loading."""
+        """Libraries also call themselves Excel, but write no chain of calculation."""
         links = [
             link for link in self.package.relationships("") if link.kind == "extended-properties"
         ]
@@ -67,6 +67,7 @@ class Book:
         program = self.package.xml(links[0].part).findtext("{*}Application") or ""
         return (
             program.startswith(("Microsoft Excel", "Microsoft Macintosh Excel"))
+            and any(link.kind == "calcChain" for link in self.package.relationships(self.part))
             and settings.get("fullCalcOnLoad") not in ("1", "true")
             and settings.get("calcCompleted") not in ("0", "false")
             and settings.get("calcMode") != "manual"
