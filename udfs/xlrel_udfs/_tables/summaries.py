@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _STATISTICS = _SURELY | word_set(
     "drift change slope \u03c3 \u03b4 \u03bc \u00f8 mittelwert summe 平均 平均值 合计"
 )
 _SERIAL = re.compile(r"[A-Za-z]{0,2}[-+_.\d]+")
+_PERCENTILE = re.compile(r"p ?(\d\d?)|q([123])", re.IGNORECASE)
 _FILLERS = word_set("standard st of all units the % upper lower grand overall value")
 _MOST_STATISTICS = 12
 _ROUNDING = 0.002
@@ -46,7 +48,7 @@ def surely_sums_up(label: str) -> bool:
 
 def statistics_among(paths: Mapping[str, Mapping[float, float]]) -> list[str]:
     """Return the labels that stand for a statistic: by their words, or else by their numbers."""
-    summaries = summaries_among(paths)
+    summaries = summaries_among(paths) | _percentiles_among(paths)
     named = [label for label in paths if label in summaries]
     numbered = [own for own in paths if own not in summaries and any(map(str.isdigit, own))]
     odd = sorted(paths.keys() - {*numbered, *named})
@@ -56,12 +58,32 @@ def statistics_among(paths: Mapping[str, Mapping[float, float]]) -> list[str]:
     return named + [label for label in odd if _sums_up(paths[label], units)]
 
 
-def _sums_up(path: Mapping[float, float], units: list[Mapping[float, float]]) -> bool:
+def _percentiles_among(paths: Mapping[str, Mapping[float, float]]) -> set[str]:
+    """P10 and Q3 may well name lasers, so their numbers decide."""
+    named = {label: found for label in paths if (found := _PERCENTILE.fullmatch(label))}
+    others = paths.keys() - named.keys() - summaries_among(paths)
+    if len(named) > _MOST_STATISTICS or len(others) < 3:
+        return set()
+    units = [paths[label] for label in others]
+    return {
+        label
+        for label, found in named.items()
+        if _sums_up(paths[label], units, int(found[1] or 25 * int(found[2])))
+    }
+
+
+def _sums_up(
+    path: Mapping[float, float], units: list[Mapping[float, float]], percent: int | None = None
+) -> bool:
     table = np.array([[unit.get(time, np.nan) for time in path] for unit in units])
     own = np.array(list(path.values()))
     if len(own) < 3 or (np.isfinite(table).sum(axis=0) < 2).any():
         return False
     allowed = _ROUNDING * np.ptp(table[np.isfinite(table)])
     found: list[Callable[..., Floats]] = [np.nanmean, np.nanmedian, np.nanmin, np.nanmax, np.nanstd]
-    statistics = [*(of(table, axis=0) for of in found), np.nanstd(table, axis=0, ddof=1)]
-    return any(np.abs(own - statistic).max() <= allowed for statistic in statistics)
+    if percent is None:
+        found.append(partial(np.nanstd, ddof=1))
+    else:
+        # Excel's PERCENTILE.INC and PERCENTILE.EXC.
+        found = [partial(np.nanpercentile, q=percent, method=way) for way in ("linear", "weibull")]
+    return any(np.abs(own - of(table, axis=0)).max() <= allowed for of in found)
