@@ -219,7 +219,9 @@ def test_a_summary_row_under_a_log_of_parameters():
     assert readings(text) == [[0, 5, 1, "ok"], [500, 4.9, 1.1, "ok"]]
 
 
-@pytest.mark.parametrize(("row", "units"), [("Q3,0,3,6", 5), ("P10,0,0.4,0.8", 5), ("P10,0,2,7", 6)])
+@pytest.mark.parametrize(
+    ("row", "units"), [("Q3,0,3,6", 5), ("P10,0,0.4,0.8", 5), ("P10,0,2,7", 6)]
+)
 def test_a_percentile_is_no_unit_but_a_laser_of_that_name_is(row, units):
     lasers = "|".join(f"L{k},0,{k},{2 * k}" for k in range(5))
     read = udfs.READ_AGEING(table(f"unit,0 h,500 h,1000 h|{lasers}|{row}"))

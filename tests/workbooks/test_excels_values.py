@@ -1,8 +1,11 @@
-"""What recalculation leaves alone in a file that Excel calculated."""
+"""Recalculation beside the values that Excel gives."""
 
+import pytest
 import xlsxwriter
 
-from tests.support.books import parts, values, xlrel
+from tests.support.books import parts, values, write_book, xlrel
+from tests.support.excel_answers import compare
+from tests.support.shared import shared
 from xlrel_workbooks._xlsx.package import Package
 
 
@@ -49,3 +52,40 @@ def test_a_chart_of_unchanged_values_keeps_its_bytes(tmp_path):
     assert parts(book)["xl/charts/chart1.xml"] == before
     xlrel("recalc", book, "--set", "S!A1=5")
     assert b"<c:v>5</c:v>" in parts(book)["xl/charts/chart1.xml"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"STATISTICAL/{n}" for n in ("AVERAGE", "COUNTIF", "COUNTIFS", "FREQUENCY", "MODE")),
+        *(f"MATH_AND_TRIGONOMETRY/{n}" for n in ("FLOOR_CEILING", "SUMIF_AVERAGE_IF", "SUMIFS")),
+    ],
+)
+def test_no_value_differs_from_excels(name):
+    right, left_alone, wrong = compare(shared(f"excel-answers/calc_tests/{name}.xlsx"))
+    assert (right > left_alone, wrong) == (True, [])
+
+
+# Worked by the rules that those workbooks, which Excel calculated, show.
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ('COUNTIF(A1:A5,"<>7")', 4),
+        ('COUNTIF(A1:A5,">"&A5)', 0),
+        ('COUNTIF(A:A,"<>7")', 2**20 - 1),
+        ('SUMIF(A:A,"<>7")', 2),
+        ('MAXIFS(A:A,A:A,"<7")', 2),
+        ("FLOOR(-10,-3)", -9),
+        ("CEILING.MATH(-10,3,1)", -12),
+        ("FLOOR.MATH(7,0)", 0),
+        ("INDEX(FREQUENCY({1,2,3,9},{8,1}),1)", 2),
+        ("INDEX(MODE.MULT({9,9,4,4}),1)", 9),
+        ('ISERROR(AVERAGE(1,"many"))', True),
+        ("ISERROR(POWER(0,0))", True),
+    ],
+)
+def test_forms_in_which_formualizer_errs(tmp_path, formula, expected):
+    cells = {"A1": 7, "A2": "7", "A3": 2, "A4": "oven", "C1": f"={formula}"}
+    book = write_book(tmp_path / "b.xlsx", cells)
+    xlrel("recalc", book)
+    assert values(book)["C1"] == expected

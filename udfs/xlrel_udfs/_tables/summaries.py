@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from xlrel._numerics.arrays import Floats
 from xlrel_udfs._cells import Cell
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.table import words_of
@@ -80,7 +80,7 @@ def _sums_up(
     if len(own) < 3 or (np.isfinite(table).sum(axis=0) < 2).any():
         return False
     allowed = _ROUNDING * np.ptp(table[np.isfinite(table)])
-    found: list[Callable[..., Floats]] = [np.nanmean, np.nanmedian, np.nanmin, np.nanmax, np.nanstd]
+    found: list[Callable[..., Any]] = [np.nanmean, np.nanmedian, np.nanmin, np.nanmax, np.nanstd]
     if percent is None:
         found.append(partial(np.nanstd, ddof=1))
     else:

@@ -1,6 +1,8 @@
 """The cases in which formualizer's functions differ from Excel's: mended, or else refused."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain, pairwise
 
@@ -9,10 +11,13 @@ import numpy as np
 from xlrel_udfs._cells import Cell, CellError, Grid, as_grid, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_workbooks._formulas.cells import Cells
+from xlrel_workbooks._formulas.coercions import coerced
 from xlrel_workbooks._formulas.criteria import WITH_CRITERIA, by_criteria
 from xlrel_workbooks._formulas.distributions import DISTRIBUTIONS, distribution
 from xlrel_workbooks._formulas.library import Argument, Library
 from xlrel_workbooks._formulas.number_formats import format_number, is_date_format
+from xlrel_workbooks._formulas.operators import BINARY
+from xlrel_workbooks._formulas.rounding import TO_A_STEP, to_a_step
 from xlrel_workbooks._formulas.values import (
     Data,
     Omitted,
@@ -24,13 +29,18 @@ from xlrel_workbooks._formulas.values import (
     to_text,
 )
 
+_DAY_OR_MONTH_FIRST = re.compile(r"\s*(0?[1-9]|1[012])([-/.])(?!0?\1\b)(0?[1-9]|1[012])\2\d")
+
 
 def corrected_call(
     library: Library, cells: Cells, name: str, arguments: Sequence[Argument]
 ) -> Data:
-    if (mend := _MENDS.get(name)) and (result := mend(library, cells, name, arguments)) is not None:
-        return result
-    return library.call(name, arguments)
+    try:
+        arguments = coerced(name, arguments)
+        result = mend(library, cells, name, arguments) if (mend := _MENDS.get(name)) else None
+    except CellError as error:
+        return error.with_traceback(None)
+    return library.call(name, arguments) if result is None else result
 
 
 def _single(argument: Argument) -> Cell:
@@ -67,18 +77,41 @@ def _subtotal(library: Library, cells: Cells, name: str, arguments: Sequence[Arg
                 raise Unsupported(f"{name} covers hidden rows or other subtotals")
 
 
-def _on_a_step(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
-    """0.3 is a multiple of 0.1 in Excel, though not in binary."""
-    number, step = (*map(_single, arguments), None, None)[:2]
-    if not (isinstance(number, float) and isinstance(step, float) and step > 0):
-        return None
-    steps = float(f"{number / step:.15g}")
-    return float(f"{number:.15g}") if steps.is_integer() else None
+def _to_a_step(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    return to_a_step(name, [a if isinstance(a, Omitted) else _single(a) for a in arguments])
 
 
 def _whole_part(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
     """4.35 * 100 is 435."""
-    return _on_a_step(library, cells, name, [*arguments, 1.0]) if len(arguments) == 1 else None
+    return to_a_step("FLOOR.PRECISE", [_single(arguments[0])]) if len(arguments) == 1 else None
+
+
+def _power(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    return BINARY["^"](*map(_single, arguments)) if len(arguments) == 2 else None
+
+
+def _numbers(cells: Cells, arguments: Sequence[Argument]) -> list[float]:
+    given = [cell for argument in arguments for row in _rows(cells, argument) for cell in row]
+    if error := next((cell for cell in given if isinstance(cell, CellError)), None):
+        raise error
+    return [cell for cell in given if isinstance(cell, float)]
+
+
+def _frequency(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """The counts come in the order of the bins, sorted or not."""
+    if len(arguments) != 2 or not (bins := _numbers(cells, arguments[1:])):
+        return None
+    places = [*sorted(range(len(bins)), key=bins.__getitem__), len(bins)]
+    counts = Counter(np.take(places, np.searchsorted(sorted(bins), _numbers(cells, arguments[:1]))))
+    return [[float(counts[place])] for place in range(len(places))]
+
+
+def _modes(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
+    """They come in the order in which they first appear."""
+    counts = Counter(_numbers(cells, arguments))
+    if (most := max(counts.values(), default=0)) < 2:
+        return None
+    return [[number] for number, count in counts.items() if count == most]
 
 
 def _sum_product(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
@@ -121,6 +154,8 @@ def _not_tiny(library: Library, cells: Cells, name: str, arguments: Sequence[Arg
 
 def _partly_known(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
     """Excel knows more units, and more ways to write a number, than the engine."""
+    if name != "CONVERT" and arguments and _DAY_OR_MONTH_FIRST.match(str(_single(arguments[0]))):
+        raise Unsupported(f"Excel reads the date in {name} by its regional settings")
     result = library.call(name, arguments)
     if isinstance(result, CellError) and not any(isinstance(a, CellError) for a in arguments):
         if name == "CONVERT":
@@ -176,10 +211,10 @@ _MENDS: dict[str, Callable[[Library, Cells, str, Sequence[Argument]], Data]] = {
     **dict.fromkeys(("CONVERT", "VALUE", "NUMBERVALUE", "DATEVALUE", "TIMEVALUE"), _partly_known),
     "SUMPRODUCT": _sum_product,
     "INT": _whole_part,
-    **dict.fromkeys(
-        ("FLOOR", "FLOOR.MATH", "FLOOR.PRECISE", "CEILING", "CEILING.MATH", "CEILING.PRECISE"),
-        _on_a_step,
-    ),
+    "POWER": _power,
+    "FREQUENCY": _frequency,
+    "MODE.MULT": _modes,
+    **dict.fromkeys(TO_A_STEP, _to_a_step),
     **dict.fromkeys(_MATRIX_FUNCTIONS, _matrix),
 }
 """Each gives the result, or None to let the engine answer."""

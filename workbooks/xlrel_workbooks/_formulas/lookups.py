@@ -58,11 +58,7 @@ class _Keys:
     def equal(self, wanted: float | str | bool, wildcards: bool) -> list[int]:
         if not (wildcards and isinstance(wanted, str) and set(wanted) & set("*?~")):
             return self._places.get(sort_key(wanted), [])
-        pieces = (
-            ".*" if many else "." if one else re.escape(a or b)
-            for a, many, one, b in _WILDCARD.findall(wanted)
-        )
-        pattern = re.compile("".join(pieces), re.IGNORECASE | re.DOTALL)
+        pattern = wildcard_pattern(wanted)
         return [
             i
             for i, cell in enumerate(self.cells)
@@ -91,6 +87,14 @@ class _Keys:
             keys = [self._keys[index] for index in places]
             self._by_kind[kind] = keys, places, keys == sorted(keys)
         return self._by_kind[kind]
+
+
+def wildcard_pattern(text: str) -> re.Pattern[str]:
+    pieces = (
+        ".*" if many else "." if one else re.escape(a or b)
+        for a, many, one, b in _WILDCARD.findall(text)
+    )
+    return re.compile("".join(pieces), re.IGNORECASE | re.DOTALL)
 
 
 def _source(scope: Scope, node: Node) -> _Source:

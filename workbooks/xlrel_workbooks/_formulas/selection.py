@@ -1,0 +1,58 @@
+"""Which cells meet a criterion of COUNTIF and its kin."""
+
+import operator
+import re
+from collections.abc import Callable
+
+from xlrel_udfs._cells import ERROR_NUMBERS, Cell, CellError
+from xlrel_udfs._numerals import number_in
+from xlrel_workbooks._formulas.lookups import wildcard_pattern
+from xlrel_workbooks._formulas.operators import sort_key
+from xlrel_workbooks._formulas.values import to_number
+
+_CRITERION = re.compile(r"(<>|<=|>=|<|>|=|)(.*)", re.DOTALL)
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def split_criterion(criterion: Cell) -> tuple[str, Cell]:
+    """Return the comparison, and the value that it compares with; a blank counts as 0."""
+    if not isinstance(criterion, str):
+        return "", 0.0 if criterion is None else criterion
+    ((symbol, text),) = _CRITERION.findall(criterion)[:1]
+    if text.upper() in ERROR_NUMBERS:
+        return symbol, CellError(text.upper())
+    try:
+        return symbol, to_number(text)
+    except CellError:
+        return symbol, {"TRUE": True, "FALSE": False}.get(text.upper(), text)
+
+
+def meets(criterion: Cell) -> Callable[[Cell], bool]:
+    symbol, wanted = split_criterion(criterion)
+    if symbol in _ORDERS:
+        bound = _key(wanted)
+        return lambda cell: (
+            wanted != ""
+            and cell is not None
+            and _key(cell)[0] == bound[0]
+            and _ORDERS[symbol](_key(cell), bound)
+        )
+    if wanted == "":
+        return lambda cell: (cell is None or (cell == "" and not symbol)) != (symbol == "<>")
+    pattern = wildcard_pattern(wanted) if isinstance(wanted, str) else None
+
+    def is_equal(cell: Cell) -> bool:
+        if pattern:
+            return isinstance(cell, str) and bool(pattern.fullmatch(cell))
+        # A number held as text equals that number, and is also unequal to it.
+        if isinstance(cell, str) and symbol != "<>":
+            cell = number_in(cell)
+        return cell is not None and _key(cell) == _key(wanted)
+
+    return lambda cell: is_equal(cell) != (symbol == "<>")
+
+
+def _key(cell: Cell) -> tuple[int, float | str]:
+    if isinstance(cell, CellError):
+        return 3, ERROR_NUMBERS.get(cell.code, 0)
+    return sort_key(0.0 if cell is None else cell)
