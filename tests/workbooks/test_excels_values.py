@@ -45,6 +45,11 @@ def test_check_passes_on_rounding_residue(tmp_path):
     xlrel("recalc", as_excel_saves(tmp_path / "b.xlsx", {"=SIN(A1*PI())": 1e-17}), "--check")
 
 
+def test_a_sentence_of_a_german_excel_is_no_fault(tmp_path):
+    book = as_excel_saves(tmp_path / "b.xlsx", {'=FIXED(1000*A1,1)&" h"': "4.000,0 h"})
+    xlrel("recalc", book, "--check")
+
+
 def test_a_chart_of_unchanged_values_keeps_its_bytes(tmp_path):
     book = as_excel_saves(tmp_path / "b.xlsx", {})
     before = parts(book)["xl/charts/chart1.xml"]

@@ -1,7 +1,6 @@
 """A workbook with every function in it, calculated by Excel and compared with our own values."""
 
 import io
-import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +16,7 @@ from xlrel_workbooks._addin.doctor import Finding
 from xlrel_workbooks._addin.register import register
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._eval import evaluate
-from xlrel_workbooks._formulas.agreement import agree
+from xlrel_workbooks._formulas.agreement import agree_in_any_locale
 from xlrel_workbooks._recalc import recalculate
 from xlrel_workbooks._templates import build_template
 from xlrel_workbooks._xlsx.address import Area, Position
@@ -122,7 +121,7 @@ def _trial(what: str, addin: Path | None, book: Path, expected: _Results) -> Ite
     for name, cells in expected.items():
         for (row, column), value in cells.items():
             given = as_cell(sheets[name][row - 1][column - 1])
-            if not agree(_figures(given), _figures(as_cell(value))):
+            if not agree_in_any_locale(given, as_cell(value)):
                 at = f"{name}!{Area.at((row, column)).text()}"
                 wrong.append(f"{at} is {shown(given)}, not {shown(value)}")
     if wrong:
@@ -133,8 +132,3 @@ def _trial(what: str, addin: Path | None, book: Path, expected: _Results) -> Ite
         )
     else:
         yield Finding(f"In Excel, all {total} cells of {what} equal the headless values")
-
-
-def _figures(cell: Cell) -> Cell:
-    """Excel writes the numbers in a sentence with the locale's separators."""
-    return re.sub(r"(?<=\d)[.,'\u2019\s](?=\d)", "", cell) if isinstance(cell, str) else cell

@@ -8,6 +8,7 @@ from xlrel_workbooks._xlsx.sheet import spelled
 
 # Machines differ in the last digits of a long computation, which must not fail a check.
 _CURRENT = 1e-7
+_SEPARATOR = re.compile(r"(?<=\d)[.,'\u2019\s](?=\d)")
 _LONG_NUMBER = re.compile(r"(\d+\.\d{6,}(?:e[+-]\d+)?)")
 
 
@@ -24,3 +25,10 @@ def agree(old: Cell, new: Cell, tolerance: float = _CURRENT) -> bool:
     if old is None or new is None:
         return old is new
     return spelled(old) == spelled(new)
+
+
+def agree_in_any_locale(excels: Cell, ours: Cell) -> bool:
+    """Excel writes the numbers in a sentence with its user's separators."""
+    if isinstance(excels, str) and isinstance(ours, str) and not agree(excels, ours):
+        return _SEPARATOR.sub(",", excels) == _SEPARATOR.sub(",", ours)
+    return agree(excels, ours)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from xlrel_udfs._cells import Cell, shown
 from xlrel_udfs._registry import FUNCTIONS
-from xlrel_workbooks._formulas.agreement import agree
+from xlrel_workbooks._formulas.agreement import agree, agree_in_any_locale
 from xlrel_workbooks._formulas.cells import Cells, Place
 from xlrel_workbooks._formulas.values import Unsupported
 from xlrel_workbooks._xlsx.address import Position
@@ -26,7 +26,9 @@ def held_against_excel(
     if not (cells.saw_change or is_ours or stored[anchor] is None):
         for at in dict.fromkeys([*stored, *results]):
             old, new = stored.get(at), results.get(at)
-            if isinstance(old, float) and isinstance(new, float) and _is_rounding(old, new):
+            if (isinstance(old, float) and isinstance(new, float) and _is_rounding(old, new)) or (
+                isinstance(old, str) and agree_in_any_locale(old, new)
+            ):
                 settled[at] = old
             elif cells.called and not (agree(old, new) or (old is None and new == "")):
                 gets = "nothing" if new is None else shown(new)
