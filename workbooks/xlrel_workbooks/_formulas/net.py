@@ -26,9 +26,7 @@ def held_against_excel(
     if not (cells.saw_change or is_ours or stored[anchor] is None):
         for at in dict.fromkeys([*stored, *results]):
             old, new = stored.get(at), results.get(at)
-            if (isinstance(old, float) and isinstance(new, float) and _is_rounding(old, new)) or (
-                isinstance(old, str) and agree_in_any_locale(old, new)
-            ):
+            if _is_as_good(old, new):
                 settled[at] = old
             elif cells.called and not (agree(old, new) or (old is None and new == "")):
                 gets = "nothing" if new is None else shown(new)
@@ -39,5 +37,7 @@ def held_against_excel(
     return settled
 
 
-def _is_rounding(old: float, new: float) -> bool:
-    return agree(old, new) or abs(old - new) < _RESIDUE
+def _is_as_good(old: Cell, new: Cell) -> bool:
+    if isinstance(old, float) and isinstance(new, float):
+        return agree(old, new) or abs(old - new) < _RESIDUE
+    return isinstance(old, str) and agree_in_any_locale(old, new)

@@ -1,0 +1,19 @@
+"""Recalculation of workbooks that Excel calculated, with its answers taken out first."""
+
+import time
+
+from tests.benchmarks._timing import print_table
+from tests.support.excel_answers import compare
+from tests.support.shared import SHARED
+
+
+def run():
+    counts, slowest = [], 0.0
+    for path in sorted((SHARED / "excel-answers").rglob("*.xlsx")):
+        start = time.perf_counter()
+        right, left_alone, wrong = compare(path)
+        slowest = max(slowest, time.perf_counter() - start)
+        counts.append((1, right, left_alone, len(wrong), bool(wrong)))
+    totals = [f"{sum(column):,}" for column in zip(*counts, strict=True)]
+    header = ["Workbooks", "Cells right", "Left alone", "Wrong", "Workbooks with one", "Slowest"]
+    print_table(header, [[*totals, f"{slowest:.1f} s"]])
