@@ -15,7 +15,7 @@ from sklearn.svm import SVR
 import xlrel
 from tests.benchmarks._timing import print_table
 from tests.support.shared import shared_rows
-from xlrel_udfs._tables.degradation import read_degradation_table
+from xlrel_udfs._tables.ageing.reader import read_degradation_table
 
 
 def cases(name, keep=lambda path: True):
