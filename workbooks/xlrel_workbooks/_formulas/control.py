@@ -134,37 +134,31 @@ def _to_cell(scope: Scope, function: Node) -> Callable[..., Cell]:
     return call
 
 
-def _array(scope: Scope, node: Node) -> list[list[Cell]]:
-    return as_rows(scope.for_arrays().operand(node))
-
-
 def _map(scope: Scope, first: Node, second: Node, *rest: Node) -> Value:
     nodes = [first, second, *rest]
-    return each(_to_cell(scope, nodes[-1]), *(_array(scope, array) for array in nodes[:-1]))
+    return each(_to_cell(scope, nodes[-1]), *(scope.array(array) for array in nodes[:-1]))
 
 
 def _by_row(scope: Scope, array: Node, function: Node) -> Value:
     call = _to_cell(scope, function)
-    return [[call([row])] for row in _array(scope, array)]
+    return [[call([row])] for row in scope.array(array)]
 
 
 def _by_column(scope: Scope, array: Node, function: Node) -> Value:
     call = _to_cell(scope, function)
-    return [
-        [call([[cell] for cell in column]) for column in zip(*_array(scope, array), strict=True)]
-    ]
+    return [[call([[cell] for cell in column]) for column in zip(*scope.array(array), strict=True)]]
 
 
 def _reduce(scope: Scope, start: Node, array: Node, function: Node) -> Value:
     callee = scope.evaluate(function)
-    cells = [cell for row in _array(scope, array) for cell in row]
+    cells = [cell for row in scope.array(array) for cell in row]
     return reduce(
         lambda so_far, cell: scope.apply(callee, [so_far, cell]), cells, scope.evaluate(start)
     )
 
 
 def _scan(scope: Scope, start: Node, array: Node, function: Node) -> Value:
-    rows = _array(scope, array)
+    rows = scope.array(array)
     cells = [first_cell(scope.operand(start)), *(cell for row in rows for cell in row)]
     running = accumulate(cells, _to_cell(scope, function))
     next(running)

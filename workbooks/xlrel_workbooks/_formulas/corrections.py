@@ -47,6 +47,10 @@ def _single(argument: Argument) -> Cell:
     return None if isinstance(argument, list | Reference | Omitted) else argument
 
 
+def _singles(arguments: Sequence[Argument]) -> list[Cell | Omitted]:
+    return [a if isinstance(a, Omitted) else _single(a) for a in arguments]
+
+
 def _rows(cells: Cells, argument: Argument) -> Grid:
     if isinstance(argument, Reference):
         return as_rows(cells.read(argument))
@@ -78,7 +82,7 @@ def _subtotal(library: Library, cells: Cells, name: str, arguments: Sequence[Arg
 
 
 def _to_a_step(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
-    return to_a_step(name, [a if isinstance(a, Omitted) else _single(a) for a in arguments])
+    return to_a_step(name, _singles(arguments))
 
 
 def _whole_part(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
@@ -181,7 +185,7 @@ def _matrix(library: Library, cells: Cells, name: str, arguments: Sequence[Argum
 
 
 def _from_scipy(library: Library, cells: Cells, name: str, arguments: Sequence[Argument]) -> Data:
-    return distribution(name, [a if isinstance(a, Omitted) else _single(a) for a in arguments])
+    return distribution(name, _singles(arguments))
 
 
 def _not_too_large(

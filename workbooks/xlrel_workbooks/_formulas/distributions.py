@@ -30,8 +30,6 @@ def distribution(name: str, arguments: Sequence[Cell | Omitted]) -> Cell:
     try:
         with np.errstate(all="ignore"):
             result = float(function(*map(_read, parameters, arguments)))
-    except CellError as error:
-        return error.with_traceback(None)
     except _OutOfRange:
         return CellError("#NUM!", f"{name} has a number outside its range")
     except (OverflowError, ZeroDivisionError):

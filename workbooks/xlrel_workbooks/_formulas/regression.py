@@ -8,13 +8,12 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel_udfs._cells import Cell, CellError, Grid, wrong_value
+from xlrel_udfs._cells import Cell, CellError, wrong_value
 from xlrel_workbooks._formulas.scope import Scope
 from xlrel_workbooks._formulas.syntax import OMITTED, Node
 from xlrel_workbooks._formulas.values import (
     Unsupported,
     Value,
-    as_rows,
     each,
     first_cell,
     to_flag,
@@ -47,12 +46,8 @@ def _least_squares(x: _Array, y: _Array, constant: bool) -> _Fit:
     return _Fit(slopes, level - centre @ slopes, centre, inverse, along @ along, left @ left)
 
 
-def _grid(scope: Scope, node: Node) -> Grid:
-    return as_rows(scope.for_arrays().operand(node))
-
-
 def _numbers(scope: Scope, node: Node) -> _Array:
-    rows = _grid(scope, node)
+    rows = scope.array(node)
     for cell in chain.from_iterable(rows):
         if not isinstance(cell, float):
             raise cell if isinstance(cell, CellError) else wrong_value("a regression needs numbers")
@@ -147,7 +142,7 @@ def _predict(
 @np.errstate(all="ignore")
 def _forecast(scope: Scope, at: Node, ys: Node, xs: Node) -> Value:
     wanted = scope.operand(at)
-    y, x = (list(chain.from_iterable(_grid(scope, node))) for node in (ys, xs))
+    y, x = (list(chain.from_iterable(scope.array(node))) for node in (ys, xs))
     if len(x) != len(y):
         raise CellError("#N/A", "the ranges of FORECAST differ in size")
     if error := next((cell for cell in y + x if isinstance(cell, CellError)), None):

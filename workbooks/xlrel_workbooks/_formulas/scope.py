@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from xlrel_udfs._cells import CellError, wrong_value
+from xlrel_udfs._cells import CellError, Grid, wrong_value
 from xlrel_workbooks._formulas import references
 from xlrel_workbooks._formulas.cells import Cells
 from xlrel_workbooks._formulas.operators import BINARY, UNARY
@@ -24,6 +24,7 @@ from xlrel_workbooks._formulas.values import (
     Several,
     Unsupported,
     Value,
+    as_rows,
     each,
     first_cell,
 )
@@ -76,6 +77,10 @@ class Scope:
         """Return a node's value for a place that expects a single one."""
         value = self.evaluate(node)
         return self.read(self.intersection(value) if self.intersects else value)
+
+    def array(self, node: Node) -> Grid:
+        """Return a node's value for a place that expects an array."""
+        return as_rows(self.for_arrays().operand(node))
 
     def read(self, value: Value) -> Data:
         match value:
