@@ -44,8 +44,26 @@ def test_imports_point_down(floor, allowed):
 )
 def test_a_floor_has_one_door_and_uses_all_that_it_offers(floor, lower_floors, door):
     below = {name for name in imported_by(floor) if name.split(".")[0] in lower_floors}
-    offered = {f"{door}.{name}" for name in importlib.import_module(door).__all__}
+    offered = {f"{door}.{name}" for name in vars(importlib.import_module(door)) if name[0] != "_"}
     assert {name for name in below if "._" in name} == offered
+
+
+@pytest.mark.parametrize(
+    ("folder", "unknown"),
+    [
+        ("_review", ("_fits", "_fitting", "_concave", "_inference", "_analyses")),
+        ("_inference", ("_model", "_distributions", "_degradation", "_concave", "_fits")),
+        ("_model", ("_concave", "_fits", "_evidence", "_review", "_degradation")),
+    ],
+)
+def test_the_review_makes_no_fit_and_inference_knows_no_model(folder, unknown):
+    packages = {name.split(".")[1] for name in imported_by(f"xlrel/{folder}") if "." in name}
+    assert not packages & set(unknown)
+
+
+def test_no_folder_of_the_library_is_a_long_flat_list():
+    folders = [path.parent for path in (ROOT / "xlrel").rglob("*.py")]
+    assert max(map(folders.count, folders)) < 20
 
 
 def test_lite_needs_only_numpy_scipy_and_xlwings():

@@ -19,37 +19,36 @@ from xlrel._acceleration import (
     fit_bound,
     junction_temp,
 )
-from xlrel._degradation.compare import ModelScore, compare_degradation
-from xlrel._degradation.fit import fit_degradation
-from xlrel._degradation.forecasts import forecast_readings
-from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
-from xlrel._degradation.mixed_life import MixedPath
-from xlrel._degradation.paths import DegradationPath
-from xlrel._degradation.result import DegradationFit
-from xlrel._distributions.gamma import Gamma
-from xlrel._distributions.loglogistic import Loglogistic
-from xlrel._distributions.mixtures import Mixture
-from xlrel._distributions.weibull3 import Weibull3
-from xlrel._errors import AccuracyError, InputError, NoEstimateError, XlrelError
-from xlrel._estimate import Estimate
-from xlrel._estimation.checks import (
-    LikelihoodRatio,
+from xlrel._analyses.checks import (
     chance_of_at_most,
     check_distribution,
     check_equal_shape,
     check_same_model,
     check_stress_law,
 )
-from xlrel._estimation.data import LifeData
-from xlrel._estimation.fit import fit_mechanisms
-from xlrel._estimation.mechanisms import Mechanism
-from xlrel._estimation.positions import plotting_positions
-from xlrel._estimation.random_rate import RandomRate, fit_random_rate
-from xlrel._estimation.ranks import RankFit, fit_ranks
-from xlrel._estimation.results import LifeFit
-from xlrel._estimation.step_stress import fit_step_stress
-from xlrel._field import FieldComparison, compare_with_prediction, forecast_returns
-from xlrel._fitting import fit_life
+from xlrel._analyses.field import FieldComparison, compare_with_prediction, forecast_returns
+from xlrel._analyses.random_rate import RandomRate, fit_random_rate
+from xlrel._analyses.ranks import RankFit, fit_ranks
+from xlrel._degradation.compare import ModelScore, compare_degradation
+from xlrel._degradation.fit import fit_degradation
+from xlrel._degradation.forecasts import forecast_readings
+from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
+from xlrel._degradation.models.mixed.life import MixedPath
+from xlrel._degradation.paths import DegradationPath
+from xlrel._degradation.result import DegradationFit
+from xlrel._distributions.gamma import Gamma
+from xlrel._distributions.generalized_gamma import GeneralizedGamma
+from xlrel._distributions.loglogistic import Loglogistic
+from xlrel._distributions.mixtures import Mixture
+from xlrel._distributions.normal import Normal, SmallestExtreme
+from xlrel._distributions.weibull3 import Weibull3
+from xlrel._errors import AccuracyError, InputError, NoEstimateError, XlrelError
+from xlrel._estimate import Estimate
+from xlrel._evidence.checks import Check
+from xlrel._evidence.evidence import CellSummary
+from xlrel._fits.checks import LikelihoodRatio
+from xlrel._fits.results import LifeFit
+from xlrel._fitting import fit_life, fit_mechanisms, fit_step_stress
 from xlrel._life_text import life_text, parse_life
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled
@@ -57,6 +56,10 @@ from xlrel._lives.distributions import Lognormal, Weibull
 from xlrel._lives.life import Life
 from xlrel._lives.lots import Lots, LotSpread
 from xlrel._lives.series import BurnIn, Defective, Series
+from xlrel._model.clocks import Steps
+from xlrel._model.data import LifeData
+from xlrel._model.modes import Mechanism
+from xlrel._model.positions import plotting_positions
 from xlrel._planning.burn_in import burn_in_time
 from xlrel._planning.demonstration import (
     demonstration_device_hours,
@@ -69,11 +72,8 @@ from xlrel._planning.mission import KnownMechanism, Mission
 from xlrel._planning.precision import relative_error, units_for_error
 from xlrel._planning.renewal import renewals, spares
 from xlrel._redundancy import Module, Pool, lognormal_module, min_redundancy
-from xlrel._review.checks import Check
 from xlrel._review.design import Design, Requirements
-from xlrel._review.evidence import CellSummary
 from xlrel._review.review import Review, review_module
-from xlrel._steps import Steps
 from xlrel._stress import Stress
 
 __version__ = "0.1.0"
@@ -93,6 +93,7 @@ __all__ = [
     "FieldComparison",
     "Gamma",
     "GammaProcess",
+    "GeneralizedGamma",
     "InputError",
     "KnownMechanism",
     "Life",
@@ -110,6 +111,7 @@ __all__ = [
     "ModelScore",
     "Module",
     "NoEstimateError",
+    "Normal",
     "Pool",
     "RandomDrift",
     "RandomRate",
@@ -118,6 +120,7 @@ __all__ = [
     "Review",
     "Scaled",
     "Series",
+    "SmallestExtreme",
     "Steps",
     "Stress",
     "TimePower",

@@ -2,7 +2,11 @@
 
 
 class XlrelError(ValueError):
-    """No answer can be given; the message says why."""
+    """No answer can be given. The message says why, and `argument` names the input to change."""
+
+    def __init__(self, message: str = "", argument: str = "") -> None:
+        super().__init__(message)
+        self.argument = argument
 
 
 class InputError(XlrelError):

@@ -1,6 +1,6 @@
 """A fitted quantity with its confidence bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,15 @@ class Estimate:
     value: float
     lower: float
     upper: float
+
+
+def fixed(value: float) -> Estimate:
+    return Estimate(value, value, value)
+
+
+def mapped(function: Callable[[float], float], value: float, bounds: Iterable[float]) -> Estimate:
+    """Return an estimate that has been put through a monotone function."""
+    return Estimate(function(value), *sorted(map(function, bounds)))
 
 
 def with_moves(estimate: Estimate, moved: Sequence[Sequence[float]], in_logs: bool) -> Estimate:

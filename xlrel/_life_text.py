@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from xlrel._degradation.lives import Degradation, GammaProcess, RandomDrift, TimePower
-from xlrel._degradation.mixed_life import MixedPath
+from xlrel._degradation.models.mixed.life import MixedPath
 from xlrel._distributions import FORMS
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterable
 
-_WARNING = "WARNING: "
+_MARK = "WARNING: "
 _MOST_LISTED = 8
 
 
-def warning(text: str) -> str:
-    """Mark a note that may overturn the result. Users' formulas may search for the mark."""
-    return _WARNING + text
+class Doubt(str):
+    """A note that may overturn the result. As text it has a mark that formulas may search for."""
+
+    reason: str
+    settled_by: str
+    """The choice that would settle it, if there is one."""
 
 
-def is_warning(note: str) -> bool:
-    return note.startswith(_WARNING)
+def warning(reason: str, settled_by: str = "") -> str:
+    note = Doubt(_MARK + reason)
+    note.reason, note.settled_by = reason, settled_by
+    return note
 
 
-def without_mark(note: str) -> str:
-    return note.removeprefix(_WARNING)
+def stored_note(text: str, settled_by: str = "") -> str:
+    """Return a note that a user's sheet has kept in a cell."""
+    return warning(text.removeprefix(_MARK), settled_by) if text.startswith(_MARK) else text
+
+
+def doubts(notes: Iterable[str]) -> list[Doubt]:
+    return [note for note in notes if isinstance(note, Doubt)]
 
 
 def listed(labels: Iterable[str]) -> str:

@@ -11,10 +11,11 @@ from scipy import special
 
 import xlrel
 from tests.benchmarks._timing import print_table
-from xlrel._degradation.lognormal_reading import lognormal_reading
-from xlrel._degradation.mixed import MixedModel
-from xlrel._degradation.paths import losses
-from xlrel._degradation.processes import ProcessModel
+from xlrel._degradation.ageing import Ageing
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.models.mixed.model import MixedModel
+from xlrel._degradation.models.mixed.second_reading import lognormal_reading
+from xlrel._degradation.models.processes import ProcessModel
 
 TRIALS, UNITS, THRESHOLD, DRIFT, NOISE = 500, 20, 20, 1e-3, 0.1
 TIMES = np.linspace(0, 4000, 9)
@@ -34,9 +35,10 @@ def outcome(random, drift_at):
     readings = drifts * TIMES + random.normal(0, NOISE, (UNITS, len(TIMES)))
     paths = [xlrel.DegradationPath(str(i), TIMES, own) for i, own in enumerate(readings)]
     # The steps of fit_degradation, without the bounds that are not counted here.
-    units = losses(paths, relative=False)
+    test = Ageing(paths, Criterion.of(THRESHOLD, relative=False))
+    units = test.units
     normal = ProcessModel(units, "random-drift", 1.0, (), THRESHOLD).quantiles([0.01], 0.95)[0]
-    beside, _ = lognormal_reading(units, THRESHOLD, (), None, 0.01, 0.95, normal.value)
+    beside, _ = lognormal_reading(test, None, 0.01, 0.95, normal.value)
     mixed = beside or MixedModel(units, "line", (), THRESHOLD).ttf(0.01, 0.95)
     shown = min(normal.lower, (beside or normal).lower)
     unsafe = [bound > truth for bound in (normal.lower, mixed.lower, shown)]

@@ -9,7 +9,7 @@ import xlrel
 from tests.benchmarks._timing import print_table
 from tests.support import other_tests as simulated
 from xlrel import Design, LifeData, Lognormal, Stress, Weibull, XlrelError
-from xlrel._notes import is_warning
+from xlrel._notes import doubts
 from xlrel._review.design import exact_figures
 from xlrel._review.rates import wear_out_rates
 from xlrel._review.review import weigh_evidence
@@ -24,7 +24,7 @@ def random_rate(expected, assumed, confidence, random, ea=0.35):
     found = xlrel.fit_random_rate(
         *cells, stresses, levels={"C": simulated.OVENS}, confidence=confidence
     )
-    return found.fit.upper < 100, any(map(is_warning, found.notes))
+    return found.fit.upper < 100, bool(doubts(found.notes))
 
 
 def step_lives(profiles, units, random):
@@ -36,7 +36,7 @@ def step_lives(profiles, units, random):
 def step_paths(units, random, **truth):
     paths = simulated.stepped_paths(random, units, **truth)
     fit = xlrel.fit_degradation(paths, 10, "mixed", stresses=[HEAT], confidence=0.8)
-    return fit.ttf_x.lower > Lognormal(1e5, 0.4).quantile(0.01), any(map(is_warning, fit.notes))
+    return fit.ttf_x.lower > Lognormal(1e5, 0.4).quantile(0.01), bool(doubts(fit.notes))
 
 
 def returns(life, monthly, random):
@@ -58,7 +58,7 @@ def oven_test(random, end):
 
 
 def wear_out(end, confidence, random):
-    evidence = weigh_evidence(oven_test(random, end), [HEAT], "lognormal", None, None, False, None)
+    evidence = weigh_evidence(oven_test(random, end), (HEAT,), "lognormal", None, None, False, None)
     _, bound = wear_out_rates(evidence, {"C": 40.0}, [175_200], confidence)
     doubtful = any(check.failed for check in evidence.checks)
     return bound.hazard[0] < 1e9 * Lognormal(1e6, 0.8).hazard(175_200), doubtful

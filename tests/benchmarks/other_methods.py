@@ -10,12 +10,12 @@ import xlrel
 from tests.benchmarks.other_bounds import print_shares
 from tests.support.distributions import BY_SCIPY, fitted, simulated
 from xlrel import LifeData, Stress
-from xlrel._notes import is_warning
+from xlrel._notes import doubts
 from xlrel_udfs import ESTIMATE_DEGRADATION
 
 
 def judged(fit, truth):
-    return fit.ttf(0.01, 0.8).lower > truth, any(map(is_warning, fit.notes))
+    return fit.ttf(0.01, 0.8).lower > truth, bool(doubts(fit.notes))
 
 
 def weibull(bounds, units, random):
@@ -27,7 +27,7 @@ def further(name, parameters, units, share_failed, bounds, random):
     fit = fitted(name, *simulated(name, parameters, units, share_failed, random), bounds=bounds)
     life = BY_SCIPY[name](*parameters)
     unsafe = life.logsf(np.array([fit.ttf(0.01, 0.8).lower]))[0] < math.log(0.99)
-    return unsafe, any(map(is_warning, fit.notes))
+    return unsafe, bool(doubts(fit.notes))
 
 
 def assumed_ea(sd, bounds, random):

@@ -12,7 +12,10 @@ import xlrel
 from tests.support.distributions import BY_SCIPY, TYPICAL, fitted, log_likelihood, simulated
 from tests.support.shared import ROOT
 from xlrel import Design, LifeData, NoEstimateError, Stress
-from xlrel._calibration.shaped_draws import draws_of
+from xlrel._fits import fitted as fits
+from xlrel._fits.draws import draws_of
+from xlrel._model.modes import mode_of
+from xlrel._numerics.sampling import weighted_quantile
 from xlrel._review.bounds import ModuleBounds
 from xlrel._review.design import exact_figures
 
@@ -155,19 +158,20 @@ def test_a_mixture_is_the_remedy_for_weak_units():
 def test_bounds_between_two_populations_are_those_of_the_exact_modules(design):
     truth = 0.06, 5, 1.2, 2000, 5
     times, failed = simulated("weibull-mixture", truth, 150, 0.7, np.random.default_rng(5))
-    draws = draws_of(LifeData.right_censored(times, failed), "weibull-mixture", (), None, 100)
-    shapes = np.hstack(draws.family.shapes)
-    lasers = map(draws.family.distribution.life, draws.location, shapes)
+    data = LifeData.right_censored(times, failed)
+    (draws,) = draws_of(data, fits.fitted(data, [mode_of("weibull-mixture")]).modes, 100)
+    lasers = map(draws.shapes.distribution.life, draws.location, np.hstack(draws.shapes.shapes))
     exact = [exact_figures(design, laser).fit_average for laser in lasers]
     quick = ModuleBounds([draws], (), design, 0.9).figures(design).fit_average
     # The figure in docs/review.md.
-    assert quick == pytest.approx(np.quantile(exact, 0.9), rel=0.1)
+    assert quick == pytest.approx(weighted_quantile(np.array(exact), draws.weight, 0.9), rel=0.1)
 
 
 FRECHET = """
 import math
 import numpy as np
-from xlrel._distributions._shaped import Shaped
+from xlrel._distributions import Distribution
+from xlrel._inference.space import Range
 from xlrel._distributions.lognormal import NORMAL
 from xlrel._lives.life import Life
 from xlrel._lives.text import form_of
@@ -187,13 +191,13 @@ class Frechet(Life):
     _log_time_near = _log_time
     def mean(self): return self.scale * math.gamma(1 - 1 / self.shape)
 
-class Fitted(Shaped):
-    name, simpler, shape_rows, limits, no_maximum = "frechet", NORMAL, ("shape",), [(-5, 9)], ""
+class Fitted(Distribution):
+    name, simpler, shape_rows, ranges = "frechet", NORMAL, ("shape",), [Range(-5, 9)]
     def log_density(self, u, s): return s[0] - u * np.exp(s[0]) - np.exp(-u * np.exp(s[0]))
     def log_sf(self, u, s): return log1mexp(-np.exp(-u * np.exp(s[0])))
     def life(self, at, s): return Frechet(math.exp(at), math.exp(s[0]))
     def rows(self, at, s): return {"scale": math.exp(at), "shape": math.exp(s[0])}
-    def fixed(self, shape): return {0: math.log(shape)}
+    def fixed(self, shape): return {0: math.log(shape)} if shape else {}
     def starts(self, failures, scale): return [[0, -math.log(scale)]]
 
 FITTED, FORMS = (Fitted(),), {"frechet": form_of(Frechet, "scale shape")}

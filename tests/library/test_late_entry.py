@@ -6,8 +6,8 @@ from scipy import optimize, special, stats
 
 import xlrel
 from xlrel import Design, InputError, LifeData, Mechanism, NoEstimateError, Stress
-from xlrel._calibration.condensed import condensed
-from xlrel._estimation.data import with_columns
+from xlrel._model.condensing import condensed
+from xlrel._model.data import with_columns
 from xlrel._review.plots import probability_plot
 from xlrel._review.review import assess, weigh_evidence
 

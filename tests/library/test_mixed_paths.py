@@ -238,7 +238,7 @@ def test_the_default_model_answers_where_mixed_is_refused(monkeypatch):
 
     paths = as_paths(planted(sigma=0.6)[0])
     expected = fit_degradation(paths, 10).ttf_x
-    monkeypatch.setattr("xlrel._degradation.mixed.find_peak", refuse)
+    monkeypatch.setattr("xlrel._degradation.models.mixed.model.find_peak", refuse)
     fit = fit_degradation(paths, 10)
     assert (fit.ttf_x, fit.lognormal_ttf_x) == (expected, None)
     assert "could not check" in " ".join(fit.notes)

@@ -11,6 +11,7 @@ from tests.support.reviews import Mode, Test, small_review
 from xlrel import Design, LifeData, Requirements, Stress, review_module
 from xlrel._distributions.lognormal import NORMAL
 from xlrel._distributions.weibull import SMALLEST_EXTREME
+from xlrel._model.draws import DrawnShapes
 from xlrel._review import curves
 from xlrel_udfs import ESTIMATE_REVIEW, CellError
 
@@ -109,16 +110,14 @@ def test_balanced_lots_against_their_posterior_on_a_grid():
     ],
 )
 def test_quick_modules_against_the_exact_convolution(scheme, parts, allowed):
-    rows = [(family, np.array([at]), np.array([scale])) for family, at, scale in parts]
+    rows = [(DrawnShapes.of_scales(f, np.array([scale])), np.array([at])) for f, at, scale in parts]
     laser, spread = curves.in_series(rows), np.array([0.4])
-    if len(parts) == 1:
-        laser = curves.of_family(*rows[0])
     quick = {
         "A": curves.first_of(curves.Channels(curves.over_lots(laser, spread)).of(3), 12),
         "B": curves.first_of(curves.over_lots(curves.Channels(laser).of(3), spread), 12),
         "C": curves.over_lots(curves.first_of(curves.Channels(laser).of(3), 12), spread),
     }[scheme]
-    life = xlrel.Series([family.life(at, scale) for family, at, scale in parts])
+    life = xlrel.Series([family.scaled_life(at, scale) for family, at, scale in parts])
     exact, shares = xlrel.Module(xlrel.LotSpread(life, 0.4), 3, 12, scheme), [1e-5, 0.01, 0.5]
     times = np.exp(curves.at_scores(quick, special.ndtri(shares))[0])
     assert times == pytest.approx(exact.quantile(shares), rel=allowed)

@@ -10,7 +10,7 @@ from scipy import stats
 
 import xlrel as library
 from tests.support.books import parts, rewrite_part, values, write_book, xlrel
-from xlrel._estimation import binning
+from xlrel._fits import checks
 from xlrel_udfs import PROBABILITY_POINTS
 
 TEXTS = [" a <b> & c ", "=1+1", "_x0041_", "<?xlrel new rows?>", "\u4e2d"]
@@ -69,6 +69,6 @@ def test_binning_does_not_move_a_check(monkeypatch, life):
     times, end = life.rvs(12_000, random_state=0), life.ppf(0.7)
     data = library.LifeData.right_censored(np.minimum(times, end), times < end)
     quick = library.check_distribution(data, "lognormal").statistic
-    assert len(binning.binned(data).lower) < 2000
-    monkeypatch.setattr(binning, "_MOST_ROWS", np.inf)
+    assert len(checks._fewer_rows(data).lower) < 2000
+    monkeypatch.setattr(checks, "_MANY_ROWS", np.inf)
     assert quick == pytest.approx(library.check_distribution(data, "lognormal").statistic, abs=0.02)

@@ -41,12 +41,18 @@ _DAY_ZERO = datetime.datetime(1899, 12, 30)
 
 
 class CellError(XlrelError):
-    """An Excel error, such as `#NUM!` in `code`, with its `cause` in words."""
+    """An Excel error, such as `#NUM!` in `code`, with its `cause` in words.
 
-    def __init__(self, code: str, cause: str = "") -> None:
-        super().__init__(code, cause)
-        self.code = code
-        self.cause = " ".join(cause.splitlines())
+    One that was passed on from cell to cell keeps the first cause as its `root`.
+    """
+
+    def __init__(self, code: str, cause: str = "", argument: str = "") -> None:
+        super().__init__(code, argument)
+        self.args, self.code = (code, cause, argument), code
+        self.cause = self.root = " ".join(cause.splitlines())
+        if argument and not cause.startswith(f"{argument} "):
+            # Only text gets through Excel, so the input to change goes with it as a mark.
+            self.cause = self.root = f"{self.cause} {change_mark(argument)}"
 
     def __str__(self) -> str:
         return f"{self.code} {self.cause}".rstrip()
@@ -57,8 +63,12 @@ Grid = list[list[Cell]]
 _PLAIN_KINDS = {float, str, type(None)}
 
 
-def wrong_value(cause: str) -> CellError:
-    return CellError("#VALUE!", cause)
+def change_mark(argument: str) -> str:
+    return f"[change: {argument}]"
+
+
+def wrong_value(cause: str, argument: str = "") -> CellError:
+    return CellError("#VALUE!", cause, argument)
 
 
 class SettledGrid(list[list[Cell]]):

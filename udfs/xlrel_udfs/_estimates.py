@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from xlrel import Estimate, Life, LifeFit, NoEstimateError, life_text
-from xlrel._for_cells import is_warning, prepare_table
+from xlrel._for_cells import Doubt, doubts, prepare_table
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, CellError, Grid
 
 HEADER = "quantity", "estimate", "lower", "upper"
@@ -65,13 +65,13 @@ def doubts_beside_a_refusal(notes: Sequence[str]) -> Iterator[None]:
     try:
         yield
     except NoEstimateError as error:
-        doubts = " ".join(filter(is_warning, notes))
-        raise NoEstimateError(f"{error}. {doubts}" if doubts else str(error)) from None
+        cause = " ".join([f"{error}.", *doubts(notes)]) if doubts(notes) else str(error)
+        raise NoEstimateError(cause, error.argument) from None
 
 
 def note_rows(notes: Sequence[str]) -> Grid:
     """Return the row `note`; warnings come first, and a long note goes on in further rows."""
-    ordered = sorted(dict.fromkeys(notes), key=is_warning, reverse=True)
+    ordered = sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Doubt))
     lines = textwrap.wrap(" ".join(ordered), LONGEST_ARRAY_TEXT)
     return [["note", line] for line in lines or [""]]
 

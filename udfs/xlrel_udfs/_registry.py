@@ -85,8 +85,9 @@ class Argument:
 
 def passed_on(name: str, error: CellError) -> CellError:
     """Return the error that a result takes over from an input."""
-    root = error.cause.rpartition(f" is {error.code}: ")[2]
-    return CellError(error.code, f"{name} is {error.code}" + (root and f": {root}"))
+    passed = CellError(error.code, f"{name} is {error.code}" + (error.root and f": {error.root}"))
+    passed.root = error.root or passed.cause
+    return passed
 
 
 @dataclass(frozen=True)
@@ -191,7 +192,9 @@ def _guarded(action: Callable[..., Any], *arguments: object) -> Any:
     except CellError:
         raise
     except XlrelError as error:
-        raise CellError("#NUM!", str(error)) from None
+        raise CellError(
+            "#NUM!", str(error), error.argument * error.argument.isidentifier()
+        ) from None
     except (OverflowError, ZeroDivisionError):
         raise CellError("#NUM!", "the result is beyond the range of numbers") from None
 

@@ -1,13 +1,27 @@
-"""From a range of test data to the evidence that a review rests on."""
+"""From a range of test data to the evidence that a review rests on, and to its tables."""
 
 from dataclasses import dataclass
 
-from xlrel import DegradationPath, LifeData
-from xlrel._for_cells import Evidence, weigh_evidence
+from xlrel import DegradationPath, Design, LifeData, Stress
+from xlrel._for_cells import (
+    Condition,
+    Doubt,
+    Evidence,
+    assess,
+    conclude,
+    doubts,
+    judged,
+    measured,
+    warning,
+    weigh_evidence,
+)
+from xlrel_udfs import _review_tables
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._estimates import doubts_beside_a_refusal
+from xlrel_udfs._review_settings import Settings
 from xlrel_udfs._tables.ageing.limits import Limit, criterion
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
+from xlrel_udfs._tables.conditions import Conditions
 from xlrel_udfs._tables.lives.reader import read_life_table
 from xlrel_udfs._tables.stresses import StressRow
 
@@ -45,3 +59,55 @@ def read_evidence(
     with doubts_beside_a_refusal(notes):
         evidence = weigh_evidence(tested, bound, distribution, shape, change, relative, curve)
     return Reviewed(evidence, notes, roles, change)
+
+
+def review_table(
+    data: Grid,
+    settings: Settings,
+    stresses: list[StressRow] | None,
+    profile: Conditions | None,
+    table: str,
+) -> Grid:
+    read = read_evidence(
+        data,
+        stresses,
+        settings.distribution,
+        settings.threshold,
+        settings.relative,
+        settings.shape,
+        settings.curve,
+    )
+    remarks = [note for note in read.notes if not isinstance(note, Doubt)]
+    layout = {
+        name: getattr(settings, name) for name in Settings.names() if name in Design.__annotations__
+    }
+    if profile and stresses:
+        conditions = _conditions(profile, stresses, read.evidence.stresses)
+        layout |= {"conditions": conditions, "shares": profile.shares()}
+    elif profile:
+        remarks.append(
+            warning("without stresses the profile is not used, and lives are those on test.")
+        )
+    found = assess(read.evidence, Design(**layout), settings.confidence)
+    if table == "test plot":
+        return _review_tables.test_plot(found, read.threshold)
+    if table != "figures":
+        return _review_tables.EVIDENCE[table](found)
+    # Every doubt of a table ends with its remedy.
+    reasons = " ".join(doubt.reason for doubt in doubts(read.notes)).removesuffix(".")
+    review = conclude(found, settings.requirements, {}, [judged("columns", reasons, "")])
+    return _review_tables.figures(review, settings.requirements, remarks, read.roles)
+
+
+def _conditions(
+    profile: Conditions, rows: list[StressRow], stresses: tuple[Stress, ...]
+) -> list[Condition]:
+    """Return the profile's levels under the names that the data have for them."""
+    in_profile, levels = profile.levels(rows)
+    return [
+        {
+            own.name: level[other.name]
+            for own, other in zip(measured(stresses), measured(in_profile), strict=True)
+        }
+        for level in levels
+    ]

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import special
 
-from xlrel._calibration.draws import draw_models
-from xlrel._competing import FittedMechanism, fit_among_others
 from xlrel._degradation.deaths import DEATH
 from xlrel._estimate import Estimate
-from xlrel._estimation.data import LifeData
+from xlrel._evidence.modes import among_others
+from xlrel._fits.draws import draws_of
 from xlrel._lives.life import Life
 from xlrel._lives.series import Series
+from xlrel._model.data import LifeData
+from xlrel._model.modes import FittedMode, mode_of
 from xlrel._numerics.arrays import Floats, exp_or_inf
 from xlrel._numerics.sampling import normal_points, weighted_quantile
 from xlrel._stress import Stress
@@ -23,18 +24,18 @@ _AROUND_THE_MEDIAN = np.sinh(np.linspace(-3.7, 3.7, 200))
 
 def fit_deaths(
     on_test: LifeData, stresses: Sequence[Stress], of_drift: Mapping[str, float]
-) -> FittedMechanism:
+) -> FittedMode:
     """Deaths are Weibull, which holds a constant rate. Too few take the drift's coefficients."""
     borrowed = [of_drift[stress.label] for stress in stresses if stress.coefficient is None]
-    return fit_among_others(DEATH, on_test, "weibull", stresses, None, borrowed)
+    return among_others(on_test, mode_of("weibull", stresses, name=DEATH), borrowed)
 
 
 class BesideDeaths:
     """Two-sided bounds that join the doubt of the deaths' fit to that of a figure of the drift."""
 
-    def __init__(self, drift: Life, deaths: FittedMechanism, confidence: float) -> None:
+    def __init__(self, drift: Life, deaths: FittedMode, confidence: float) -> None:
         self._drift, self._deaths, self._tail = drift, deaths, (1 - confidence) / 2
-        self._draws = draw_models(deaths.data, *deaths.family_and_scale, deaths.stresses, _DRAWS, 1)
+        (self._draws,) = draws_of(deaths.data, [deaths], _DRAWS, 1)
         self.life = Series((drift, deaths.life))
 
     def parameters(self) -> dict[str, Estimate]:

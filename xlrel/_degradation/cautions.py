@@ -1,18 +1,15 @@
 """What to beware of in a degradation fit, as sentences for its note."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from scipy import special
 
 from xlrel._degradation.curves import are_curved
-from xlrel._degradation.mixed import MixedModel
 from xlrel._degradation.paths import Loss, have_turned
-from xlrel._lives.series import Defective
 from xlrel._notes import listed, warning
 
 _FAR_EXTRAPOLATION = 5
 _SURPRISE = 0.01
-_CLEAR_OF_NOISE = 5
 
 
 def contrary_units(units: Sequence[Loss], threshold: float) -> str:
@@ -80,19 +77,6 @@ def on_failures(failures: int, expected: float, units: int) -> list[str]:
     ]
 
 
-def on_cut_off(values: Mapping[str, float], threshold: float) -> list[str]:
-    """`values` are the parameters of a process model."""
-    drift = values["drift"]
-    if "drift_sd" in values and (
-        values["drift_sd"] > drift / 3 or values["diffusion"] ** 2 > drift * threshold
-    ):
-        return [
-            "The paths vary so much that mttf depends on the cut-off of life at 20 times "
-            "threshold / drift."
-        ]
-    return []
-
-
 def on_process(units: Sequence[Loss], power: float | None) -> list[str]:
     notes = []
     if power == 1 and are_curved(units):
@@ -110,26 +94,3 @@ def on_process(units: Sequence[Loss], power: float | None) -> list[str]:
         )
         notes.append(f"{counted}, taken as late as time {latest:g}.")
     return notes
-
-
-def on_mixed(model: MixedModel, units: Sequence[Loss], noise: float) -> list[str]:
-    curve = f'the curve "{model.curve}"'
-    if not isinstance(model.curve, str):
-        curve = f"time to the power {model.curve:g}"
-    notes = [f"Paths follow {curve}, with lognormal rates and independent noise."]
-    if model.power is None and not model.has_own_bends:
-        bend = "power" if model.curve == "power" else "size"
-        notes.append(f"All units are given one {bend}, since the data show no spread in it.")
-    if isinstance(model.life(), Defective):
-        notes.append(
-            f"The paths level off, and {100 * (1 - model.reaching()):.3g}% never reach the "
-            "threshold, so mttf is unbounded."
-        )
-    if backward := listed(u.unit for u in units if u.change[-1] < -_CLEAR_OF_NOISE * noise):
-        notes.append(
-            warning(
-                f"unit {backward} moved away from the threshold, which no lognormal rate does: "
-                'compare the model "random-drift".'
-            )
-        )
-    return notes + on_process(units, model.power)

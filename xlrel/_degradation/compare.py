@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrel import _checks
-from xlrel._degradation import deaths
-from xlrel._degradation.fit import fit_model, usable_units
-from xlrel._degradation.forecasts import forecaster
-from xlrel._degradation.models import MODELS, USUAL_MODELS, Curve
+from xlrel._degradation.ageing import Ageing
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.curves import Curve
+from xlrel._degradation.fit import fit_model
+from xlrel._degradation.models import MODELS, USUAL_MODELS, model_named
+from xlrel._degradation.models._model import Model
 from xlrel._degradation.paths import DegradationPath, Loss, by_cell
-from xlrel._degradation.processes import PROCESSES
-from xlrel._degradation.stepped import step_effects, stepped_stresses
+from xlrel._degradation.stepped import step_effects
 from xlrel._errors import XlrelError
-from xlrel._notes import is_warning
-from xlrel._stress import Stress
+from xlrel._notes import doubts
+from xlrel._stress import Stress, completed
 
 COMPARISONS = {"usual": USUAL_MODELS, "all": MODELS}
 
@@ -56,45 +57,43 @@ def compare_degradation(
     """
     _checks.one_of("which", which, tuple(COMPARISONS))
     _checks.fraction("x", x)
-    if stepped := stepped_stresses(paths, stresses):
-        effects = step_effects(paths, threshold, relative, stepped, curve)
-        paths, stresses = effects.applied(paths, stresses)
-    paths = deaths.with_deaths_settled(paths, threshold, relative)
-    units, _ = usable_units(deaths.drifting(paths), threshold, relative)
-    died = len(deaths.dead(paths))
-    caveat = [f"Drift alone: {died} deaths are left out."] if died else []
-    scores = []
-    for model in COMPARISONS[which]:
-        own_curve = curve if model in PROCESSES else None
+    model_named("wiener").check_curve(curve)
+    test = Ageing(paths, Criterion.of(threshold, relative), completed(stresses))
+    test = effects.applied() if (effects := step_effects(test, curve)) else test
+    units, scores = test.units, []
+    caveat = [f"Drift alone: {len(test.dead)} deaths are left out."] * bool(test.dead)
+    for model in map(model_named, COMPARISONS[which]):
+        own_curve = curve if model.is_of_steps else None
         try:
-            fitted = fit_model(units, threshold, model, stresses, own_curve)
+            fitted = fit_model(test, model, own_curve)
         except XlrelError as error:
-            scores.append(ModelScore(model=model, note=str(error)))
+            scores.append(ModelScore(model=model.name, note=str(error)))
             continue
         ttf_x = float(fitted.life.quantile(x))
         scores.append(
             ModelScore(
-                model=model,
-                aic=fitted.aic if model in PROCESSES else None,
+                model=model.name,
+                aic=fitted.aic if model.is_of_steps else None,
                 backtest_rmse=_backtest(units, model, own_curve),
                 predicted_failed=fitted.expected_failures / len(units),
                 observed_failed=fitted.failures / len(units),
                 ttf_x=ttf_x if math.isfinite(ttf_x) else None,
-                note=" ".join([*caveat, *filter(is_warning, fitted.notes)]),
+                note=" ".join([*caveat, *doubts(fitted.notes)]),
             )
         )
     return scores
 
 
-def _backtest(units: Sequence[Loss], model: str, curve: Curve) -> float | None:
+def _backtest(units: Sequence[Loss], model: Model, curve: Curve) -> float | None:
     """Forecast the second half of a few units at a time, with the others known in full."""
+    assert model.forecaster is not None
     misses = []
     for cell in by_cell(units):
         tested = [unit for unit in cell if len(unit.times) > 3]
         for fold in range(min(_FOLDS, len(tested))):
             cut = {unit: unit.first((len(unit.times) + 1) // 2) for unit in tested[fold::_FOLDS]}
             try:
-                forecast = forecaster([cut.get(unit, unit) for unit in cell], model, curve)
+                forecast = model.forecaster([cut.get(unit, unit) for unit in cell], curve)
                 for unit, known in cut.items():
                     hidden = slice(len(known.times), None)
                     misses += list(

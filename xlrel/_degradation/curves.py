@@ -12,6 +12,9 @@ from xlrel._degradation.paths import Loss
 from xlrel._errors import InputError
 from xlrel._numerics.arrays import Floats
 
+Curve = str | float | None
+"""The name of a curve, a power of time, or None for the data to choose."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Form:
@@ -45,6 +48,10 @@ _FORMS = {
     "saturating": _exponential(-1, 60),
 }
 CURVES = tuple(_FORMS)
+
+
+def in_words(curve: str | float) -> str:
+    return f'the curve "{curve}"' if isinstance(curve, str) else f"time to the power {curve:g}"
 
 
 def form_of(curve: str | float | None) -> _Form | None:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrel._degradation.paths import DegradationPath, Loss, by_cell, check_threshold, losses
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.paths import DegradationPath, Loss, by_cell, losses
 from xlrel._errors import InputError
-from xlrel._estimation.data import LifeData
-from xlrel._notes import listed
-from xlrel._stress import Stress
+from xlrel._model.data import LifeData
+from xlrel._stress import Stress, measured
 
 DEATH, DRIFT = "death", "drift"
 STOP_REMEDY = 'Add a column "status" that says "dead" or "removed" for each.'
@@ -18,16 +18,15 @@ _FEWEST_READINGS = 4
 
 
 def with_deaths_settled(
-    paths: Sequence[DegradationPath], threshold: float, relative: bool
+    paths: Sequence[DegradationPath], criterion: Criterion
 ) -> list[DegradationPath]:
     """End each dead unit's readings before its death.
 
     A leap past the threshold is a death. A drift past it is none, whatever is said of it then.
     """
-    check_threshold(threshold, relative)
     settled = {
-        id(unit.path): _settled(unit, cell, threshold)
-        for cell in by_cell(losses(paths, relative))
+        id(unit.path): _settled(unit, cell, criterion.size)
+        for cell in by_cell(losses(paths, criterion.relative))
         for unit in cell
     }
     return [settled[id(path)] for path in paths]
@@ -70,15 +69,11 @@ def drifting(paths: Sequence[DegradationPath]) -> list[DegradationPath]:
     return [path for path in paths if path.died_by is None or len(path.times) >= enough]
 
 
-def dead(paths: Sequence[DegradationPath]) -> list[str]:
-    return [path.unit for path in paths if path.died_by is not None]
-
-
 def death_data(
     paths: Sequence[DegradationPath], stresses: Sequence[Stress], since_first: bool
 ) -> LifeData:
     """Return each unit as dead between two readings, or as alive at its last."""
-    for stress in stresses:
+    for stress in (stresses := measured(stresses)):
         if lacking := [path.unit for path in paths if stress.name not in path.levels]:
             raise InputError(f"unit {lacking[0]} has no level of the stress {stress.name}")
     starts = np.array([path.times[0] * since_first for path in paths])
@@ -101,12 +96,3 @@ def stopped_early(paths: Sequence[DegradationPath]) -> list[str]:
             if early < -slack and unit.path.died_by is None and not unit.path.taken_off:
                 stopped.append(unit.unit)
     return stopped
-
-
-def unexplained_stops(paths: Sequence[DegradationPath], threshold: float, relative: bool) -> str:
-    """Describe the units whose readings stop early, short of the threshold."""
-    short = {unit.unit for unit in losses(paths, relative) if unit.change.max() < threshold}
-    if not (stopped := [unit for unit in stopped_early(paths) if unit in short]):
-        return ""
-    count = f"{len(stopped)} of {len(paths)} units"
-    return f"the readings of {count} stop early, so they may have died ({listed(stopped)})"

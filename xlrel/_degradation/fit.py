@@ -1,56 +1,30 @@
 """From degradation readings to a life."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
 
 from xlrel import _checks
-from xlrel._degradation import cautions, deaths, normal_poisson
+from xlrel._degradation import cautions, deaths
+from xlrel._degradation.ageing import Ageing
 from xlrel._degradation.beside_deaths import BesideDeaths, fit_deaths
-from xlrel._degradation.destructive import FailureLimit
-from xlrel._degradation.destructive_fit import fit_destructive
-from xlrel._degradation.lives import Degradation
-from xlrel._degradation.lognormal_reading import lognormal_reading
-from xlrel._degradation.mixed import MixedModel
-from xlrel._degradation.models import DESTRUCTIVE, FORECASTING, Curve, check_curve, time_power
-from xlrel._degradation.paths import DegradationPath, Loss, check_threshold, losses, unit_shifts
-from xlrel._degradation.processes import NO_DRIFT, PROCESSES, ProcessModel
-from xlrel._degradation.pseudo_lives import PseudoLifeModel
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.curves import Curve
+from xlrel._degradation.models import model_named
+from xlrel._degradation.models._model import Fitted, Model
+from xlrel._degradation.models.mixed.second_reading import lognormal_reading
+from xlrel._degradation.paths import DegradationPath, unit_shifts
 from xlrel._degradation.result import DegradationFit
-from xlrel._degradation.stepped import ON_THE_CLOCK, StepEffects, step_effects, stepped_stresses
-from xlrel._degradation.unit_lives import unit_lives
+from xlrel._degradation.stepped import ON_THE_CLOCK, StepEffects, step_effects
 from xlrel._errors import InputError
-from xlrel._estimate import Estimate, with_moves
-from xlrel._estimation.data import LifeData
-from xlrel._estimation.general import count_assumed
-from xlrel._estimation.results import aic, fixed
-from xlrel._lives.life import Life
+from xlrel._estimate import Estimate, fixed, with_moves
 from xlrel._lives.series import Defective
-from xlrel._notes import listed, warning
+from xlrel._model.data import LifeData
+from xlrel._notes import warning
 from xlrel._numerics.arrays import Floats
 from xlrel._stress import Stress, coefficient_notes, completed, free_names
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fitted:
-    """Any model before its bounds are computed, which is the costly part.
-
-    `estimates` takes the confidence and x, and gives the parameters, `ttf_x` and `mttf`.
-    """
-
-    life: Life
-    estimates: Callable[[float, float], dict[str, Estimate]]
-    method: str
-    notes: list[str]
-    counts_from_first_reading: bool
-    values: Mapping[str, float] = field(default_factory=dict)
-    loglik: float | None = None
-    aic: float | None = None
-    correlation: float | None = None
-    failures: int = 0
-    expected_failures: float = 0.0
 
 
 def fit_degradation(
@@ -74,35 +48,33 @@ def fit_degradation(
     use. The model "destructive" takes one reading of each unit, and counts the change from the
     median of new units.
     """
-    stresses = completed(stresses)
-    if model == DESTRUCTIVE:
-        limit = FailureLimit("share" if relative else "change", threshold)
-        return fit_destructive(paths, limit, stresses, confidence, x, curve)
-    if stepped := stepped_stresses(paths, stresses):
-        effects = step_effects(paths, threshold, relative, stepped, curve)
+    test = Ageing(tuple(paths), Criterion.of(threshold, relative), completed(stresses))
+    return fit_ageing(test, model, confidence, x, curve, distribution)
 
-        def fit_at(move: Floats | float) -> DegradationFit:
-            aged, known = effects.applied(paths, stresses, move)
-            return fit_degradation(
-                aged,
-                threshold,
-                model,
-                relative=relative,
-                stresses=known,
-                confidence=confidence,
-                x=x,
-                curve=curve,
-                distribution=distribution,
-            )
 
-        return _with_step_effects(fit_at, effects, stresses, confidence)
+def fit_ageing(
+    test: Ageing, name: str, confidence: float, x: float, curve: Curve, distribution: str | None
+) -> DegradationFit:
     _checks.fraction("confidence", confidence)
     _checks.fraction("x", x)
-    paths = deaths.with_deaths_settled(paths, threshold, relative)
-    units, notes = usable_units(deaths.drifting(paths), threshold, relative)
-    if stops := deaths.unexplained_stops(paths, threshold, relative):
-        notes.append(warning(f"{stops}. {deaths.STOP_REMEDY}"))
-    fitted = fit_model(units, threshold, model, stresses, curve, distribution)
+    (model := model_named(name)).check_curve(curve)
+    if distribution and not model.crossings:
+        raise InputError(
+            f'the model "{name}" has a life of its own: leave distribution blank', "distribution"
+        )
+
+    def fit_of(steady: Ageing) -> DegradationFit:
+        return _bounded(steady, model, confidence, x, curve, distribution)
+
+    if not (model.forecaster and (effects := step_effects(test, curve))):
+        return fit_of(test)
+    return _with_step_effects(lambda move: fit_of(effects.applied(move)), effects, confidence)
+
+
+def _bounded(
+    test: Ageing, model: Model, confidence: float, x: float, curve: Curve, distribution: str | None
+) -> DegradationFit:
+    fitted = fit_model(test, model, curve, distribution)
     parameters = fitted.estimates(confidence, x)
     fit = DegradationFit(
         ttf_x=parameters.pop("ttf_x"),
@@ -112,27 +84,30 @@ def fit_degradation(
         loglik=fitted.loglik,
         aic=fitted.aic,
         correlation=fitted.correlation,
-        units=len(units),
+        units=len(test.units if model.forecaster else test.as_read),
         failures=fitted.failures,
         expected_failures=fitted.expected_failures,
         bounds=f"{confidence * 100:g}% {fitted.method}",
-        notes=(*fitted.notes, *notes),
+        notes=tuple(fitted.notes),
     )
-    if deaths.dead(paths):
-        on_test = deaths.death_data(paths, stresses, fitted.counts_from_first_reading)
-        fit = _with_deaths(fit, on_test, stresses, confidence, x)
-    if model != "random-drift":
+    if not model.forecaster:
         return fit
-    shorter, remarks = lognormal_reading(
-        units, threshold, stresses, curve, x, confidence, fit.ttf_x.value
+    stops = [warning(f"{test.unexplained_stops}. {deaths.STOP_REMEDY}")] * bool(
+        test.unexplained_stops
     )
+    fit = replace(fit, notes=(*fit.notes, *test.notes, *stops))
+    if test.dead:
+        on_test = deaths.death_data(test.paths, test.stresses, fitted.counts_from_first_reading)
+        fit = _with_deaths(fit, on_test, test.stresses, confidence, x)
+    if model.name != "random-drift":
+        return fit
+    shorter, remarks = lognormal_reading(test, curve, x, confidence, fit.ttf_x.value)
     return replace(fit, lognormal_ttf_x=shorter, notes=(*fit.notes, *remarks))
 
 
 def _with_step_effects(
     fit_at: Callable[[Floats | float], DegradationFit],
     effects: StepEffects,
-    stresses: Sequence[Stress],
     confidence: float,
 ) -> DegradationFit:
     """Widen each bound, in quadrature, by how far the coefficients' own bounds move its value."""
@@ -142,7 +117,7 @@ def _with_step_effects(
     def widened(of: Callable[[DegradationFit], Estimate], in_logs: bool = True) -> Estimate:
         return with_moves(of(fit), [[of(one).value for one in pair] for pair in others], in_logs)
 
-    coefficients = {stress.label for stress in stresses}
+    coefficients = {stress.label for stress in effects.test.stresses}
     parameters = {
         label: widened(
             lambda one, label=label: one.parameters.get(label, fit.parameters[label]),  # type: ignore[misc]
@@ -199,135 +174,12 @@ def _with_deaths(
     )
 
 
-def usable_units(
-    paths: Sequence[DegradationPath], threshold: float, relative: bool, fewest: int = 2
-) -> tuple[list[Loss], list[str]]:
-    """Return the losses of the units with two readings or more, and a note of the others."""
-    check_threshold(threshold, relative)
-    every_unit = losses(paths, relative)
-    units = [unit for unit in every_unit if len(unit.times) > 1]
-    single = listed(unit.unit for unit in every_unit if len(unit.times) == 1)
-    if len(units) < fewest:
-        found = f"; unit {single} has one" if single else ""
-        if units and not single:
-            found = f"; they have only unit {units[0].unit}, whose own life DEGRADATION_LIVES gives"
-        raise InputError(f"the data need {fewest} units with 2 readings each{found}")
-    return units, [f"Left out, with only one reading: unit {single}."] if single else []
-
-
-def fit_model(
-    units: list[Loss],
-    threshold: float,
-    model: str,
-    stresses: Sequence[Stress],
-    curve: Curve,
-    distribution: str | None = None,
-) -> Fitted:
-    check_curve(model, curve)
-    stresses = completed(stresses)
-    if model in FORECASTING:
-        lives = unit_lives(units, threshold, model, curve)
-        fitted = _forecasting(PseudoLifeModel(lives, stresses, distribution))
-    elif distribution:
-        raise InputError(f'the model "{model}" has a life of its own: leave distribution blank')
-    elif model in PROCESSES:
-        fitted = _process(units, threshold, model, stresses, time_power(curve))
-    elif model == "mixed":
-        fitted = _mixed(MixedModel(units, curve, stresses, threshold), units, stresses)
-    elif stresses:
-        raise InputError('"normal-poisson" takes no stresses: choose "wiener" or "random-drift"')
-    else:
-        fitted = _normal_poisson(units, threshold)
-    return _judged(fitted, units, threshold, stresses)
-
-
-def _process(
-    units: list[Loss], threshold: float, model: str, stresses: Sequence[Stress], power: float | None
-) -> Fitted:
-    process = ProcessModel(units, model, power, stresses, threshold)
-    values = process.values()
-    return Fitted(
-        life=process.life(),
-        estimates=lambda confidence, x: {
-            **process.parameters(confidence),
-            "ttf_x": process.quantiles([x], confidence)[0],
-            "mttf": process.derived(lambda life: life.mean(), confidence),
-        },
-        method=process.method,
-        notes=cautions.on_process(units, power) + cautions.on_cut_off(values, threshold),
-        counts_from_first_reading=power == 1,
-        values=values,
-        loglik=process.region.loglik,
-        aic=aic(process.region.loglik, len(process.region.theta) - count_assumed(stresses)),
-    )
-
-
-def _mixed(model: MixedModel, units: list[Loss], stresses: Sequence[Stress]) -> Fitted:
-    values = model.values()
-    return Fitted(
-        life=model.life(),
-        estimates=lambda confidence, x: {
-            "ttf_x": model.ttf(x, confidence),
-            "mttf": model.mean(confidence),
-            **model.parameters(confidence),
-        },
-        method=model.method,
-        notes=cautions.on_mixed(model, units, values["noise"]),
-        counts_from_first_reading=model.power == 1,
-        values=values,
-        loglik=model.loglik,
-        aic=aic(model.loglik, len(model.region.theta) - count_assumed(stresses)),
-        correlation=model.correlation,
-    )
-
-
-def _normal_poisson(units: list[Loss], threshold: float) -> Fitted:
-    moments = normal_poisson.moments(units)
-    if moments.drift <= 0:
-        raise InputError(NO_DRIFT)
-    life = Degradation(moments.drift, moments.diffusion, threshold)
-    notes = cautions.on_process(units, 1.0)
-    if moments.lone_readings:
-        notes.append(
-            f"{moments.lone_readings} readings share their time with no other unit, and count for "
-            "the drift only."
-        )
-
-    def estimates(confidence: float, x: float) -> dict[str, Estimate]:
-        ttf_bounds, mttf_bounds = normal_poisson.life_bounds(moments, threshold, x, confidence)
-        return {
-            **normal_poisson.parameter_bounds(moments, confidence),
-            "ttf_x": Estimate(float(life.quantile(x)), *ttf_bounds),
-            "mttf": Estimate(life.mean(), *mttf_bounds),
-        }
-
-    return Fitted(
-        life=life,
-        estimates=estimates,
-        method="two-sided, from the t and chi-square pivots of the moments",
-        notes=notes,
-        counts_from_first_reading=True,
-    )
-
-
-def _forecasting(model: PseudoLifeModel) -> Fitted:
-    return Fitted(
-        life=model.life,
-        estimates=model.estimates,
-        method=model.method,
-        notes=cautions.on_late_start(model.lives.units, False) + model.notes(),
-        counts_from_first_reading=False,
-        values=model.fit.values,
-        loglik=model.fit.loglik,
-        aic=model.fit.aic,
-        correlation=model.lives.correlation,
-    )
-
-
-def _judged(
-    fitted: Fitted, units: list[Loss], threshold: float, stresses: Sequence[Stress]
-) -> Fitted:
-    """Hold a fit against what the test showed."""
+def fit_model(test: Ageing, model: Model, curve: Curve, distribution: str | None = None) -> Fitted:
+    """Fit a model, and hold it against what the paths showed."""
+    fitted = model.fit(test, curve, distribution)
+    if not model.forecaster:
+        return fitted
+    units, threshold, stresses = test.units, test.threshold, test.stresses
     lengths = [(u.elapsed if fitted.counts_from_first_reading else u.times)[-1] for u in units]
     coefficients = np.array([fitted.values[stress.label] for stress in stresses])
     ages_in_use = np.exp(-coefficients @ unit_shifts(units, stresses)) * lengths

@@ -1,45 +1,19 @@
 """Forecasts of a unit's readings at later times."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from xlrel import _checks
-from xlrel._degradation import normal_poisson
-from xlrel._degradation.curves import UnitCurve, best_curve
-from xlrel._degradation.gaussian import GaussianProcess
-from xlrel._degradation.mixed import MixedModel
-from xlrel._degradation.models import Curve, check_curve, time_power
-from xlrel._degradation.mogp import fit_mogp
+from xlrel._degradation.curves import Curve
+from xlrel._degradation.models import MODELS, model_named
+from xlrel._degradation.models._model import Forecaster
 from xlrel._degradation.paths import DegradationPath, Loss, losses
-from xlrel._degradation.processes import PROCESSES, ProcessModel, steps_forecast
 from xlrel._errors import InputError
 from xlrel._notes import listed
 from xlrel._numerics.arrays import Floats
-
-Forecaster = Callable[[Loss, Floats, Floats], Floats]
-"""Takes a unit, times and two tail shares, and gives rows of the loss and of its two quantiles."""
-
-
-def forecaster(cell: Sequence[Loss], model: str, curve: Curve) -> Forecaster:
-    """Fit a model to the units of one cell."""
-    if model in PROCESSES:
-        return ProcessModel(cell, model, time_power(curve)).forecast
-    if model == "paths":
-        chosen = curve or best_curve(cell)
-        return lambda unit, times, tails: UnitCurve(unit, chosen).forecast(times, tails)
-    if model == "mixed":
-        # A forecast has no threshold; any change within the readings serves as their scale.
-        typical = float(np.mean([np.abs(unit.change).max() for unit in cell]))
-        return MixedModel(cell, curve, threshold=typical).forecast
-    if model == "mogp":
-        return partial(_gaussian_forecast, fit_mogp(cell, str(curve) if curve else None))
-    fit = normal_poisson.moments(cell)
-    process = fit.drift, fit.diffusion**2, (fit.diffusion * fit.drift_spread) ** 2
-    return lambda unit, times, tails: steps_forecast(unit.times, unit.change, times, process, tails)
 
 
 def forecast_readings(
@@ -55,7 +29,7 @@ def forecast_readings(
 
     The model is fitted to the units of the same cell. Equal calls reuse the fit.
     """
-    check_curve(model, curve)
+    model_named(model, MODELS).check_curve(curve)
     tails = (1 + np.array([-1, 1]) * _checks.fraction("confidence", confidence)) / 2
     named = [path for path in paths if path.unit.casefold() == unit.casefold()]
     if not named:
@@ -82,14 +56,6 @@ def forecast_readings(
 def _fitted(
     cell: tuple[DegradationPath, ...], model: str, curve: Curve
 ) -> tuple[list[Loss], Forecaster]:
-    units = losses(cell, relative=False)
-    return units, forecaster(units, model, curve)
-
-
-def _gaussian_forecast(
-    process: GaussianProcess, unit: Loss, times: Floats, tails: Floats
-) -> Floats:
-    mean, shared, own, noise = process.predict(unit, times)
-    # The variances are estimates, from about as many pieces as there are units.
-    scores = special.stdtrit(len(process.units) + 4, tails)
-    return np.vstack([mean, mean + scores[:, None] * np.sqrt(shared + own + noise)])
+    units, forecaster = losses(cell, relative=False), model_named(model).forecaster
+    assert forecaster is not None
+    return units, forecaster(units, curve)

@@ -203,7 +203,7 @@ class GammaProcess(Life):
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
         ratio = self.drift / self.diffusion
         limit = ratio * (self.threshold / self.diffusion)
-        log_sf, log_cdf = log_gamma_tails(y + 2 * np.log(ratio), limit)
+        log_sf, log_cdf = log_gamma_tails(y + 2 * np.log(ratio), np.log(limit))
         return log_cumulative_hazard_of(log_cdf, log_sf)
 
     def _log_rate_at_zero(self) -> float:

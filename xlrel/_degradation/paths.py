@@ -5,11 +5,10 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
-from xlrel import _checks
 from xlrel._errors import InputError
+from xlrel._model.clocks import Steps
 from xlrel._numerics.arrays import Floats
-from xlrel._steps import Steps
-from xlrel._stress import Stress, log_life_shifts
+from xlrel._stress import Stress, log_life_shifts, measured
 
 
 @dataclass(frozen=True)
@@ -71,15 +70,6 @@ class Loss:
         return replace(self, times=self.times[:count], change=self.change[:count])
 
 
-def check_threshold(threshold: float, relative: bool) -> None:
-    if _checks.finite("threshold", threshold) <= 0:
-        raise InputError(
-            f"threshold must be above 0, not {threshold:g}: give a size, also if readings fall"
-        )
-    if relative:
-        _checks.fraction("a relative threshold", threshold)
-
-
 def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
     """Return each unit's loss, which starts at 0."""
     changes = [_change(path, relative) for path in paths]
@@ -115,7 +105,7 @@ def unit_shifts(units: Sequence[Loss], stresses: Sequence[Stress]) -> Floats:
 
 
 def levels_of(units: Sequence[Loss], stresses: Sequence[Stress]) -> dict[str, list[float]]:
-    for stress in stresses:
+    for stress in (stresses := measured(stresses)):
         if lacking := [unit.unit for unit in units if stress.name not in unit.path.levels]:
             raise InputError(f"unit {lacking[0]} has no level of the stress {stress.name}")
     return {s.name: [unit.path.levels[s.name] for unit in units] for s in stresses}

@@ -12,14 +12,13 @@ from itertools import product
 import numpy as np
 from scipy import special
 
-from xlrel._degradation.curves import form_of
-from xlrel._degradation.deaths import with_deaths_settled
-from xlrel._degradation.models import Curve
+from xlrel._degradation.ageing import Ageing
+from xlrel._degradation.curves import Curve, form_of
 from xlrel._degradation.paths import DegradationPath, Loss, losses
 from xlrel._errors import InputError, NoEstimateError
+from xlrel._model.clocks import SteppedClock, Steps, check_effects_show, numbered
 from xlrel._numerics.arrays import Floats
-from xlrel._steps import Clock, Steps
-from xlrel._stress import Stress, assumed
+from xlrel._stress import Stress, are_free, assumed, law_of, measured
 
 ON_THE_CLOCK = (
     "The stress changed in steps, so times count as ages in use. All readings must have been taken "
@@ -33,11 +32,25 @@ _WIDEST_SPAN = 25.0
 _FEWEST_UNITS = 3
 
 
-def stepped_stresses(paths: Sequence[DegradationPath], stresses: Sequence[Stress]) -> list[Stress]:
-    names = {name for path in paths if path.steps for name in path.steps.levels}
-    if unnamed := names - {stress.name for stress in stresses}:
-        raise InputError(f"{min(unnamed)} changes in steps, so it must be among the stresses")
-    return [stress for stress in stresses if stress.name in names]
+def _stepped(test: Ageing) -> list[Stress]:
+    names = {name for path in test.as_read if path.steps for name in path.steps.levels}
+    if unnamed := names - {stress.name for stress in test.stresses}:
+        raise InputError(
+            f"{min(unnamed)} changes in steps, so it must be among the stresses", "stresses"
+        )
+    levelled = [stress.name for stress in measured(test.stresses)]
+    found = []
+    for stress in test.stresses:
+        parents = law_of(stress).parents
+        own = {levelled[at] for at in parents(stress.name, levelled)} if parents else {stress.name}
+        if own & names and own - names:
+            raise InputError(
+                f"the effect of steps is found within each unit, where {min(own - names)} does not "
+                f"change: {stress.label} needs both of its stresses in the steps",
+                "stresses",
+            )
+        found += [stress] * (own <= names)
+    return found
 
 
 def _on_the_clock(
@@ -45,7 +58,7 @@ def _on_the_clock(
 ) -> tuple[DegradationPath, ...]:
     """Return the paths as if they had aged at the levels in use; each coefficient is given."""
     coefficients = np.array([stress.coefficient for stress in stepped], float)
-    in_use, retimed = {stress.name: stress.use for stress in stepped}, []
+    in_use, retimed = {stress.name: stress.use for stress in measured(stepped)}, []
     for path in paths:
         times = np.array([*path.times, path.died_by or 0.0])
         *ages, died_by = np.exp(_clock([path], [times], stepped).log_ages(coefficients)).tolist()
@@ -58,15 +71,14 @@ def _on_the_clock(
 
 def _clock(
     paths: Sequence[DegradationPath], times: Sequence[Floats], stepped: Sequence[Stress]
-) -> Clock:
+) -> SteppedClock:
     sizes = list(map(len, times))
     steady = {
         stress.name: np.repeat([path.levels.get(stress.name, math.nan) for path in paths], sizes)
-        for stress in stepped
+        for stress in measured(stepped)
     }
-    histories = [path.steps or Steps([math.inf], {}) for path in paths]
-    by_time = [history for history, size in zip(histories, sizes, strict=True) for _ in range(size)]
-    return Clock(np.concatenate(times), by_time, stepped, steady)
+    histories, which = numbered([path.steps or Steps([math.inf], {}) for path in paths])
+    return SteppedClock(np.concatenate(times), histories, which.repeat(sizes), stepped, steady)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,19 +88,21 @@ class StepEffects:
     Those errors are of the fitted ones. An assumed one keeps its value and its standard deviation.
     """
 
+    test: Ageing
     stresses: Sequence[Stress]
     coefficients: Floats
     errors: Floats
     freedom: int
 
-    def applied(
-        self, paths: Sequence[DegradationPath], stresses: Sequence[Stress], move: Floats | float = 0
-    ) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...]]:
-        """Return the paths in ages in use, and all the stresses, with the stepped ones fixed."""
+    def applied(self, move: Floats | float = 0) -> Ageing:
+        """Return the test in ages in use, with the stepped stresses' coefficients fixed."""
         moved = zip(self.stresses, (self.coefficients + move).tolist(), strict=True)
         known = [replace(stress, coefficient=value, sd=0.0) for stress, value in moved]
         by_label = {stress.label: stress for stress in known}
-        return _on_the_clock(paths, known), tuple(by_label.get(s.label, s) for s in stresses)
+        stresses = tuple(by_label.get(s.label, s) for s in self.test.stresses)
+        return replace(
+            self.test, as_read=_on_the_clock(self.test.as_read, known), stresses=stresses
+        )
 
     def moves(self, confidence: float) -> Floats:
         """Return rows of independent changes of the coefficients, each out to a bound."""
@@ -97,19 +111,16 @@ class StepEffects:
         return np.vstack([fitted, special.ndtri(side) * sds[sds.any(axis=1)]])
 
 
-def step_effects(
-    paths: Sequence[DegradationPath],
-    threshold: float,
-    relative: bool,
-    stepped: Sequence[Stress],
-    curve: Curve,
-) -> StepEffects:
-    if all(stress.coefficient is not None for stress in stepped):
-        return StepEffects(stepped, assumed(stepped), np.empty((0, len(stepped))), 1)
-    alive = with_deaths_settled([replace(path, steps=None) for path in paths], threshold, relative)
+def step_effects(test: Ageing, curve: Curve) -> StepEffects | None:
+    """Return None if no stress changes in steps."""
+    if not (stepped := _stepped(test)):
+        return None
+    if not are_free(stepped).any():
+        return StepEffects(test, stepped, assumed(stepped), np.empty((0, len(stepped))), 1)
+    alive = replace(test, as_read=[replace(path, steps=None) for path in test.as_read]).paths
     units = [
         replace(unit, path=path)
-        for unit, path in zip(losses(alive, relative), paths, strict=True)
+        for unit, path in zip(losses(alive, test.criterion.relative), test.as_read, strict=True)
         if len(unit.times) > 2
     ]
     if len(units) < _FEWEST_UNITS:
@@ -121,7 +132,7 @@ def step_effects(
     fits = [_Fit(units, stepped, own) for own in curves]
     # A bend has to gain on the line in most units, since their readings are not independent.
     bent = [fit for fit in fits[1:] if _gains_clearly(fits[0].squares, fit.squares)]
-    return min(bent or fits[:1], key=lambda fit: fit.squares.sum()).effects()
+    return min(bent or fits[:1], key=lambda fit: fit.squares.sum()).effects(test)
 
 
 def _gains_clearly(before: Floats, after: Floats) -> bool:
@@ -139,9 +150,9 @@ class _Fit:
         assert form is not None
         self._stepped, self._form = stepped, form
         self._clock = _clock([u.path for u in units], [u.times for u in units], stepped)
-        self._clock.check_effects_show(stepped)
-        self._free = np.array([stress.coefficient is None for stress in stepped])
-        self._spans = np.ptp(self._clock.shifts[self._free][:, self._clock.spent > 0], axis=1)
+        check_effects_show(stepped, self._clock.seen_shifts)
+        self._free = are_free(stepped)
+        self._spans = np.ptp(self._clock.seen_shifts[self._free], axis=1)
         self._owner = np.repeat(np.arange(len(units)), [len(unit.times) for unit in units])
         self._change = self._centred(np.concatenate([unit.change for unit in units]))
         bends = np.sort(form.bends)
@@ -154,7 +165,7 @@ class _Fit:
         self._found = least_squares(self._misses, start, bounds=np.transpose(limits), gtol=1e-12)
         self.squares = np.bincount(self._owner, self._found.fun**2).astype(float)
 
-    def effects(self) -> StepEffects:
+    def effects(self, test: Ageing) -> StepEffects:
         """Leave out each unit in turn, by one step of Gauss and Newton."""
         found, count = self._found, len(self._spans)
         slopes = found.jac[:, found.active_mask == 0]
@@ -173,7 +184,7 @@ class _Fit:
         coefficients, errors = assumed(self._stepped), np.zeros((len(sizes), len(self._free)))
         coefficients[self._free] = found.x[:count] / self._spans
         errors[:, self._free] = sizes[:, None] * axes
-        return StepEffects(self._stepped, coefficients, errors, units - 1)
+        return StepEffects(test, self._stepped, coefficients, errors, units - 1)
 
     def _centred(self, values: Floats) -> Floats:
         return values - (np.bincount(self._owner, values) / np.bincount(self._owner))[self._owner]

@@ -1,15 +1,13 @@
 """When each unit is forecast to reach the threshold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel._degradation.curves import UnitCurve, best_curve
-from xlrel._degradation.gaussian import GaussianProcess
-from xlrel._degradation.models import Curve
-from xlrel._degradation.mogp import fit_mogp
+from xlrel._degradation.curves import Curve
 from xlrel._degradation.paths import Loss, by_cell
 from xlrel._errors import NoEstimateError
 from xlrel._notes import listed, warning
@@ -18,8 +16,18 @@ from xlrel._numerics.arrays import Floats
 FARTHEST = 100
 """No life is forecast beyond so many lengths of a unit's test."""
 
-_DRAWS = 60
+DRAWS = 60
+"""So many other plausible forecasts show how far the noise moves a life."""
+# A forecast within this factor of the readings around a crossing agrees with them.
 _LEEWAY = 1.1
+
+
+class Crossings(NamedTuple):
+    """For each cell, a column for each unit: its forecast time, and then `DRAWS` plausible ones."""
+
+    times: list[Floats]
+    method: str
+    correlation: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +46,13 @@ class UnitLives:
     overruled: list[str]
 
 
-def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve) -> UnitLives:
-    random, cells, correlations = np.random.default_rng(0), by_cell(units), []
-    if model == "paths":
-        chosen = curve or best_curve(units)
-        method = (
-            f'the curve "{chosen}"' if isinstance(chosen, str) else f"time to the power {chosen:g}"
-        )
-        crossings = [
-            np.array([UnitCurve(u, chosen).crossings(threshold, _DRAWS, random) for u in cell]).T
-            for cell in cells
-        ]
-    else:
-        processes = [fit_mogp(cell, str(curve) if curve else None) for cell in cells]
-        method = (
-            f'the "{" and ".join(sorted({process.name for process in processes}))}" form of mogp'
-        )
-        crossings = [_gaussian_crossings(process, threshold, random) for process in processes]
-        correlations = [
-            c for p in processes for c in p.correlations()[np.triu_indices(len(p.units), 1)]
-        ]
+def unit_lives(
+    units: Sequence[Loss],
+    threshold: float,
+    forecast: Callable[[Sequence[Sequence[Loss]], float, Curve], Crossings],
+    curve: Curve,
+) -> UnitLives:
+    crossings, method, correlation = forecast(cells := by_cell(units), threshold, curve)
     times, failed, overruled = [], [], []
     for cell, found in zip(cells, crossings, strict=True):
         for index, unit in enumerate(cell):
@@ -70,7 +65,6 @@ def unit_lives(units: Sequence[Loss], threshold: float, model: str, curve: Curve
         longest = np.where(failed[-1], found, 0).max(axis=1, keepdims=True)
         times.append(np.where(failed[-1], found, np.maximum(last, longest)))
     order = np.argsort([units.index(unit) for cell in cells for unit in cell])
-    correlation = float(np.mean(correlations)) if correlations else None
     return UnitLives(
         list(units),
         np.hstack(times)[:, order],
@@ -112,26 +106,3 @@ def _crossing_seen_instead(unit: Loss, threshold: float, forecast: float) -> flo
     if before / _LEEWAY <= forecast <= after * _LEEWAY:
         return None
     return float(np.interp(threshold, unit.change[around], unit.times[around]))
-
-
-def _gaussian_crossings(
-    process: GaussianProcess, threshold: float, random: np.random.Generator
-) -> Floats:
-    together = np.append(0, random.normal(size=_DRAWS))[:, None]
-    found = []
-    for unit in process.units:
-        last = unit.times[-1]
-        grid = np.append(
-            np.linspace(unit.times[0], last, 40), last * np.geomspace(1.04, FARTHEST, 60)
-        )
-        mean, shared, own, _ = process.predict(unit, grid)
-        alone = np.append(0, random.normal(size=_DRAWS))[:, None]
-        paths = mean + together * np.sqrt(shared) + alone * np.sqrt(own)
-        after = np.maximum((paths >= threshold).argmax(axis=1), 1)
-        low, high = (
-            np.take_along_axis(paths, index[:, None], 1)[:, 0] for index in (after - 1, after)
-        )
-        part = np.clip((threshold - low) / np.maximum(high - low, 1e-300), 0.01, 1)
-        times = grid[after - 1] + part * (grid[after] - grid[after - 1])
-        found.append(np.where((paths >= threshold).any(axis=1), times, np.inf))
-    return np.array(found).T

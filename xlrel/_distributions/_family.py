@@ -1,29 +1,22 @@
-"""The standard distributions behind log life = location + scale z, and what each row contributes.
+"""Distributions with ln(life) = location + scale z, whose one shape is ln(scale).
 
-Every term comes with its first two derivatives in z.
+For the concave path, each kind of row has its log likelihood with two derivatives in z.
 """
 
+import math
 from abc import abstractmethod
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from xlrel._distributions._distribution import Distribution
+from xlrel import _checks
+from xlrel._distributions._distribution import STRIDE, Distribution, Failures, Shapes
+from xlrel._errors import InputError
+from xlrel._inference.space import Range
 from xlrel._lives.life import Life
-from xlrel._numerics.arrays import Floats, log1mexp
+from xlrel._numerics.arrays import Floats, exp_or_inf, log1mexp
 
 Terms = tuple[Floats, Floats, Floats]
-
-
-class Scores(Protocol):
-    """The distribution of z, for one model or with a row for each of many."""
-
-    @property
-    def leaps(self) -> bool: ...
-
-    def survived(self, z: Floats) -> Terms: ...
-
-    def score_of_survival(self, log_sf: Floats) -> Floats: ...
 
 
 class IntervalTerms(NamedTuple):
@@ -43,6 +36,10 @@ class Family(Distribution):
     z_variance: float
     known_scale: float | None = None
     endless_scale = np.inf
+    ranges = (Range(math.log(1e-4), math.log(1e3), stride=STRIDE),)
+
+    def __init__(self) -> None:
+        self.simpler, self.shape_rows = self, (self.shape_name,)
 
     @abstractmethod
     def exact(self, z: Floats) -> Terms: ...
@@ -65,11 +62,44 @@ class Family(Distribution):
         """Return ln(mean life) - location."""
 
     @abstractmethod
-    def life(self, location: float, scale: float) -> Life: ...
+    def scaled_life(self, location: float, scale: float) -> Life: ...
 
     @abstractmethod
     def shape(self, scale: float) -> float:
         """Turn the scale into the shape that users know, or that shape into the scale."""
+
+    @property
+    def freed(self) -> "Family":
+        """Return the same family without a known scale."""
+        return self
+
+    def scale_of(self, shape: float | None) -> float | None:
+        """Return the scale, unless it is to be estimated."""
+        if self.known_scale and shape not in (None, self.shape(self.known_scale)):
+            raise InputError(f'an {self.name} life has no shape to fix: choose "weibull"', "shape")
+        return self.known_scale if shape is None else self.shape(_checks.positive("shape", shape))
+
+    def log_density(self, u: Floats, shapes: Shapes) -> Floats:
+        return self.exact(u * np.exp(-shapes[0]))[0] - shapes[0]
+
+    def log_sf(self, u: Floats, shapes: Shapes) -> Floats:
+        return self.survived(u * np.exp(-shapes[0]))[0]
+
+    def quantiles(self, log_sf: Floats, shapes: Shapes) -> Floats:
+        return np.exp(shapes[0]) * self.score_of_survival(log_sf)
+
+    def life(self, location: float, shapes: Shapes) -> Life:
+        return self.scaled_life(location, math.exp(shapes[0]))
+
+    def rows(self, location: float, shapes: Shapes) -> dict[str, float]:
+        shape = self.shape(math.exp(shapes[0]))
+        return {self.location_name: exp_or_inf(location), self.shape_name: shape}
+
+    def fixed(self, shape: float | None) -> dict[int, float]:
+        return {0: math.log(scale)} if (scale := self.scale_of(shape)) else {}
+
+    def starts(self, failures: Failures, scale: float) -> list[list[float]]:
+        return [[0.0, math.log(scale)]]
 
     def start_shift(self, exact_for_weibull: float) -> float:
         """Return how far to move the location of a first guess, in units of z."""

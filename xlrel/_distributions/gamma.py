@@ -7,21 +7,19 @@ import numpy as np
 from scipy import special
 
 from xlrel import _checks
-from xlrel._distributions._distribution import time_of
-from xlrel._distributions._shaped import Failures, Shaped, Shapes
+from xlrel._distributions._distribution import STRIDE, Distribution, Failures, Shapes, time_of
 from xlrel._distributions.weibull import SMALLEST_EXTREME
+from xlrel._inference.space import Range
 from xlrel._lives.life import Life, log_cumulative_hazard_of
 from xlrel._lives.text import form_of
 from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, exp_or_inf
-from xlrel._numerics.gamma import log_gamma_tails
+from xlrel._numerics.gamma import log_gamma_tails, stirling_error
 
 
 def _log_density(u: Floats, shape: Floats | float) -> Floats:
-    """Return the log density of u = ln(life / mean). A large shape needs Stirling's series."""
-    series = np.log(shape) / 2 - LOG_SQRT_2PI - (1 - 1 / (30 * shape * shape)) / (12 * shape)
-    direct = shape * (np.log(shape) - 1) - special.gammaln(shape)
+    """Return the log density of u = ln(life / mean)."""
     growth = np.expm1(u) if np.max(shape) > 200 else np.exp(u) - 1
-    return shape * (u - growth) + np.where(np.greater(shape, 200), series, direct)
+    return shape * (u - growth) + (np.log(shape) / 2 - LOG_SQRT_2PI - stirling_error(1 / shape))
 
 
 @dataclass(frozen=True)
@@ -38,13 +36,9 @@ class Gamma(Life):
     def mean(self) -> float:
         return self.scale * self.shape
 
-    def _log_tails(self, y: Floats) -> tuple[Floats, Floats]:
-        log_x = np.minimum(y - math.log(self.scale), 700)
-        below, above = log_gamma_tails(math.log(self.shape), np.exp(np.maximum(log_x, -600)))
-        return below + self.shape * np.minimum(log_x + 600, 0), above
-
     def _log_cumulative_hazard(self, y: Floats) -> Floats:
-        return log_cumulative_hazard_of(*self._log_tails(y))
+        tails = log_gamma_tails(math.log(self.shape), y - math.log(self.scale))
+        return log_cumulative_hazard_of(*tails)
 
     def _log_density(self, y: Floats) -> Floats:
         return _log_density(y - math.log(self.mean()), self.shape)
@@ -76,9 +70,9 @@ class Gamma(Life):
         return Gamma(1 / self.shape, self.shape), self.mean()
 
 
-class _Gamma(Shaped):
+class _Gamma(Distribution):
     name, simpler, shape_rows = "gamma", SMALLEST_EXTREME, ("shape",)
-    limits = ((-6.0, 19.0),)
+    ranges = (Range(-6.0, 19.0, stride=STRIDE),)
     no_maximum = 'the data do not settle a gamma shape: fix the shape, or choose "weibull"'
 
     def log_density(self, u: Floats, shapes: Shapes) -> Floats:
@@ -97,8 +91,8 @@ class _Gamma(Shaped):
     def rows(self, location: float, shapes: Shapes) -> dict[str, float]:
         return {"scale": exp_or_inf(location - shapes[0]), "shape": math.exp(shapes[0])}
 
-    def fixed(self, shape: float) -> dict[int, float]:
-        return {0: math.log(shape)}
+    def fixed(self, shape: float | None) -> dict[int, float]:
+        return {0: math.log(shape)} if shape else {}
 
     def starts(self, failures: Failures, scale: float) -> list[list[float]]:
         """Match the Weibull's mean and variance."""

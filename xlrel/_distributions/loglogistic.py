@@ -84,7 +84,7 @@ class _Logistic(Family):
     def log_mean(self, scale: Floats) -> Floats:
         return -np.log(np.sinc(scale))
 
-    def life(self, location: float, scale: float) -> Life:
+    def scaled_life(self, location: float, scale: float) -> Life:
         return Loglogistic(time_of(location), 1 / scale)
 
     def shape(self, scale: float) -> float:

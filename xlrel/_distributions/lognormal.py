@@ -41,7 +41,7 @@ class _Normal(Family):
     def start_shift(self, exact_for_weibull: float) -> float:
         return math.sqrt(2 * max(exact_for_weibull, 0.5)) - 1
 
-    def life(self, location: float, scale: float) -> Life:
+    def scaled_life(self, location: float, scale: float) -> Life:
         return Lognormal(time_of(location), scale)
 
     def shape(self, scale: float) -> float:

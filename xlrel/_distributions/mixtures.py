@@ -6,20 +6,23 @@ one's ln(scale), and the log odds of being weak.
 
 import math
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 from scipy import special
 
 from xlrel import _checks
+from xlrel._distributions._distribution import STRIDE, Distribution, Failures, Shapes
 from xlrel._distributions._family import Family
-from xlrel._distributions._shaped import Failures, Shaped, Shapes
 from xlrel._distributions.lognormal import NORMAL
 from xlrel._distributions.weibull import SMALLEST_EXTREME
+from xlrel._inference import space
+from xlrel._inference.space import Range
 from xlrel._lives.combined import Derived
 from xlrel._lives.life import Life, Lot
 from xlrel._lives.lots import Lots, combined_lots
 from xlrel._lives.text import form_of
-from xlrel._numerics.arrays import Floats, exp_or_inf
+from xlrel._numerics.arrays import Floats, exp_or_inf, log_mixed
 
 _FEWEST_FAILURES = 2.5
 # A population this much narrower than the other is a spike: on a few failures, and on any number.
@@ -50,10 +53,13 @@ class Mixture(Derived):
         return combined_lots(each, lambda both: Mixture(both[0], both[1], self.weak_share))
 
 
-class _Mixed(Shaped):
-    leaps, share_rows = True, ("weak_share",)
-    limits = (0.0, _FAR_GAP), (-11.0, 4.0), (-11.0, 4.0), (-16.0, 16.0)
-    search_limits = (-_FAR_GAP, _FAR_GAP), (-11.0, 4.0), (-11.0, 4.0), (-16.0, 16.0)
+class _Mixed(Distribution):
+    has_plateau, scales = True, MappingProxyType({"weak_share": space.share})
+    ranges = (
+        Range(0.0, _FAR_GAP, stride=STRIDE, search_least=-_FAR_GAP),
+        *[Range(-11.0, 4.0, stride=STRIDE)] * 2,
+        Range(-16.0, 16.0, stride=STRIDE),
+    )
 
     def __init__(self, family: Family) -> None:
         self.name, self.simpler = f"{family.name}-mixture", family
@@ -80,15 +86,12 @@ class _Mixed(Shaped):
 
     def log_sf(self, u: Floats, shapes: Shapes) -> Floats:
         weak, main = (self.simpler.survived(z)[0] for z in self._scores(u, shapes))
-        share, rest = special.expit(shapes[3]), special.expit(-shapes[3])
-        change = share * np.expm1(weak) + rest * np.expm1(main)
-        late = np.logaddexp(weak + np.log(share), main + np.log(rest))
-        return np.where(change > -0.5, np.log1p(change), late)
+        return log_mixed(special.log_expit(shapes[3]), weak, main)
 
     def life(self, location: float, shapes: Shapes) -> Life:
         gap, of_weak, of_main, odds = shapes
-        weak = self.simpler.life(location - gap, math.exp(of_weak))
-        main = self.simpler.life(location, math.exp(of_main))
+        weak = self.simpler.life(location - gap, [of_weak])
+        main = self.simpler.life(location, [of_main])
         return Mixture(weak, main, float(special.expit(odds)))
 
     def rows(self, location: float, shapes: Shapes) -> dict[str, float]:
@@ -99,12 +102,12 @@ class _Mixed(Shaped):
             rows[f"{name}: {family.shape_name}"] = family.shape(math.exp(log_scale))
         return rows
 
-    def fixed(self, shape: float) -> dict[int, float]:
-        return dict.fromkeys((1, 2), math.log(self.simpler.shape(shape)))
+    def fixed(self, shape: float | None) -> dict[int, float]:
+        return dict.fromkeys((1, 2), math.log(self.simpler.shape(shape))) if shape else {}
 
     def starts(self, failures: Failures, scale: float) -> list[list[float]]:
         """Split the failures into early and late ones, or into a cluster and the rest."""
-        u, count = failures.u, failures.count
+        u, count = failures.u, failures.counts
         reached = (count.cumsum() - count / 2) / count.sum()
         ends = {*reached.searchsorted(_SPLITS), *(np.diff(u).argsort()[-2:] + 1), 3, len(u) - 3}
         spans = [(0, end) for end in sorted(ends) if 0 < end < len(u)]
@@ -128,10 +131,10 @@ class _Mixed(Shaped):
 
     def rival(self, failures: Failures, scale: float) -> list[float] | None:
         """All that failed may be weak, and the survivors a population that fails far later."""
-        failed = failures.count.sum()
+        failed = failures.counts.sum()
         if failures.units <= failed:
             return None
-        weak, of_weak = self._matched(failures.u, failures.count, scale)
+        weak, of_weak = self._matched(failures.u, failures.counts, scale)
         odds = math.log(failed / (failures.units - failed))
         return [weak + _FAR_GAP, _FAR_GAP, of_weak, of_weak, odds]
 
@@ -152,7 +155,7 @@ class _Mixed(Shaped):
         weak, main = self._log_densities(failures.u, shapes)
         narrowness = shapes[1] - shapes[2]
         for sign in (1, -1):
-            explained = failures.count @ special.expit(sign * (weak - main))
+            explained = failures.counts @ special.expit(sign * (weak - main))
             narrowest = _NARROW if explained < _FEW_FAILURES else _SPIKE
             if explained < _FEWEST_FAILURES or sign * narrowness < narrowest:
                 return self.no_maximum

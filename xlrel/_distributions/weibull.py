@@ -41,7 +41,7 @@ class _SmallestExtreme(Family):
     def log_mean(self, scale: Floats) -> Floats:
         return special.gammaln(1 + scale)
 
-    def life(self, location: float, scale: float) -> Life:
+    def scaled_life(self, location: float, scale: float) -> Life:
         return Weibull(time_of(location), 1 / scale)
 
     def shape(self, scale: float) -> float:
@@ -50,6 +50,10 @@ class _SmallestExtreme(Family):
 
 class _Exponential(_SmallestExtreme):
     name, known_scale = "exponential", 1.0
+
+    @property
+    def freed(self) -> Family:
+        return SMALLEST_EXTREME
 
 
 SMALLEST_EXTREME = _SmallestExtreme()

@@ -5,14 +5,15 @@ The location is ln(threshold + eta). The shapes are ln((threshold + eta) / eta) 
 
 import math
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from xlrel import _checks
-from xlrel._distributions._distribution import time_of
-from xlrel._distributions._shaped import Failures, Shaped, Shapes
+from xlrel._distributions._distribution import STRIDE, Distribution, Failures, Shapes, time_of
 from xlrel._distributions.weibull import SMALLEST_EXTREME
 from xlrel._errors import NoEstimateError
+from xlrel._inference.space import Range, from_zero
 from xlrel._lives.combined import Derived
 from xlrel._lives.delayed import Delayed
 from xlrel._lives.distributions import Weibull
@@ -49,12 +50,14 @@ def _log_age(u: Floats, shapes: Shapes) -> Floats:
     return np.log(np.maximum(np.exp(u) - lead, 0)) + shapes[0]
 
 
-class _Weibull3(Shaped):
+class _Weibull3(Distribution):
     name, simpler = "weibull3", SMALLEST_EXTREME
-    shape_rows, zero_rows = ("beta",), ("threshold",)
+    shape_rows, scales = ("beta",), MappingProxyType({"threshold": from_zero})
     # Below a beta of 1 the likelihood grows without end.
-    limits = (0.0, 16.0), (0.01, 9.0)
-    search_limits = (-6.0, 16.0), (-0.05, 9.0)
+    ranges = (
+        Range(0.0, 16.0, stride=STRIDE, search_least=-6.0),
+        Range(0.01, 9.0, stride=STRIDE, search_least=-0.05),
+    )
     no_maximum = (
         "the likelihood has no maximum: it grows without end as the threshold nears the first "
         'failure with beta below 1, or as the threshold falls below 0. Choose "weibull", or fix a '
@@ -77,13 +80,14 @@ class _Weibull3(Shaped):
         eta = exp_or_inf(location - shapes[0])
         return {"eta": eta, "beta": math.exp(shapes[1]), "threshold": eta * math.expm1(shapes[0])}
 
-    def fixed(self, shape: float) -> dict[int, float]:
-        if shape <= 1.01:
+    def fixed(self, shape: float | None) -> dict[int, float]:
+        if shape and shape <= 1.01:
             raise NoEstimateError(
                 "with a beta of 1 or less, the likeliest threshold is the first failure itself, "
-                'which is no estimate: choose "weibull"'
+                'which is no estimate: choose "weibull"',
+                "shape",
             )
-        return {1: math.log(shape)}
+        return {1: math.log(shape)} if shape else {}
 
     def starts(self, failures: Failures, scale: float) -> list[list[float]]:
         """Put the threshold at parts of the first failure, and keep the slope among failures."""
@@ -99,7 +103,7 @@ class _Weibull3(Shaped):
     def flaw(self, failures: Failures, shapes: Shapes, is_fixed: bool) -> str:
         if shapes[0] < 0:
             return _BELOW_ZERO
-        return self.no_maximum if shapes[1] < self.limits[1][0] else ""
+        return self.no_maximum if shapes[1] < self.ranges[1].least else ""
 
 
 FITTED = (_Weibull3(),)

@@ -11,7 +11,7 @@ from xlrel._lives.delayed import Delayed
 from xlrel._lives.life import Life, Lot, log_cdf_of, log_cumulative_hazard_of
 from xlrel._lives.lots import combined_lots
 from xlrel._lives.tabulated import MARGIN
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, log1mexp
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -147,6 +147,11 @@ class Defective(Life):
 
     def _log_rate_at_zero(self) -> float:
         return self.life._log_rate_at_zero() + math.log(self.fraction)
+
+    def _log_time(self, log_hazard: Floats) -> Floats:
+        among = log_cdf_of(log_hazard) - math.log(self.fraction)
+        own = np.where(among < 0, log_cumulative_hazard_of(among, log1mexp(among)), 0)
+        return np.where(among < 0, self.life._log_time(own), np.inf)
 
     def _width(self) -> float:
         return self.life._width()

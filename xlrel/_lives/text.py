@@ -146,4 +146,4 @@ class Reader:
         index = self._next if index is None else index
         token = self._tokens[index] if index < len(self._tokens) else None
         place = token.start(token.lastgroup or 0) if token else len(self._text)
-        return InputError(f"at character {place + 1} of the life: {cause}")
+        return InputError(f"at character {place + 1} of the life: {cause}", "life")

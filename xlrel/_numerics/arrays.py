@@ -16,6 +16,13 @@ def exp_or_inf(x: float) -> float:
     return math.exp(x) if x < 709 else math.inf
 
 
+def log_mixed(log_share: Floats, first: Floats, second: Floats | float) -> Floats:
+    """Return ln(p exp(first) + (1 - p) exp(second)) for logs of at most 0, accurate near 0 too."""
+    change = np.exp(log_share) * np.expm1(first) - np.expm1(log_share) * np.expm1(second)
+    late = np.logaddexp(first + log_share, second + log1mexp(log_share))
+    return np.where(change > -0.5, np.log1p(change), late)
+
+
 def log1mexp(x: Floats) -> Floats:
     """Return ln(1 - exp(x)) for x <= 0, accurate at both ends."""
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -7,9 +7,9 @@ from scipy import special
 
 from xlrel import _checks
 from xlrel._acceleration import fit_bound
+from xlrel._analyses.checks import chance_of_at_most
 from xlrel._distributions import family_and_scale
 from xlrel._errors import InputError
-from xlrel._estimation.checks import chance_of_at_most
 from xlrel._lives.combined import Scaled
 from xlrel._lives.life import Life
 
@@ -20,7 +20,7 @@ _MOST_UNITS = 10**9
 def required_life(target_life: float, x: float, shape: float, distribution: str, af: float) -> Life:
     """Return the life on test of a part that just meets the target."""
     family, scale = family_and_scale(distribution, shape)
-    unit = family.life(0, scale or 1.0)
+    unit = family.scaled_life(0, scale or 1.0)
     on_test = _checks.positive("target_life", target_life) / _checks.positive("af", af)
     return Scaled(unit, on_test / float(unit.quantile(x)))
 

@@ -12,7 +12,7 @@ from xlrel._lives.combined import Scaled
 from xlrel._lives.life import Life
 from xlrel._lives.series import Series
 from xlrel._numerics.arrays import Floats
-from xlrel._stress import Stress, completed
+from xlrel._stress import Stress, assumed, completed, log_life_shifts, measured
 
 Condition = Mapping[str, float]
 """The level of each stress, by its name."""
@@ -41,12 +41,13 @@ class KnownMechanism:
 
     def pace(self, condition: Condition) -> float:
         """Return how many times faster the mechanism runs in a condition than at its own levels."""
-        if lacking := [stress.name for stress in self.stresses if stress.name not in condition]:
+        if lacking := [
+            stress.name for stress in measured(self.stresses) if stress.name not in condition
+        ]:
             raise InputError(f"{self.name} needs the level of {lacking[0]}")
-        shift = sum(
-            (s.coefficient or 0) * float(s.log_life_shift(condition[s.name])) for s in self.stresses
+        return math.exp(
+            -assumed(self.stresses) @ log_life_shifts(self.stresses, condition, 1)[:, 0]
         )
-        return math.exp(-shift)
 
 
 def check_shares(shares: Sequence[float], conditions: int) -> None:

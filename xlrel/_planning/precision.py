@@ -10,7 +10,7 @@ from xlrel._distributions import Family, family_and_scale
 from xlrel._errors import InputError
 from xlrel._numerics.arrays import Floats
 from xlrel._planning.mission import Condition
-from xlrel._stress import Stress, firmness, log_life_shifts, uncertain
+from xlrel._stress import Stress, are_uncertain, inverse_sds, log_life_shifts, measured, uncertain
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -60,8 +60,8 @@ def extrapolation_errors(
     """Return the errors of uncertain coefficients, the cells' ln(factor) and ln(median in use)."""
     family, scale = _family(distribution, shape)
     free = uncertain(stresses)
-    levels = {s.name: [cell[s.name] for cell in cells] for s in free}
-    shifts = log_life_shifts(free, levels, len(cells)).T
+    levels = {s.name: [cell[s.name] for cell in cells] for s in measured(stresses)}
+    shifts = log_life_shifts(stresses, levels, len(cells))[are_uncertain(stresses)].T
     size = len(free) + 2
     information = np.zeros((size, size))
     for shift, count, share in zip(shifts, units, shares_failed, strict=True):
@@ -69,7 +69,7 @@ def extrapolation_errors(
         information += (
             _checks.non_negative("units", count) * design.T @ _information(family, share) @ design
         )
-    information += np.diag([0, *(scale * firmness(free)) ** 2, 0])
+    information += np.diag([0, *(scale * inverse_sds(free)) ** 2, 0])
     size -= distribution == "exponential"
     information = information[:size, :size]
     norms = np.sqrt(information.diagonal())

@@ -1,1 +1,1 @@
-"""From a test of single lasers to a verdict on a module in its mission."""
+"""From the evidence on single lasers to a verdict on a module. It makes no fit of its own."""

@@ -5,17 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-import numpy as np
-
 from xlrel import _checks
-from xlrel._competing import FittedMechanism
-from xlrel._distributions import family_and_scale
 from xlrel._errors import InputError
-from xlrel._estimation.plain import NoFailureBounds
-from xlrel._estimation.sample import stress_sample
+from xlrel._evidence.evidence import Evidence
 from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
 from xlrel._lives.series import Series
+from xlrel._model.modes import FittedMode
 from xlrel._redundancy import MOST_LASERS
 from xlrel._review.bounds import ModuleBounds
 from xlrel._review.design import (
@@ -28,8 +24,7 @@ from xlrel._review.design import (
     module_life,
     with_lasers,
 )
-from xlrel._review.evidence import Evidence
-from xlrel._stress import assumed
+from xlrel._stress import measured
 
 
 class Assessment:
@@ -38,10 +33,16 @@ class Assessment:
     def __init__(self, evidence: Evidence, design: Design, confidence: float) -> None:
         if not 0.5 < _checks.fraction("confidence", confidence) < 0.9999:
             raise InputError(
-                f"a one-sided confidence must be above 50% and below 99.99%, not {confidence:.4%}"
+                f"a one-sided confidence must be above 50% and below 99.99%, not {confidence:.4%}",
+                "confidence",
             )
         self.evidence, self.design, self.confidence = evidence, design, confidence
-        self.mechanisms: Sequence[FittedMechanism] = evidence.mechanisms or [self._least_life()]
+        # Without failures, the life that the test just rules out stands for the estimate too.
+        self.modes: Sequence[FittedMode] = evidence.modes or [
+            evidence.least_life(
+                confidence, design.sigma_v, partial(mission_shift, design, evidence.stresses)
+            )
+        ]
         self.laser = self._laser(design)
         self.module = module_life(design, self.laser)
         self._scenarios = [
@@ -58,13 +59,13 @@ class Assessment:
         return self._bounded(self.design, self.estimates)
 
     @cached_property
-    def limiting(self) -> FittedMechanism:
-        """The mechanism that alone would give the shortest time to x failed."""
-        if len(self.mechanisms) == 1:
-            return self.mechanisms[0]
+    def limiting(self) -> FittedMode:
+        """The mode that alone would give the shortest time to x failed."""
+        if len(self.modes) == 1:
+            return self.modes[0]
         alone = replace(self.design, other_fit=0.0)
         return min(
-            self.mechanisms,
+            self.modes,
             key=lambda one: float(module_life(alone, _in_mission(one, alone)).quantile(alone.x)),
         )
 
@@ -110,7 +111,7 @@ class Assessment:
 
     def effects(self) -> dict[str, float]:
         """Return how some changes would move ttf_x, as fractions, from the largest."""
-        design, stresses = self.design, self.evidence.stresses
+        design, stresses = self.design, measured(self.evidence.stresses)
         changes = {
             "sigma_v larger by 0.1": replace(design, sigma_v=design.sigma_v + 0.1),
             "twice the channels": replace(design, n=2 * design.n),
@@ -145,31 +146,12 @@ class Assessment:
         return worst
 
     def _laser(self, design: Design) -> Life:
-        lives = [_in_mission(one, design) for one in self.mechanisms]
+        lives = [_in_mission(one, design) for one in self.modes]
         life = Series(tuple(lives)) if len(lives) > 1 else lives[0]
-        spread = math.hypot(self.mechanisms[0].lot_spread, design.sigma_v)
+        spread = math.hypot(self.modes[0].lot_spread or 0.0, design.sigma_v)
         return LotSpread(life, spread) if spread else life
 
-    def _least_life(self) -> FittedMechanism:
-        """Without failures, the life that the test just rules out stands for the estimate too."""
-        shown = self.evidence
-        family, scale = family_and_scale(shown.distribution, shown.shape)
-        assert scale is not None
-        sample = stress_sample(shown.exposure, shown.stresses)
-        # An assumed coefficient's error counts between the test and the mission.
-        given = assumed(shown.stresses)[:, None]
-        nudges = 1e-6 * np.eye(len(given))[:, [not s.is_exact for s in shown.stresses]]
-        ahead, behind = (
-            mission_shift(self.design, shown.stresses, given + way * nudges) for way in (1, -1)
-        )
-        sample = replace(sample, x=sample.x - (ahead - behind)[:, None] / 2e-6)
-        bounds = NoFailureBounds(sample, family, scale, shown.stresses)
-        location = bounds.least_location(self.confidence, self.design.sigma_v)
-        values = {stress.label: stress.coefficient or 0.0 for stress in shown.stresses}
-        model = shown.distribution, shown.shape, shown.stresses
-        return FittedMechanism("", shown.exposure, *model, values, location, scale)
 
-
-def _in_mission(mechanism: FittedMechanism, design: Design) -> Life:
-    shift = mission_shift(design, mechanism.stresses, mechanism.coefficients[:, None])[0]
-    return mechanism.life_after(float(shift))
+def _in_mission(mode: FittedMode, design: Design) -> Life:
+    shift = mission_shift(design, mode.stresses, mode.coefficients[:, None])[0]
+    return mode.life_after(float(shift))

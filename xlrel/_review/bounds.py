@@ -9,8 +9,8 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from xlrel._acceleration import FIT_HOURS
-from xlrel._calibration.draws import Draws
 from xlrel._distributions import Family
+from xlrel._model.draws import DrawnShapes, Draws
 from xlrel._numerics.arrays import Floats
 from xlrel._numerics.sampling import normal_points, weighted_quantile
 from xlrel._review import curves
@@ -65,10 +65,10 @@ class ModuleBounds:
         ]
         spread = np.hypot(draws[0].lot_spread, design.sigma_v)
         self._lasers: _EachLaser | _TabulatedLasers
-        if len(draws) == 1 and isinstance(draws[0].family, Family):
+        if len(draws) == 1 and isinstance(draws[0].shapes.distribution, Family):
             self._lasers = _TabulatedLasers(draws[0], places[0], spread)
         else:
-            parts = [(own.family, at, own.scale) for own, at in zip(draws, places, strict=True)]
+            parts = [(own.shapes, at) for own, at in zip(draws, places, strict=True)]
             self._lasers = _EachLaser(curves.in_series(parts), spread)
         self._found: dict[Design, Figures] = {}
 
@@ -152,7 +152,8 @@ class _TabulatedLasers:
         widths = np.exp(log_widths)
         self._node_widths = widths.repeat(len(angles))[:, None]
         scales, spreads = (np.outer(widths, part(angles)).ravel() for part in (np.cos, np.sin))
-        self._nodes = _EachLaser(curves.of_family(draws.family, 0 * scales, scales), spreads)
+        shapes = DrawnShapes.of_scales(draws.shapes.distribution, scales)
+        self._nodes = _EachLaser(curves.in_series([(shapes, 0 * scales)]), spreads)
 
     def modules(self, design: Design) -> Floats:
         log_m = math.log(design.m)

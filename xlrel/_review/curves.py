@@ -3,7 +3,7 @@
 A life is a row of log times, one for each of SCORES: the time by which Phi(score) has failed. The
 exact `Module` takes milliseconds for one model, which is too long for a bound.
 
-A mixture's row leaps between its populations, so it has FINE_SCORES, and is combined in two halves.
+A mixture's row jumps between its populations, so it has FINE_SCORES, and is combined in two halves.
 """
 
 import math
@@ -14,8 +14,8 @@ from itertools import product
 import numpy as np
 from scipy import special
 
-from xlrel._distributions import Scores
 from xlrel._lives.pool import Sharing
+from xlrel._model.draws import DrawnShapes
 from xlrel._numerics.arrays import Floats
 
 SCORES, FINE_SCORES = np.linspace(-9, 7, 33), np.linspace(-9, 7, 321)
@@ -37,22 +37,17 @@ def at_scores(curves: Floats, scores: Floats) -> Floats:
     return curves[..., cell] + (place - cell) * (curves[..., cell + 1] - curves[..., cell])
 
 
-def of_family(family: Scores, location: Floats, scale: Floats) -> Floats:
-    return location[:, None] + scale[:, None] * family.score_of_survival(_LOG_SURVIVAL)
-
-
-def in_series(parts: Sequence[tuple[Scores, Floats, Floats]]) -> Floats:
-    """Return the time to the first failure by mechanisms, each a family, locations and scales."""
+def in_series(parts: Sequence[tuple[DrawnShapes, Floats]]) -> Floats:
+    """Return the time to the first failure by any mode, given each one's shapes and locations."""
 
     def read(wanted: Floats, times: Floats) -> Floats:
-        log_survival = sum(
-            family.survived((times - location[:, None]) / scale[:, None])[0]
-            for family, location, scale in parts
-        )
+        log_survival = sum(shapes.log_sf(times - location[:, None]) for shapes, location in parts)
         return _read(wanted, -special.ndtri_exp(np.clip(log_survival, -200, -1e-100)), times)
 
-    nodes = np.sort(np.hstack([of_family(*part) for part in parts]))
-    if not any(family.leaps for family, _, _ in parts):
+    nodes = np.sort(
+        np.hstack([at[:, None] + shapes.quantiles(_LOG_SURVIVAL) for shapes, at in parts])
+    )
+    if not any(shapes.distribution.has_plateau for shapes, _ in parts):
         return nodes if len(parts) == 1 else read(SCORES, nodes)
     nodes = np.hstack(list(np.linspace(nodes[:, :-1], nodes[:, 1:], 4, endpoint=False)))
     found = nodes[:, :0]
@@ -161,12 +156,12 @@ def _nodes(curves: Floats) -> Floats:
 
 
 def _halves(curves: Floats) -> list[tuple[Floats, Floats]]:
-    """Return the share and the curves of the lives before the sharpest leap, and of the rest."""
+    """Return the share and the curves of the lives before the sharpest jump, and of the rest."""
     if not _is_fine(curves):
         return [(np.ones((len(curves), 1)), curves)]
     rises, places = np.diff(curves), np.arange(len(FINE_SCORES))
-    leaps = rises[:, 10:-10] - (rises[:, :-20] + rises[:, 20:]) / 2
-    last = 10 + leaps.argmax(axis=1, keepdims=True)
+    jumps = rises[:, 10:-10] - (rises[:, :-20] + rises[:, 20:]) / 2
+    last = 10 + jumps.argmax(axis=1, keepdims=True)
     split = (FINE_SCORES[last] + FINE_SCORES[last + 1]) / 2
     halves = []
     for side, edge, clip in ((1, last, np.minimum), (-1, last + 1, np.maximum)):

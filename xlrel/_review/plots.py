@@ -5,22 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from xlrel._competing import FittedMechanism
 from xlrel._degradation.paths import Loss, by_cell
-from xlrel._errors import NoEstimateError
-from xlrel._estimation.data import LifeData
-from xlrel._estimation.fit import regression
-from xlrel._estimation.normal_scores import as_lognormal, width_of
-from xlrel._estimation.positions import positions_beside
+from xlrel._evidence.evidence import Evidence, own_median
 from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
+from xlrel._model.data import LifeData
+from xlrel._model.modes import FittedMode
+from xlrel._model.positions import positions_beside
 from xlrel._numerics.arrays import Floats
 from xlrel._review.assessment import Assessment
 from xlrel._review.design import Design
-from xlrel._review.evidence import Evidence
-from xlrel._stress import Stress
+from xlrel._stress import measured
 
 HOURS_PER_YEAR = 8760
 _SHARES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
@@ -44,7 +40,7 @@ class Fitted:
 
 
 def probability_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
-    """Return times and shares failed: in use with its bound, and of each mechanism in each cell."""
+    """Return times and shares failed: in use with its bound, and of each mode in each cell."""
     design = found.design
     one_laser = Design(1, 1, "A", design.service_hours, sigma_v=design.sigma_v)
     in_use = Assessment(found.evidence, one_laser, found.confidence)
@@ -53,25 +49,29 @@ def probability_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
         Curve("bound", np.array([in_use.least_time_to(share) for share in _SHARES]), _SHARES),
     ]
     cells = []
-    for mechanism in found.mechanisms:
-        for levels, cell in mechanism.data.cells(mechanism.stresses):
-            if len(found.mechanisms) > 1 and not cell.failed.any():
+    for mode in found.modes:
+        for levels, cell in mode.data.cells(mode.stresses):
+            if len(found.modes) > 1 and not cell.failures:
                 continue
-            name = f"{_levels_text(levels)} {_own(found, mechanism)}".strip() or "test"
-            life = _over_lots(mechanism, float(mechanism.shifts(cell)[0]))
+            name = f"{_levels_text(levels)} {_own(found, mode)}".strip() or "test"
+            life = _over_lots(mode, float(mode.shifts(cell)[0]))
             model = Curve(name, np.asarray(life.quantile(_SHARES)), _SHARES)
-            cells.append(Fitted(Curve(name, *positions_beside(cell, life)), model))
+            times, shares = positions_beside(cell, life)
+            # A mode among others also has times between the inspections, which nobody saw.
+            seen = np.isin(times, found.evidence.exposure.upper) | bool(found.evidence.paths)
+            cells.append(Fitted(Curve(name, times[seen], shares[seen]), model))
     return lines, cells
 
 
 def stress_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
-    """Return grid lines, and each mechanism's median against the first stress, with others in use.
+    """Return grid lines, and each mode's median against the first stress, with others in use.
 
     x runs from 0 to 1 on the scale that makes the law a straight line: 1 / T for Arrhenius.
     """
     if not found.evidence.stresses:
         return [], []
-    stress = found.evidence.stresses[0]
+    stress = measured(found.evidence.stresses)[0]
+    place = found.evidence.stresses.index(stress)
     levels = np.append(found.evidence.exposure.levels[stress.name], stress.use)
     ends = np.array([levels.min(), levels.max()])
     shifts = stress.log_life_shift(ends)
@@ -81,10 +81,10 @@ def stress_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
         return (moved - shifts[0]) / ((shifts[1] - shifts[0]) or 1)
 
     fits = []
-    for mechanism in found.mechanisms:
-        median = float(_over_lots(mechanism, 0.0).quantile(0.5))
-        medians = median * np.exp(mechanism.coefficients[0] * shifts)
-        name, (at, own) = _own(found, mechanism) or "median", _own_medians(mechanism, stress)
+    for mode in found.modes:
+        median = float(_over_lots(mode, 0.0).quantile(0.5))
+        medians = median * np.exp(mode.coefficients[place] * shifts)
+        name, (at, own) = _own(found, mode) or "median", _own_medians(mode, place)
         fits.append(Fitted(Curve(name, placed(at), own), Curve(name, placed(ends), medians)))
     times = np.log10(np.concatenate([own.y for fit in fits for own in (fit.seen, fit.model)]))
     span = 10.0 ** np.array([math.floor(times.min()), math.floor(times.max()) + 1])
@@ -153,34 +153,20 @@ def fit_by_year(found: Assessment) -> list[Curve]:
     return [Curve("Estimate", years, estimates), Curve("Upper bound", years, bounds)]
 
 
-def _own(found: Assessment, mechanism: FittedMechanism) -> str:
-    return mechanism.name if len(found.mechanisms) > 1 else ""
+def _own(found: Assessment, mode: FittedMode) -> str:
+    return mode.name if len(found.modes) > 1 else ""
 
 
-def _over_lots(mechanism: FittedMechanism, shift: float) -> Life:
-    return LotSpread(mechanism.life_after(shift), mechanism.lot_spread)
+def _over_lots(mode: FittedMode, shift: float) -> Life:
+    return LotSpread(mode.life_after(shift), mode.lot_spread or 0.0)
 
 
-def _own_medians(mechanism: FittedMechanism, first: Stress) -> tuple[Floats, Floats]:
-    """Return the level and the median of each cell that has one, at the mechanism's own shape."""
+def _own_medians(mode: FittedMode, place: int) -> tuple[Floats, Floats]:
+    """Return the level and the median of each cell that has one, at the mode's own shape."""
     found = []
-    for levels, cell in mechanism.data.cells(mechanism.stresses):
-        if median := _median(mechanism, cell):
-            others = mechanism.coefficients[1:] @ cell.shifts(mechanism.stresses)[1:, 0]
-            found.append((levels[first.name], median * math.exp(-others)))
+    for levels, cell in mode.data.cells(mode.stresses):
+        if median := own_median(mode, cell):
+            others = np.delete(mode.coefficients * cell.shifts(mode.stresses)[:, 0], place).sum()
+            found.append((levels[mode.stresses[place].name], median * math.exp(-others)))
     at, medians = np.reshape(found, (-1, 2)).T
     return at, medians
-
-
-def _median(mechanism: FittedMechanism, cell: LifeData) -> float | None:
-    family = mechanism.family_and_scale[0]
-    try:
-        if life := mechanism.own_life:
-            scores = regression(as_lognormal(cell, life, mechanism.shifts(cell)), "lognormal", ())
-            shift = mechanism.shifts(cell)[0]
-            share = special.ndtr((scores.location - shift) / width_of(life))
-            return math.exp(shift) * float(life.quantile(np.clip(share, 1e-12, 1 - 1e-12)))
-        own = regression(cell, mechanism.distribution, (), family.shape(mechanism.scale))
-    except NoEstimateError:
-        return None
-    return float(family.life(own.location, own.scale).quantile(0.5))

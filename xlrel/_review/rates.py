@@ -8,12 +8,12 @@ from scipy import special
 
 from xlrel import _checks
 from xlrel._acceleration import FIT_HOURS
-from xlrel._calibration.draws import Draws
+from xlrel._evidence.evidence import Evidence
+from xlrel._model.draws import Draws
 from xlrel._numerics.arrays import Floats
 from xlrel._numerics.sampling import normal_points, weighted_quantile
 from xlrel._review.assessment import Assessment
 from xlrel._review.design import Design, mission_shift
-from xlrel._review.evidence import Evidence
 
 _LOT_SCORES = np.linspace(-7, 5, 49)
 
@@ -55,11 +55,9 @@ def _of_each_draw(draws: Sequence[Draws], evidence: Evidence, design: Design, ag
     with np.errstate(all="ignore"):
         for own in draws:
             shift = tested_lot + mission_shift(design, evidence.stresses, own.coefficients)
-            scale = own.scale[:, None]
-            z = (np.log(age) - (own.location + shift)[:, None] - spread * scores) / scale
-            survived, slope, _ = own.family.survived(z)
-            log_survival += survived
-            hazard -= slope / scale
+            u = np.log(age) - (own.location + shift)[:, None] - spread * scores
+            log_survival += own.shapes.log_sf(u)
+            hazard += own.shapes.hazard(u)
         lots = special.log_softmax(-(scores**2) / 2)
         failed = -np.expm1(log_survival) @ np.exp(lots)
         spent = np.where(

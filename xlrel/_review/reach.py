@@ -4,42 +4,39 @@ import math
 
 import numpy as np
 
-from xlrel._competing import FittedMechanism
+from xlrel import _tuning as tuning
+from xlrel._evidence.checks import Check, judged
+from xlrel._evidence.evidence import Evidence
 from xlrel._lives.idling import lives_in_turn
 from xlrel._lives.life import Life
-from xlrel._review.checks import Check, judged
+from xlrel._model.modes import FittedMode
 from xlrel._review.design import Design, mission_shift
-from xlrel._review.evidence import Evidence
-from xlrel._stress import FAR_SPANS, log_life_shifts
-
-_MOST_LENGTHS = 10
-_MOST_FACTOR = 10_000
-_MOST_HARSHER = 2
+from xlrel._stress import law_of
 
 
-def reach_check(
-    evidence: Evidence, design: Design, limiting: FittedMechanism, module: Life
-) -> Check:
-    """`limiting` is the mechanism that ends the module's life."""
+def reach_check(evidence: Evidence, design: Design, limiting: FittedMode, module: Life) -> Check:
+    """`limiting` is the mode that ends the module's life."""
     data = evidence.exposure.watched()
     mission = mission_shift(design, limiting.stresses, limiting.coefficients[:, None])[0]
     log_factors = mission - limiting.shifts(data)
-    oldest = np.max(np.log(np.where(data.failed, data.upper, data.lower) + 1e-300) + log_factors)
+    oldest = np.max(np.log(data.last_seen + 1e-300) + log_factors)
     needed = design.service_hours / lives_in_turn(design.m, design.idle)
     lengths = math.exp(min(math.log(needed) - oldest, 700))
     reason, remedy = _beyond_the_levels(evidence, design), "Add a cell nearer to the mission."
-    if log_factors.min() > math.log(_MOST_FACTOR):
-        reason = f"the mildest cell ages lasers over {_MOST_FACTOR:,} times as fast as the mission"
-    elif log_factors.max() < -math.log(_MOST_HARSHER):
+    if log_factors.min() > math.log(most := tuning.MOST_ACCELERATION):
+        reason = f"the mildest cell ages lasers over {most:,} times as fast as the mission"
+    elif log_factors.max() < -math.log(tuning.MOST_HARSHER_MISSION):
         reason = "the mission ages lasers faster than any test cell did"
     elif np.all(np.log(data.entry + 1e-300) + log_factors > math.log(design.service_hours)):
         reason = "every laser was first watched at an age beyond the end of the mission"
         remedy = "Add lasers that were watched from new: early failures would not have shown."
-    elif evidence.reach is not None and evidence.reach > _MOST_LENGTHS:
+    elif evidence.reach is not None and evidence.reach > tuning.MOST_TEST_LENGTHS:
         reason = f"the paths are extended to {evidence.reach:.0f} times the length of the test"
         remedy = "Test longer, or add a harsher cell."
     elif (
-        evidence.reach is None and lengths > _MOST_LENGTHS and module.sf(design.service_hours) > 0.5
+        evidence.reach is None
+        and lengths > tuning.MOST_TEST_LENGTHS
+        and module.sf(design.service_hours) > 0.5
     ):
         reason = f"each laser must last {lengths:.0f} times as long as any was tested for"
         remedy = "Test longer, or add a harsher cell: a later wear-out would not have shown."
@@ -49,12 +46,12 @@ def reach_check(
 def _beyond_the_levels(evidence: Evidence, design: Design) -> str:
     data = evidence.exposure
     for stress, shifts in zip(evidence.stresses, data.shifts(evidence.stresses), strict=True):
-        if stress.coefficient is not None:
+        if stress.coefficient is not None or law_of(stress).parents:
             continue
         usual = 0.0
         if design.conditions:
-            levels = {stress.name: [own[stress.name] for own in design.conditions]}
-            usual = log_life_shifts([stress], levels, len(design.shares))[0] @ design.shares
-        if (spans := np.abs(shifts - usual).min() / np.ptp(shifts)) > FAR_SPANS:
+            levels = [own[stress.name] for own in design.conditions]
+            usual = float(stress.log_life_shift(levels) @ design.shares)
+        if (spans := np.abs(shifts - usual).min() / np.ptp(shifts)) > tuning.FAR_SPANS:
             return f'the mission lies {spans:.0f} times the tested range of "{stress.name}" away'
     return ""

@@ -2,26 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from xlrel import _checks
-from xlrel._degradation.models import Curve
+from xlrel._degradation.curves import Curve
 from xlrel._degradation.paths import DegradationPath
-from xlrel._degradation.stepped import ON_THE_CLOCK, step_effects, stepped_stresses
-from xlrel._distributions import FAMILIES
 from xlrel._errors import InputError
 from xlrel._estimate import Estimate
-from xlrel._estimation.data import LifeData
+from xlrel._evidence.checks import CHECKS, NOT_TESTABLE, Check
+from xlrel._evidence.evidence import CellSummary
+from xlrel._evidence.weighing import weigh_evidence
 from xlrel._lives.life import Life
+from xlrel._model.data import LifeData
 from xlrel._notes import warning
-from xlrel._review.ageing import ageing_evidence
 from xlrel._review.assessment import Assessment
-from xlrel._review.checks import CHECKS, NOT_TESTABLE, Check
 from xlrel._review.design import Design, Requirements
-from xlrel._review.evidence import CellSummary, Evidence, life_evidence
 from xlrel._review.reach import reach_check
-from xlrel._stress import Stress, completed, uncertain
+from xlrel._stress import Stress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,43 +77,14 @@ def review_module(
     The verdict is "FAIL" if a bound misses its requirement, "INCONCLUSIVE" if all are met but a
     check failed, and else "PASS". `waivers` give, by a check's name, the reason to overlook it.
     """
-    evidence = weigh_evidence(data, stresses, distribution, shape, threshold, relative, curve)
+    tested = data if isinstance(data, LifeData) else tuple(data)
+    evidence = weigh_evidence(
+        tested, tuple(stresses), distribution, shape, threshold, relative, curve
+    )
     return conclude(assess(evidence, design, confidence), requirements, waivers or {})
 
 
-def weigh_evidence(
-    data: LifeData | Sequence[DegradationPath],
-    stresses: Sequence[Stress],
-    distribution: str,
-    shape: float | None,
-    threshold: float | None,
-    relative: bool,
-    curve: Curve,
-) -> Evidence:
-    stresses = completed(stresses)
-    if isinstance(data, LifeData) != (threshold is None):
-        raise InputError("ageing paths need a threshold, and lives take none")
-    if isinstance(data, LifeData):
-        return _of_lives(data, distribution, tuple(stresses), shape)
-    _checks.one_of("the distribution of ageing paths", distribution, FAMILIES)
-    if shape is not None:
-        raise InputError("shape can be fixed for life data only: leave it blank")
-    if stepped := stepped_stresses(data, stresses):
-        if free := uncertain(stepped):
-            raise InputError(
-                f"{free[0].name} changes in steps, so the review needs its coefficient: fix it in "
-                "the fourth column of stresses, without a standard deviation, at the lower bound "
-                "that ESTIMATE_DEGRADATION gives"
-            )
-        assert threshold is not None
-        effects = step_effects(data, threshold, relative, stepped, curve)
-        data, stresses = effects.applied(data, stresses)
-    found = _of_paths(tuple(data), threshold, relative, tuple(stresses), distribution, curve)
-    return replace(found, notes=[*found.notes, ON_THE_CLOCK]) if stepped else found
-
-
 # A workbook asks for the same review once for each scheme and each chart.
-_of_lives, _of_paths = lru_cache(maxsize=8)(life_evidence), lru_cache(maxsize=8)(ageing_evidence)
 assess = lru_cache(maxsize=8)(Assessment)
 
 
@@ -139,14 +108,14 @@ def conclude(
         verdict = "FAIL"
     elif requirements:
         verdict = "PASS" if all(check.name in waivers for check in failed) else "INCONCLUSIVE"
-    several = evidence.mechanisms if len(evidence.mechanisms) > 1 else ()
+    several = evidence.modes if len(evidence.modes) > 1 else ()
     notes = [warning(f"doubtful evidence: {c.reason}. {c.remedy}".strip()) for c in failed]
     notes += evidence.notes
     if several:
         notes.append(f"The module's life is limited by {found.limiting.name}.")
-    if evidence.mechanisms and not (found.design.sigma_v or found.mechanisms[0].data.lots):
+    if evidence.modes and not (found.design.sigma_v or found.modes[0].data.lots):
         notes.append("With no lot column and no sigma_v, all lots count as like the tested ones.")
-    method = "calibrated" if evidence.mechanisms else "Weibayes"
+    method = "calibrated" if evidence.modes else "Weibayes"
     return Review(
         ttf_x=Estimate(estimates.ttf_x, bounds.ttf_x, math.inf),
         fit_average=Estimate(estimates.fit_average, 0.0, bounds.fit_average),
@@ -159,7 +128,7 @@ def conclude(
         else None,
         effects=found.effects() if requirements else {},
         waivers=dict(waivers),
-        values=dict(found.limiting.values) if evidence.mechanisms else {},
+        values=dict(found.limiting.values) if evidence.modes else {},
         mechanisms={one.name: dict(one.values) for one in several},
         laser=found.laser,
         life=found.module,

@@ -10,6 +10,8 @@ _NAMES = {
     "ttf_x": "Time to {x} failed{time}",
     "mttf": "Mean life{time}",
     "sigma": "Shape sigma",
+    "mu": "Location mu",
+    "q": "Shape q",
     "beta": "Shape beta",
     "sigma_s": "Shape within lots, sigma_s",
     "sigma_v": "Spread between lots, sigma_v",
@@ -44,6 +46,7 @@ COEFFICIENT_LABELS = {
     "ea": "Activation energy ({}), eV",
     "exponent": "Exponent of {}",
     "slope": "Slope against {}",
+    "interaction": "Interaction of {}",
 }
 _ROW = re.compile(r"(?P<owner>.*?: )?(?P<name>\w+)(?:\((?P<of>.*)\))?", re.DOTALL)
 

@@ -10,6 +10,7 @@ from xlrel._for_cells import (
     DISTRIBUTIONS,
     FAMILIES,
     KNOWN_MODELS,
+    LAWS,
     MOGP_FORMS,
     SCHEMES,
     STANDBY,
@@ -50,12 +51,13 @@ Scheme = Annotated[
     str, one_of(*SCHEMES), '"A": a chip per laser. "B": a chip per channel. "C": one chip in all.'
 ]
 Distribution = Annotated[str, one_of(*FAMILIES), _either(FAMILIES)]
+Defective = Annotated[bool, FLAG, "TRUE if only a fraction of the units can fail."]
 AnyDistribution = Annotated[str, one_of(*DISTRIBUTIONS), _either(DISTRIBUTIONS)]
 Stresses = Annotated[
     list[StressRow] | None,
     Whole(read_stresses),
     "A row per stress: column, law, level in use, and optionally an assumed coefficient and its "
-    'standard deviation. The laws are "arrhenius", "power", "exponential" and "eyring".',
+    f"standard deviation. The laws: {_either(LAWS)}",
 ]
 LifeRange = Annotated[
     LifeTable,
@@ -90,7 +92,11 @@ Mechanisms = Annotated[
     "A table with the header: mechanism, distribution, life, shape, stress, law, level, "
     "coefficient. The life (t50, eta, MTTF or a life text) holds at the levels.",
 ]
-Shape = Annotated[float | None, NUMBER, "A sigma, beta or gamma shape to take as known."]
+Shape = Annotated[
+    float | None,
+    NUMBER,
+    'A sigma, beta or gamma shape to take as known; sigma / mu for "normal" and "sev".',
+]
 BoundsMethod = Annotated[
     str,
     one_of(*BOUNDS),

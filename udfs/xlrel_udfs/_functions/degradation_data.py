@@ -9,21 +9,21 @@ import xlrel
 from xlrel import Estimate, ModelScore
 from xlrel._for_cells import (
     COMPARISONS,
-    DESTRUCTIVE,
-    FAMILIES,
+    DISTRIBUTIONS,
     FORECASTING,
     MODELS,
     MOGP_FORMS,
+    READ_ONCE,
+    Ageing,
+    Criterion,
     by_cell,
-    check_curve,
     deaths,
-    fit_destructive,
+    fit_ageing,
     fit_mogp,
+    forecast_lives,
     kelvin,
     losses,
     plots,
-    unit_lives,
-    usable_units,
 )
 from xlrel_udfs._arguments import (
     FLAG,
@@ -70,11 +70,7 @@ Curve = Annotated[
     '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
 
-_fit_destructive = lru_cache(maxsize=8)(fit_destructive)
-_fit, _compare = (
-    lru_cache(maxsize=32)(xlrel.fit_degradation),
-    lru_cache(maxsize=8)(xlrel.compare_degradation),
-)
+_fit, _compare = lru_cache(maxsize=32)(fit_ageing), lru_cache(maxsize=8)(xlrel.compare_degradation)
 
 
 @sheet_function
@@ -83,7 +79,7 @@ def ESTIMATE_DEGRADATION(
     threshold: Threshold,
     model: Annotated[
         str,
-        one_of(*MODELS, DESTRUCTIVE),
+        one_of(*MODELS, *READ_ONCE),
         '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp", "mixed", or '
         '"destructive" if each unit was read once.',
     ] = "random-drift",
@@ -94,7 +90,7 @@ def ESTIMATE_DEGRADATION(
     curve: Curve = None,
     distribution: Annotated[
         str | None,
-        one_of(*FAMILIES),
+        one_of(*DISTRIBUTIONS),
         'Distribution of the lives of "paths" and "mogp"; blank chooses by AIC.',
     ] = None,
     steps: StepRange = None,
@@ -110,28 +106,17 @@ def ESTIMATE_DEGRADATION(
 
     Example: =ESTIMATE_DEGRADATION(readings,10)
     """
-    table = read_degradation_table("data", data, read_once=model == DESTRUCTIVE)
-    if model == DESTRUCTIVE:
+    table = read_degradation_table("data", data, read_once=model in READ_ONCE)
+    if model in READ_ONCE:
         if distribution or steps:
-            raise wrong_value('the model "destructive" takes no distribution and no steps')
-        table, limit, has_logs = destructive_limit(table, threshold, relative)
-        paths, bound, notes = table.with_stresses(stresses)
-        fit = _fit_destructive(paths, limit, bound, confidence, x, curve, has_logs)
+            raise wrong_value(f'the model "{model}" takes no distribution and no steps', "model")
+        table, limit = destructive_limit(table, threshold, relative)
     else:
         failure = criterion(table, threshold, relative, curve)
         table = failure.table.with_steps(steps, stresses or []) if steps else failure.table
-        paths, bound, notes = table.with_stresses(stresses)
-        fit = _fit(
-            paths,
-            failure.threshold,
-            model,
-            relative=failure.relative,
-            stresses=bound,
-            confidence=confidence,
-            x=x,
-            curve=failure.curve,
-            distribution=distribution,
-        )
+        limit, curve = failure.criterion, failure.curve
+    paths, bound, notes = table.with_stresses(stresses)
+    fit = _fit(Ageing(paths, limit, bound), model, confidence, x, curve, distribution)
     figures = {
         "correlation": fit.correlation,
         "ttf_x": fit.ttf_x,
@@ -196,20 +181,18 @@ def DEGRADATION_LIVES(
 
     Example: =DEGRADATION_LIVES(readings,10)
     """
-    check_curve(model, curve)
     failure = criterion(data, threshold, relative, curve)
-    data, change, relative = failure.table, failure.threshold, failure.relative
-    paths = deaths.with_deaths_settled(data.with_stresses(None)[0], change, relative)
-    units, _ = usable_units(deaths.drifting(paths), change, relative, fewest=1)
-    lives = unit_lives(units, change, model, failure.curve)
+    data = failure.table
+    test = Ageing(data.with_stresses(None)[0], failure.criterion, fewest=1)
+    lives = forecast_lives(test.units, test.threshold, model, failure.curve)
     found = {
         unit.unit: (time, failed)
         for unit, time, failed in zip(lives.units, lives.times[0], lives.failed[0], strict=True)
     }
-    columns, has_modes = data.unit_columns(), bool(deaths.dead(paths))
+    columns, has_modes = data.unit_columns(), bool(test.dead)
     title = titled("time", "" if hours_per(data.time_unit) == 1 else data.time_unit)
     table: Grid = [["unit", title, "status", *(column.header for column in columns), "mode"]]
-    for path in paths:
+    for path in test.paths:
         (time, failed), mode = found.get(path.unit, (path.times[-1], False)), deaths.DRIFT
         if path.died_by is not None:
             time, failed, mode = (path.times[-1] + path.died_by) / 2, True, deaths.DEATH
@@ -243,7 +226,6 @@ def COMPARE_DEGRADATION(
 
     Example: =COMPARE_DEGRADATION(readings,5)
     """
-    check_curve("wiener", curve)
     failure = criterion(data, threshold, relative, None)
     paths, bound, _ = failure.table.with_stresses(stresses)
     table: Grid = [[field.name for field in fields(ModelScore)]]
@@ -275,7 +257,7 @@ def DEGRADATION_CORRELATION(
 
     Example: =DEGRADATION_CORRELATION(readings)
     """
-    units, _ = usable_units(data.with_stresses(None)[0], 1.0, relative=False)
+    units = Ageing(data.with_stresses(None)[0], Criterion.of(1e100, False)).units
     found = {
         (one.unit, other.unit): value
         for cell in by_cell(units)

@@ -19,4 +19,6 @@ def XLREL_WHY(cell: Annotated[Cell, ANYTHING, "The cell that shows an error."]) 
         f"{cell.code} comes from one of Excel's own formulas, from a cell that this one uses, "
         "or from before the workbook was opened (Ctrl+Alt+F9 recalculates)"
     )
-    return cause if len(cause) <= LONGEST_ARRAY_TEXT else f"{cause[: LONGEST_ARRAY_TEXT - 3]}..."
+    # The end of a cause says what to do.
+    start, end = cause[: LONGEST_ARRAY_TEXT - 65], cause[-60:]
+    return cause if len(cause) <= LONGEST_ARRAY_TEXT else f"{start} ... {end}"

@@ -8,11 +8,19 @@ import numpy as np
 
 import xlrel
 from xlrel import LifeData, LikelihoodRatio, NoEstimateError, Scaled, XlrelError
-from xlrel._for_cells import DISTRIBUTIONS, USUAL, cell_label, checks, regression, with_columns
+from xlrel._for_cells import (
+    DISTRIBUTIONS,
+    USUAL,
+    cell_label,
+    checks,
+    measured,
+    pooling_notes,
+    with_columns,
+)
 from xlrel_udfs._arguments import NUMBER, Whole, one_of
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid
 from xlrel_udfs._estimates import life_in_array, note_rows
-from xlrel_udfs._functions._shared import Distribution, LifeRange, Stresses
+from xlrel_udfs._functions._shared import AnyDistribution, LifeRange, Stresses
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables.lives.reader import read_life_table
 from xlrel_udfs._tables.lives.table import LifeTable
@@ -39,7 +47,7 @@ def COMPARE_DISTRIBUTIONS(
     Example: =COMPARE_DISTRIBUTIONS(lives,{"temp_C","arrhenius",55})
     """
     rows, bound, _ = data.with_stresses(stresses)
-    rows = with_columns(rows, lots=None)
+    pooled, rows = " ".join(pooling_notes(rows)), with_columns(rows, lots=None)
     if not rows.failures:
         raise NoEstimateError("no unit has failed, so no distribution fits better than another")
     fits, refusals = {}, {}
@@ -57,14 +65,14 @@ def COMPARE_DISTRIBUTIONS(
             p_value: Cell = xlrel.check_distribution(rows, name, bound).p_value
         except XlrelError:
             p_value = ""
-        table.append([name, fit.aic, fit.aic - best, fit.loglik, p_value, ""])
+        table.append([name, fit.aic, fit.aic - best, fit.loglik, p_value, pooled])
     table += [[name, "", "", "", "", reason] for name, reason in refusals.items()]
     return table if which == "all" else [row[:-1] for row in table]
 
 
 @sheet_function
 def CHECK_EQUAL_SHAPE(
-    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+    data: LifeRange, stresses: Stresses, distribution: AnyDistribution = "lognormal"
 ) -> Grid:
     """Likelihood-ratio test of one shape in all test cells.
 
@@ -80,7 +88,7 @@ def CHECK_EQUAL_SHAPE(
 
 @sheet_function
 def CHECK_STRESS_LAW(
-    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+    data: LifeRange, stresses: Stresses, distribution: AnyDistribution = "lognormal"
 ) -> Grid:
     """Likelihood-ratio test for lack of fit of the stress laws, such as an Ea that changes.
 
@@ -102,7 +110,7 @@ def CHECK_SAME_MODEL(
         Whole(read_life_table),
         "A second table, such as field results, with the same stress columns.",
     ],
-    distribution: Distribution = "lognormal",
+    distribution: AnyDistribution = "lognormal",
     stresses: Stresses = None,
 ) -> Grid:
     """Likelihood-ratio test of whether two data sets share one model.
@@ -117,7 +125,10 @@ def CHECK_SAME_MODEL(
     (first, bound, notes), (second, others, more) = (
         t.with_stresses(stresses) for t in (data, other_data)
     )
-    levels = {own.name: second.levels[other.name] for own, other in zip(bound, others, strict=True)}
+    levels = {
+        own.name: second.levels[other.name]
+        for own, other in zip(measured(bound), measured(others), strict=True)
+    }
     second = with_columns(second, levels=levels)
     verdicts = "One model fits both sets.", "The two sets do not share one model."
     return _table(
@@ -171,7 +182,7 @@ def PROBABILITY_POINTS(
 
 @sheet_function
 def ESTIMATE_CELLS(
-    data: LifeRange, stresses: Stresses, distribution: Distribution = "lognormal"
+    data: LifeRange, stresses: Stresses, distribution: AnyDistribution = "lognormal"
 ) -> Grid:
     """A row for each test cell: its own median and shape, beside those of the fit of all cells.
 
@@ -199,7 +210,7 @@ def ESTIMATE_CELLS(
         ]
     ]
     for levels, cell in rows.cells(bound):
-        shifts = [model.values[s.label] * float(s.log_life_shift(levels[s.name])) for s in bound]
+        shifts = (cell.shifts(bound)[:, 0] * [model.values[s.label] for s in bound]).tolist()
         life = Scaled(model.life, math.exp(sum(shifts)))
         factors = math.exp(-sum(shifts)), math.exp(-sum(shifts[1:]))
         counts: list[Cell] = [
@@ -222,13 +233,11 @@ def ESTIMATE_CELLS(
 
 def _own_fit(cell: LifeData, distribution: str) -> list[Cell]:
     try:
-        own = regression(cell, distribution, ())
+        own = xlrel.fit_life(with_columns(cell, lots=None), distribution)
     except NoEstimateError:
         return ["", ""]
-    return [
-        float(own.family.life(own.location, own.scale).quantile(0.5)),
-        own.family.shape(own.scale),
-    ]
+    shapes = [own.values[name] for name in ("sigma", "beta", "shape") if name in own.values]
+    return [float(own.life.quantile(0.5)), next(iter(shapes), "")] if own.life else ["", ""]
 
 
 def _table(test: LikelihoodRatio, verdicts: tuple[str, str], notes: list[str]) -> Grid:

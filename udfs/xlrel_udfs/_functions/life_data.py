@@ -16,9 +16,9 @@ from xlrel._for_cells import (
     checks,
     fit_groups,
     positions_beside,
-    with_columns,
+    rescaled,
 )
-from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, TEXT, Whole, one_of, read_number
+from xlrel_udfs._arguments import NUMBER, RANGE, TEXT, Whole, one_of, read_number
 from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._estimates import (
     doubts_beside_a_refusal,
@@ -32,6 +32,7 @@ from xlrel_udfs._functions._shared import (
     BoundsMethod,
     Channels,
     Confidence,
+    Defective,
     Distribution,
     Fraction,
     Lasers,
@@ -39,15 +40,16 @@ from xlrel_udfs._functions._shared import (
     Moment,
     Scheme,
     Shape,
+    StepRange,
     Stresses,
     remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._tables.lives.stepped import stepped
 from xlrel_udfs._tables.lives.table import LifeTable
 from xlrel_udfs._tables.mechanisms import MechanismsToFit, read_mechanisms_to_fit
 from xlrel_udfs._tables.stresses import StressRow
 
-Defective = Annotated[bool, FLAG, "TRUE if only a fraction of the units can fail."]
 Mode = Annotated[
     str | None, TEXT, "The one failure mode to fit; other failures count as survivors."
 ]
@@ -74,8 +76,8 @@ def ESTIMATE_LIFE(
     """Table of a life distribution fitted to test results by maximum likelihood, with bounds.
 
     With stresses, lives are at the use condition. With several lots, the spread between them is
-    estimated too, except for the gamma, "weibull3" and the mixtures. A test without failures gives
-    lower bounds, if the shape and the coefficients are fixed.
+    estimated too. A test without failures gives lower bounds, if the shape and the coefficients
+    are fixed.
 
     Example: =ESTIMATE_LIFE(lives,"lognormal",{"temp_C","arrhenius",55})
     """
@@ -167,23 +169,33 @@ def ESTIMATE_MODULE(
 @sheet_function
 def ESTIMATE_MODES(
     data: LifeRange,
-    distribution: Distribution = "lognormal",
+    distribution: AnyDistribution = "lognormal",
     stresses: Stresses = None,
     confidence: Confidence = 0.95,
     x: Fraction = 0.01,
     t: Moment = None,
+    shape: Shape = None,
+    defective: Defective = False,
+    bounds: BoundsMethod = "likelihood",
+    steps: StepRange = None,
 ) -> Grid:
     """Table with a fit for each failure mode in the data, and the life of all modes together.
 
+    A lot shifts all modes alike. `shape` and `defective` hold for each mode.
+
     Example: =ESTIMATE_MODES(modes,"weibull")
     """
-    rows, bound, notes = data.with_stresses(stresses)
-    if not (modes := rows.mode_names()):
+    test = stepped(data, steps, stresses)
+    if not (modes := test.lives.mode_names()):
         raise wrong_value(
             'no failure in data has a mode: add a column "mode", or use ESTIMATE_MECHANISMS'
         )
-    fit = _fit_mechanisms(rows, tuple(Mechanism(mode, distribution, bound) for mode in modes))
-    return fit_table(fit, lives_of(fit, confidence, x, t), confidence, notes, data.roles(bound))
+    each = (
+        Mechanism(name, distribution, test.stresses, shape, defective=defective) for name in modes
+    )
+    fit = _fit_mechanisms(test.lives, tuple(each), steps=test.histories, bounds=bounds)
+    lives = lives_of(fit, confidence, x, t)
+    return fit_table(fit, lives, confidence, test.notes, test.roles, with_errors=bounds == "wald")
 
 
 @sheet_function
@@ -198,6 +210,7 @@ def ESTIMATE_MECHANISMS(
     confidence: Confidence = 0.95,
     x: Fraction = 0.01,
     t: Moment = None,
+    bounds: BoundsMethod = "likelihood",
 ) -> Grid:
     """Table of a global fit of several mechanisms to all test cells, with or without known causes.
 
@@ -211,8 +224,9 @@ def ESTIMATE_MECHANISMS(
         Mechanism(name, kind, tuple(islice(stresses, len(own))))
         for name, (kind, own) in mechanisms.items()
     )
-    fit = _fit_mechanisms(rows, tuple(models))
-    return fit_table(fit, lives_of(fit, confidence, x, t), confidence, notes, data.roles(bound))
+    fit = _fit_mechanisms(rows, tuple(models), bounds=bounds)
+    lives = lives_of(fit, confidence, x, t)
+    return fit_table(fit, lives, confidence, notes, data.roles(bound), with_errors=bounds == "wald")
 
 
 @sheet_function
@@ -268,9 +282,7 @@ def GROUP_POINTS(
     if not (fit and fit.life):
         return [[name, float(own.lower.max()), 0.0, float(own.lower.max())]]
     pace = np.exp(-np.array([fit.values[stress.label] for stress in bound]) @ own.shifts(bound))
-    in_use = with_columns(
-        own, lower=own.lower * pace, upper=own.upper * pace, entry=own.entry * pace
-    )
+    in_use = rescaled(own, pace)
     times, shares = positions_beside(in_use, fit.life)
     fitted = np.asarray(fit.life.quantile(shares))
     rows: Grid = [[name, *point] for point in zip(times, shares, fitted, strict=True)]

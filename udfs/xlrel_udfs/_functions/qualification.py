@@ -10,7 +10,7 @@ import numpy as np
 
 import xlrel
 from xlrel import Estimate, RandomRate, Stress
-from xlrel._for_cells import LTPD_RULES, wear_out_rates
+from xlrel._for_cells import LAWS, LTPD_RULES, wear_out_rates
 from xlrel_udfs._arguments import (
     NUMBER,
     RANGE,
@@ -138,7 +138,7 @@ def PLAN_LTPD(
 
 
 def _temperature(stresses: tuple[Stress, ...], name: str) -> Stress:
-    found = [stress for stress in stresses if stress.law in ("arrhenius", "eyring")]
+    found = [stress for stress in stresses if stress.is_temperature and stress.law in LAWS]
     if len(found) != 1:
         raise wrong_value(f'{name} needs one temperature, with the law "arrhenius"')
     return found[0]

@@ -64,7 +64,7 @@ def DATA_SUMMARY(
     if ageing:
         readings = read_degradation_table("data", data)
         reading, units = readings.reading, len(readings.rows)
-        failed = len({u for own in readings.parameters.values() for u in deaths.dead(own)})
+        failed = len({p.unit for own in readings.parameters.values() for p in own if p.died_by})
         cells = _count_cells(reading, list(readings.rows.values()))
     else:
         lives = read_life_table("data", data)

@@ -1,11 +1,12 @@
 """The account of one reading of a table: which column was taken as what, and what is left."""
 
+import re
 import textwrap
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from xlrel._for_cells import listed, warning
+from xlrel._for_cells import listed, stored_note, warning
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid, as_text, wrong_value
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.choices import Choice, split_off_choices
@@ -170,7 +171,8 @@ class Account:
             elif line.startswith(_UNIT):
                 self._time_unit = line.removeprefix(_UNIT)
             else:
-                self.remarks.append(line)
+                choice = re.search(r", choose (.*) in columns\.$", line)
+                self.remarks.append(stored_note(line, choice[1] if choice else ""))
         rows = zip(*(column.cells for column in self.columns), strict=True)
         self.keep_rows([i for i, row in enumerate(rows) if row.count(None) < len(row)])
 
@@ -183,7 +185,9 @@ class Account:
                 f"{self.name} has been read already: choose {role}={value} in the READ_LIVES or "
                 "READ_AGEING that reads the original table"
             )
-        self.remarks = [own for own in self.remarks if f"choose {role}={value} in " not in own]
+        self.remarks = [
+            own for own in self.remarks if getattr(own, "settled_by", "") != f"{role}={value}"
+        ]
         is_code = role in _CODES or (role == "removed" and "dead" in roles)
         repeats = role in self._chosen or role in self._settings
         if repeats and not (is_code or role in _REPEATABLE):
@@ -220,4 +224,4 @@ def named(columns: Sequence[Column], header: str) -> list[Column]:
 
 def doubt(finding: str, remedy: str) -> str:
     """Return a warning whose one remedy is a choice."""
-    return warning(f"{finding}, choose {remedy} in columns.")
+    return warning(f"{finding}, choose {remedy} in columns.", remedy)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from xlrel import Stress
-from xlrel._for_cells import FAR_SPANS, Floats, warning
+from xlrel._for_cells import FAR_SPANS, Floats, measured, warning
 from xlrel_udfs._cells import CellError
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
@@ -48,7 +48,7 @@ def levels_in(column: Column) -> Floats | None:
 def reach_warnings(stresses: Sequence[Stress], levels: Mapping[str, Floats]) -> list[str]:
     """Refuse to fit Ea to the scatter of one oven, and warn of a use far beyond the test."""
     warnings = []
-    for stress in stresses:
+    for stress in measured(stresses):
         lowest, highest = levels[stress.name].min(), levels[stress.name].max()
         if stress.coefficient is not None or lowest == highest:
             continue
@@ -58,6 +58,7 @@ def reach_warnings(stresses: Sequence[Stress], levels: Mapping[str, Floats]) -> 
                 "#NUM!",
                 f"{tested} C, which is one oven, so its effect cannot be estimated; fix the "
                 "coefficient in the fourth column of stresses",
+                "coefficient",
             )
         near, far = np.sort(stress.log_life_shift([lowest, highest]))
         if (spans := max(near, -far) / (far - near)) > FAR_SPANS:

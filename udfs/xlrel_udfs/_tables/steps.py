@@ -10,7 +10,7 @@ from xlrel._for_cells import Floats, listed, warning
 from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Reading
-from xlrel_udfs._tables.stresses import StressRow, bind, columns_called
+from xlrel_udfs._tables.stresses import StressRow, bind, columns_called, in_order
 from xlrel_udfs._tables.table import Column, read_columns
 from xlrel_udfs._tables.time_units import common_unit, hours_per, is_known
 
@@ -35,11 +35,10 @@ class Stepping:
         return self.by_profile[label]
 
     def steady(self, rows: Sequence[StressRow]) -> list[StressRow]:
-        return [row for row in rows if row not in self.stresses]
+        return [row for row in rows if row.has_levels and row not in self.stresses]
 
     def in_order(self, rows: Sequence[StressRow], steady: Sequence[Stress]) -> tuple[Stress, ...]:
-        others = iter(steady)
-        return tuple(self.stresses.get(row) or next(others) for row in rows)
+        return in_order(rows, self.stresses | dict(zip(self.steady(rows), steady, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The small table that names the stresses: column, law, level in use, coefficient and its sd."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlrel import Stress, XlrelError
-from xlrel._for_cells import KELVIN_POWER, LAWS, TEMPERATURE_LAWS, ZERO_CELSIUS, Floats
+from xlrel._for_cells import LAW_TABLE, LAWS, ZERO_CELSIUS, Floats
 from xlrel_udfs._arguments import (
     BareTemperature,
     humidities_in_percent,
@@ -21,7 +21,6 @@ from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.units import is_unit
 
 _LAW = one_of(*LAWS)
-_LEAST_LEVELS = {"power": 0.0, **dict.fromkeys(TEMPERATURE_LAWS, -ZERO_CELSIUS)}
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,16 @@ class StressRow:
     use: Cell
     coefficient: float | None
     sd: float = 0.0
+
+    @property
+    def has_levels(self) -> bool:
+        return not LAW_TABLE[self.law].parents
+
+    def stress(self, name: str, use: float = 0.0) -> Stress:
+        try:
+            return Stress(name, self.law, use, self.coefficient, self.sd)
+        except XlrelError as error:
+            raise CellError("#NUM!", f"in {self.place}, {error}") from None
 
 
 def filled_rows(name: str, grid: Grid, header_word: str) -> list[tuple[str, list[Cell]]]:
@@ -53,19 +62,21 @@ def read_stresses(name: str, grid: Grid) -> list[StressRow]:
         for place, row in filled_rows(name, grid, "law")
         if row[0] is not None
     ]
-    eyring = [row for row in rows if row.law == "eyring"]
-    return rows + [replace(row, law=KELVIN_POWER, coefficient=1.0, sd=0.0) for row in eyring]
+    companions = [(row, law) for row in rows if (law := LAW_TABLE[row.law].companion)]
+    return rows + [replace(row, law=law, coefficient=1.0, sd=0.0) for row, law in companions]
 
 
 def stress_row(place: str, cells: Sequence[Cell]) -> StressRow:
     column, law, use, coefficient, sd, *rest = (*cells, None, None, None, None)
-    if None in (column, law, use) or any(cell is not None for cell in rest):
+    word = "" if law is None else str(_LAW.read(f"the law in {place}", law))
+    if (is_combined := bool(word and LAW_TABLE[word].parents)) and use not in (None, 0):
+        raise wrong_value(f"the {word} in {place} has no level: leave that cell blank")
+    if None in (column, law, is_combined or use) or any(cell is not None for cell in rest):
         raise wrong_value(
             f'{place} needs a column, a law and a level, like "temperature_C","arrhenius",55'
         )
     fixed = None if coefficient is None else read_number(f"the coefficient in {place}", coefficient)
     spread = 0.0 if sd is None else read_number(f"the standard deviation in {place}", sd)
-    word = str(_LAW.read(f"the law in {place}", law))
     return StressRow(place, as_text(column).strip(), word, use, fixed, spread)
 
 
@@ -73,17 +84,13 @@ def bind(
     rows: Sequence[StressRow], columns: list[Column], table: str = "data"
 ) -> tuple[tuple[Stress, ...], dict[str, Floats], list[Column]]:
     """Return the stresses, each one's levels in the data, and the columns that those came from."""
-    stresses, used = [], []
+    stresses, used = {}, []
     levels: dict[str, Floats] = {}
-    for row in rows:
+    for row in (row for row in rows if row.has_levels):
         column = _find_column(row, columns, table)
         use, values = _use_and_levels(row, column)
-        try:
-            stresses.append(Stress(column.header, row.law, use, row.coefficient, row.sd))
-        except XlrelError as error:
-            raise CellError("#NUM!", f"in {row.place}, {error}") from None
-        least = _LEAST_LEVELS.get(row.law, -np.inf)
-        if values.min() <= least:
+        stresses[row] = row.stress(column.header, use)
+        if values.min() <= (least := LAW_TABLE[row.law].least):
             raise column.fault(
                 int(values.argmin()), f"the {row.law} law needs a level above {least:g}"
             )
@@ -93,11 +100,29 @@ def bind(
                 "number"
             )
         used.append(column)
-    return tuple(stresses), levels, used
+    return in_order(rows, stresses), levels, used
+
+
+def in_order(rows: Sequence[StressRow], bound: Mapping[StressRow, Stress]) -> tuple[Stress, ...]:
+    """Return a stress for each row. One without levels names others as their rows do."""
+    names = {tuple(words_of(row.column)): stress.name for row, stress in bound.items()}
+    names |= {tuple(words_of(name)): name for name in names.values()}
+
+    def combined(row: StressRow) -> Stress:
+        parts = [names.get(tuple(words_of(part)), "") for part in row.column.split("*")]
+        if len(parts) != 2 or not all(parts) or parts[0] == parts[1]:
+            raise wrong_value(
+                f'{row.place} must name the columns of two other rows, like "temp_C*current_mA"'
+            )
+        return row.stress("*".join(parts))
+
+    return tuple(bound.get(row) or combined(row) for row in rows)
 
 
 def columns_called(row: StressRow, columns: list[Column]) -> list[Column]:
     """Find a column by its whole header, with or without its unit, or else by its first words."""
+    if not row.has_levels:
+        return []
     wanted = words_of(row.column)
     found = [column for column in columns if column.words[: len(wanted)] == wanted]
     whole = [column for column in found if column.words == wanted]
@@ -125,7 +150,7 @@ def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
 
 def _use_and_levels(row: StressRow, column: Column) -> tuple[float, Floats]:
     name = f"the level in {row.place}"
-    if row.law in TEMPERATURE_LAWS:
+    if LAW_TABLE[row.law].is_temperature:
         return _temperatures(name, row.use, column)
     if not column.mentions({"humidity", "rh"}):
         return read_number(name, row.use), column.numbers()

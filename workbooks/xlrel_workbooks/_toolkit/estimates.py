@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from xlrel_udfs._for_workbooks import (
     COEFFICIENT_LABELS,
-    COEFFICIENTS,
     DISTRIBUTIONS,
+    LAW_TABLE,
     LAWS,
-    TEMPERATURE_LAWS,
 )
 from xlrel_workbooks._exports.tightening import ABSENT
 from xlrel_workbooks._toolkit.data_sheet import DATA_ORIGIN
@@ -23,7 +22,7 @@ SIDES = ("", "_lower", "_upper")
 
 def is_temperature(number: int) -> str:
     """Return the test of whether a stress is a temperature."""
-    tests = (f'TRIM(law_{number})="{law}"' for law in LAWS if law in TEMPERATURE_LAWS)
+    tests = (f'TRIM(law_{number})="{law}"' for law in LAWS if LAW_TABLE[law].is_temperature)
     return f"OR({','.join(tests)})"
 
 
@@ -159,7 +158,8 @@ def stress_inputs(page: Page, use: float | None) -> None:
         stress_line(page, f"{{}}_{number}")
     page.template.define("stresses", page.cells(first, 1, page.row - 1, 5))
     page.paragraph(
-        "A blank coefficient is fitted. One without a standard deviation counts as exact.  "
+        "A blank coefficient is fitted. One without a standard deviation counts as exact. An "
+        'interaction names two stresses, as in "temperature*current", and has no level.  '
         "[stress_1, law_1, use_1, fixed_1, sd_1; then _2 and _3]",
         "footnote",
     )
@@ -198,7 +198,9 @@ def stress_headers(page: Page, row: int, left: int) -> None:
 def coefficient_lines(page: Page) -> None:
     """Quote the coefficient of each stress as `coefficient_1` and so on."""
     for number in (1, 2, 3):
-        pairs = ";".join(f'"{law}","{COEFFICIENT_LABELS[COEFFICIENTS[law]]}"' for law in LAWS)
+        pairs = ";".join(
+            f'"{law}","{COEFFICIENT_LABELS[LAW_TABLE[law].coefficient]}"' for law in LAWS
+        )
         pattern = f"VLOOKUP(TRIM(law_{number}),{{{pairs}}},2,FALSE)"
         named = f'SUBSTITUTE({pattern},"{{}}",stress_{number})'
         label = f'=IF(stress_{number}="","Stress {number}",{named})'

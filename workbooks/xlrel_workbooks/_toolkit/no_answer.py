@@ -3,20 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from xlrel_udfs._for_workbooks import change_mark
 from xlrel_workbooks._toolkit.rules import Rule, is_broken, message_of
 from xlrel_workbooks._toolkit.words import literal, spoken
 
 CAUSE = "no_answer_cause"
-# Words in a cause, and the inputs that may mend it. The first that a template has is named.
-_MENDED_BY = {
+# The arguments that an error may name, and the inputs behind them. A template's first is named.
+_INPUTS = {
     "shape": ("shape",),
-    "distribution": ("distribution",),
+    "distribution": ("distribution", "model"),
+    "model": ("model",),
     "threshold": ("threshold",),
     "group": ("group",),
-    "Choose": ("distribution", "model"),
     "curve": ("curve",),
     "stresses": ("stress_1",),
-    "of the life": ("own_life", "predicted_life"),
+    "life": ("own_life", "predicted_life"),
 }
 # What a cause calls some tables.
 _ARGUMENTS = {"profile_cells": "profile", "step_cells": "steps", "test_cells": "of cells"}
@@ -92,23 +93,23 @@ def _tests(settings: Mapping[str, Setting], tables: Mapping[str, str]) -> Iterat
     for own in settings.values():
         if own.example is not None and own.may_be_blank:
             yield f'{_says(literal("is blank"))}*({own.name}="")', own.pointer
-    for words, names in _MENDED_BY.items():
+    for argument, names in _INPUTS.items():
         if found := [settings[name] for name in names if name in settings]:
-            yield _says(literal(words)), found[0].pointer
+            yield _says(literal(change_mark(argument))), found[0].pointer
     where = "the sheet Data, and the tinted inputs" if "data" in tables else "the tinted inputs"
     yield "TRUE", literal(f"Check {where}.")
 
 
 def _of_stresses(settings: Mapping[str, Setting]) -> Iterator[tuple[str, str]]:
     numbers = [number for number in "123" if f"stress_{number}" in settings]
-    unsettled = _says('"fourth column of stresses"')
+    unsettled = _says(literal(change_mark("coefficient")))
     if "random_ea" in settings:
         yield f'{unsettled}*ISTEXT(Fit!$A$3)*(random_ea="")', settings["random_ea"].pointer
         yield _says('"row 1 of random_stresses"'), settings["random_ea"].pointer
         yield _says('"row 2 of random_stresses"'), settings["random_stress_2"].pointer
     for number in numbers:
         stress, use, fixed = f"stress_{number}", f"use_{number}", f"fixed_{number}"
-        yield f'({stress}<>"")*({use}="")', settings[use].pointer
+        yield f'({stress}<>"")*({use}="")*(law_{number}<>"interaction")', settings[use].pointer
         yield f'({stress}<>"")*(law_{number}="")', settings[f"law_{number}"].pointer
         for subject, name in (("", stress), ("the level in ", use), ("the coefficient in ", fixed)):
             yield _starts_with(f"{subject}row {number} of stresses"), settings[name].pointer

@@ -18,6 +18,7 @@ _QUESTIONS = {
     "columns": "Is each column accounted for?",
     "failures": "Did enough fail for what is fitted?",
     "reach": "Is the mission within reach of the test?",
+    "interaction": "Does each stress act by itself?",
 }
 CAVEATS = "".join(
     f'{{IF({name}="",""," {opening}: "&{name}&".")$}}'

@@ -8,15 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlrel import DegradationPath
-from xlrel._for_cells import (
-    CURVES,
-    Curve,
-    FailureLimit,
-    Floats,
-    losses,
-    unit_lives,
-    with_deaths_settled,
-)
+from xlrel._for_cells import CURVES, Ageing, Criterion, Curve, Floats, forecast_lives, losses
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables.ageing.table import DegradationTable
@@ -44,13 +36,17 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Criterion:
+class Reduced:
     """One parameter's paths, with the change from the first reading at which a unit has failed."""
 
     table: DegradationTable
     threshold: float
     relative: bool
     curve: Curve = None
+
+    @property
+    def criterion(self) -> Criterion:
+        return Criterion.of(self.threshold, self.relative)
 
 
 def read_limits(name: str, grid: Grid) -> list[Limit]:
@@ -69,12 +65,12 @@ def read_limits(name: str, grid: Grid) -> list[Limit]:
 
 def criterion(
     table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve
-) -> Criterion:
+) -> Reduced:
     """Reduce any limits to one change of one parameter, which every model takes."""
     first = limits[0]
     is_bare = len(limits) == 1 and first.kind == CHANGE and not (first.column or first.side)
     if is_bare and (relative or not first.in_percent or _holds_fractions(table)):
-        return Criterion(table, first.size, relative, curve)
+        return Reduced(table, first.size, relative, curve)
     headers = [table.parameter(limit.column) for limit in limits]
     each = [
         _as_change(table, header, limit, relative)
@@ -82,7 +78,9 @@ def criterion(
     ]
     approached = [(header, own) for header, own in zip(headers, each, strict=True) if own]
     if not approached:
-        raise CellError("#NUM!", f'the readings of "{headers[0]}" move away from their limit')
+        raise CellError(
+            "#NUM!", f'the readings of "{headers[0]}" move away from their limit', "threshold"
+        )
     if len(limits) == 1:
         return _alone(table, headers[0], limits[0], approached[0][1], curve)
     return replace(_first_reached(table, approached, curve), curve=curve)
@@ -90,19 +88,19 @@ def criterion(
 
 def destructive_limit(
     table: DegradationTable, limits: list[Limit], relative: bool
-) -> tuple[DegradationTable, FailureLimit, bool]:
-    """Return one parameter's table, its limit, and whether its readings have logarithms."""
+) -> tuple[DegradationTable, Criterion]:
+    """Return one parameter's table, and when its units have failed."""
     if len(limits) > 1:
         raise wrong_value('the model "destructive" takes one limit: fit each parameter by itself')
     (limit,), header = limits, table.parameter(limits[0].column)
     own, has_logs = table.with_paths(header, table.parameters[header]), not _is_in_decibels(header)
     if limit.kind == LEVEL:
-        return own, FailureLimit("level", limit.size, limit.side), has_logs
+        return own, Criterion("level", limit.size, limit.side, not has_logs)
     if limit.kind == DECIBELS and has_logs:
         side = limit.side or -1
-        return own, FailureLimit("share", abs(10 ** (side * limit.size / 10) - 1), side), True
+        return own, Criterion("share", abs(10 ** (side * limit.size / 10) - 1), side)
     kind = "share" if is_relative(limit, header, relative) else "change"
-    return own, FailureLimit(kind, _size(limit, header), limit.side), has_logs
+    return own, Criterion(kind, _size(limit, header), limit.side, not has_logs)
 
 
 def changes(path: DegradationPath, header: str, limit: Limit | None, relative: bool) -> Floats:
@@ -176,7 +174,7 @@ def _is_in_percent(header: str) -> bool:
 
 def _as_change(
     table: DegradationTable, header: str, limit: Limit, relative: bool
-) -> Criterion | None:
+) -> Reduced | None:
     """Return None if the readings move away from the limit."""
     paths = table.parameters[header]
     way = 1 if losses(paths, relative=False)[0].per_change > 0 else -1
@@ -187,13 +185,13 @@ def _as_change(
     own = table.with_paths(header, paths)
     if limit.kind == DECIBELS and not _is_in_decibels(header):
         changes(min(paths, key=lambda path: path.readings[0]), header, limit, False)
-        return Criterion(own, abs(10 ** (way * limit.size / 10) - 1), True)
-    return Criterion(own, _size(limit, header), is_relative(limit, header, relative))
+        return Reduced(own, abs(10 ** (way * limit.size / 10) - 1), True)
+    return Reduced(own, _size(limit, header), is_relative(limit, header, relative))
 
 
 def _alone(
-    table: DegradationTable, header: str, limit: Limit, found: Criterion, curve: Curve
-) -> Criterion:
+    table: DegradationTable, header: str, limit: Limit, found: Reduced, curve: Curve
+) -> Reduced:
     """Beside a level, readings have a true zero, and an exponential is a line in logarithms."""
     paths = table.parameters[header]
     if limit.kind != LEVEL or curve != "exponential":
@@ -206,7 +204,7 @@ def _alone(
     return replace(to_level, curve="line")
 
 
-def _to_a_level(table: DegradationTable, header: str, limit: Limit) -> Criterion:
+def _to_a_level(table: DegradationTable, header: str, limit: Limit) -> Reduced:
     """Stretch each path so that all start equally far from the level."""
     paths = table.parameters[header]
     margins = np.array([limit.side * (limit.size - path.readings[0]) for path in paths])
@@ -222,22 +220,22 @@ def _to_a_level(table: DegradationTable, header: str, limit: Limit) -> Criterion
         replace(path, readings=tuple(limit.size + np.subtract(path.readings, limit.size) * factor))
         for path, factor in zip(paths, usual / margins, strict=True)
     ]
-    return Criterion(table.with_paths(header, stretched), usual, False)
+    return Reduced(table.with_paths(header, stretched), usual, False)
 
 
 def _first_reached(
-    table: DegradationTable, each: list[tuple[str, Criterion]], curve: Curve
-) -> Criterion:
+    table: DegradationTable, each: list[tuple[str, Reduced]], curve: Curve
+) -> Reduced:
     """Follow each unit by the parameter that reaches its limit first, as a share of that limit."""
     first: dict[str, tuple[tuple[bool, float, float], str, DegradationPath]] = {}
     for header, own in each:
-        paths = with_deaths_settled(own.table.paths, own.threshold, own.relative)
+        paths = Ageing(own.table.paths, own.criterion).paths
         units = losses(paths, own.relative)
         drifting = [unit for unit in units if len(unit.times) > 2]
         chosen = curve if isinstance(curve, float) or curve in CURVES else None
         forecast: dict[object, float] = {}
         if drifting:
-            lives = unit_lives(drifting, own.threshold, "paths", chosen)
+            lives = forecast_lives(drifting, own.threshold, "paths", chosen)
             ends = np.where(lives.failed[0], lives.times[0], np.inf)
             forecast = dict(zip(drifting, ends.tolist(), strict=True))
         for unit in units:
@@ -252,4 +250,4 @@ def _first_reached(
     header = " or ".join(dict(each))
     paths = [first[unit][2] for unit in table.rows if unit in first]
     joined = replace(table, measured=(*table.measured, replace(table.measured[0], header=header)))
-    return Criterion(joined.with_paths(header, paths, note), 1.0, False)
+    return Reduced(joined.with_paths(header, paths, note), 1.0, False)

@@ -1,0 +1,95 @@
+"""The settings of a review, and the table that gives them by name."""
+
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from typing import Annotated, Any, get_args
+
+from xlrel import Requirements
+from xlrel_udfs._arguments import NUMBER, Whole
+from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._functions._shared import (
+    AnyDistribution,
+    Channels,
+    Fraction,
+    Idle,
+    Lasers,
+    LotSpread,
+    PathCurve,
+    ReviewedRelative,
+    ReviewedThreshold,
+    Scheme,
+    Shape,
+    Standby,
+    Switching,
+)
+
+_Number = Annotated[float, NUMBER]
+_Count = Annotated[int, NUMBER]
+_Optional = Annotated[float | None, NUMBER]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    service_hours: _Number
+    m: Lasers = 1
+    n: Channels = 1
+    scheme: Scheme = "A"
+    confidence: _Number = 0.9
+    x: Fraction = 0.01
+    sigma_v: LotSpread = 0.0
+    other_fit: _Number = 0.0
+    distribution: AnyDistribution = "lognormal"
+    threshold: ReviewedThreshold = None
+    relative: ReviewedRelative = False
+    target_ttf: _Optional = None
+    target_fit: _Optional = None
+    target_mttf: _Optional = None
+    most_m: _Count = 8
+    shape: Shape = None
+    curve: PathCurve = None
+    idle: Idle = 0.0
+    spares: _Count = 0
+    standby: Standby = "cold"
+    switching: Switching = 1.0
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [field.name for field in fields(cls)]
+
+    @property
+    def requirements(self) -> Requirements | None:
+        targets = self.target_ttf, self.target_fit, self.target_mttf
+        return None if targets == (None,) * 3 else Requirements(*targets, self.most_m)
+
+
+def read_settings(name: str, grid: Grid) -> Settings:
+    """A blank value leaves the default. Limits of several columns are `threshold: COLUMN`."""
+    given: dict[str, Grid] = {}
+    for number, (label, *rest) in enumerate(grid, 1):
+        value, *more = rest or [None]
+        key, _, column = (part.strip() for part in as_text(label).partition(":"))
+        key = key.lower().replace(" ", "_")
+        if (label is None and value is None) or (number == 1 and key in ("name", "setting")):
+            continue
+        if key not in Settings.names() or (column and key != "threshold"):
+            nearest = get_close_matches(key, Settings.names(), 1, 0)[0]
+            raise wrong_value(
+                f'row {number} of {name} names "{as_text(label)}", which is no setting: did you '
+                f'mean "{nearest}"?'
+            )
+        if any(cell is not None for cell in more) or not rest:
+            raise wrong_value(f"row {number} of {name} needs a name and one value")
+        if key in given and not (column and len(given[key][0]) == 2):
+            raise wrong_value(f'{name} gives "{key}" twice')
+        if value is not None:
+            given.setdefault(key, []).append([column, value] if column else [value])
+    if "service_hours" not in given:
+        raise wrong_value(f'{name} needs a row "service_hours"')
+    read: dict[str, Any] = {}
+    for field in fields(Settings):
+        if cells := given.get(field.name):
+            kind = get_args(field.type)[1]
+            read[field.name] = kind.read(
+                field.name, cells if isinstance(kind, Whole) else cells[0][0]
+            )
+    return Settings(**read)

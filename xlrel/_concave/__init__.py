@@ -1,0 +1,1 @@
+"""The fast path for one log-location-scale family under steady stress, which is concave."""

@@ -1,0 +1,75 @@
+"""The one way from an ageing test's paths to the drifts and the deaths that models take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from xlrel import _checks
+from xlrel._degradation import deaths
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.paths import DegradationPath, Loss, losses
+from xlrel._errors import InputError
+from xlrel._notes import listed
+from xlrel._stress import Stress
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """A test, which compares by value. It needs `fewest` units that show their drift."""
+
+    as_read: Sequence[DegradationPath]
+    criterion: Criterion
+    stresses: tuple[Stress, ...] = ()
+    fewest: int = 2
+
+    @property
+    def threshold(self) -> float:
+        return self.criterion.size
+
+    @cached_property
+    def paths(self) -> list[DegradationPath]:
+        """Return every unit's path, which ends before its death."""
+        if self.criterion.relative:
+            _checks.fraction("a relative threshold", self.threshold)
+        return deaths.with_deaths_settled(self.as_read, self.criterion)
+
+    @cached_property
+    def _drifting(self) -> list[Loss]:
+        return losses(deaths.drifting(self.paths), self.criterion.relative)
+
+    @cached_property
+    def units(self) -> list[Loss]:
+        """Return the losses of the units that were read often enough to show a drift."""
+        units = [unit for unit in self._drifting if len(unit.times) > 1]
+        if len(units) < self.fewest:
+            found = f"; unit {self._read_once} has one" if self._read_once else ""
+            if units and not found:
+                found = (
+                    f"; they have only unit {units[0].unit}, whose own life DEGRADATION_LIVES gives"
+                )
+            raise InputError(
+                f"the data need {self.fewest} units with 2 readings each{found}", "data"
+            )
+        return units
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"Left out, with only one reading: unit {self._read_once}."] * bool(self._read_once)
+
+    @property
+    def dead(self) -> list[str]:
+        return [path.unit for path in self.paths if path.died_by is not None]
+
+    @cached_property
+    def unexplained_stops(self) -> str:
+        """Describe the units whose readings stop early, short of the threshold."""
+        every = losses(self.paths, self.criterion.relative)
+        short = {unit.unit for unit in every if unit.change.max() < self.threshold}
+        if not (stopped := [unit for unit in deaths.stopped_early(self.paths) if unit in short]):
+            return ""
+        count = f"{len(stopped)} of {len(every)} units"
+        return f"the readings of {count} stop early, so they may have died ({listed(stopped)})"
+
+    @property
+    def _read_once(self) -> str:
+        return listed(unit.unit for unit in self._drifting if len(unit.times) == 1)

@@ -1,1 +1,0 @@
-"""Estimates of lives from test data, by maximum likelihood."""

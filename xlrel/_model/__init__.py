@@ -1,0 +1,1 @@
+"""The one model of lives: clocks, populations, lots and modes, and their likelihood."""
