@@ -86,7 +86,8 @@ def law_of(stress: Stress) -> Law:
 
 def completed(stresses: Sequence[Stress], owner: str = "the stresses") -> tuple[Stress, ...]:
     """Return distinct stresses, followed by the companion of each law that lacks its own."""
-    labels = [stress.label for stress in stresses]
+    if not (labels := [stress.label for stress in stresses]):
+        return ()
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise InputError(f"{owner} hold {repeated[0]} twice", "stresses")
     more = [Stress(s.name, law, s.use, 1.0) for s in stresses if (law := law_of(s).companion)]
@@ -102,7 +103,8 @@ def log_life_shifts(
     stresses: Sequence[Stress], levels: Mapping[str, ArrayLike], count: int
 ) -> Floats:
     """Return ln(life / life in use) per unit of each coefficient: a row of `count` for each."""
-    own = measured(stresses)
+    if not (own := measured(stresses)) and not stresses:
+        return np.empty((0, count))
     if lacking := [stress.name for stress in own if stress.name not in levels]:
         raise InputError(f"the data have no levels of the stress {lacking[0]}", "stresses")
     names, shifts = [s.name for s in own], [s.log_life_shift(levels[s.name]) for s in own]
@@ -150,6 +152,8 @@ def assumed(stresses: Sequence[Stress]) -> Floats:
 
 def departed(stresses: Sequence[Stress], departures: Floats) -> Floats:
     """Return every coefficient, given rows of how far the `uncertain` ones lie from `assumed`."""
+    if not stresses:
+        return departures
     every = np.zeros((*departures.shape[:-1], len(stresses)))
     every[..., are_uncertain(stresses)] = departures
     return every + assumed(stresses)
@@ -196,8 +200,8 @@ def coefficient_notes(
     `values` have each one by its label, and `owner` goes before that in the notes.
     """
     notes: list[str] = []
-    for stress, given in zip(stresses, assumed(stresses), strict=True):
-        label, value = owner + stress.label, values[stress.label]
+    for stress in stresses:
+        label, value, given = owner + stress.label, values[stress.label], stress.coefficient or 0.0
         if stress.coefficient is None and value < 0 and not law_of(stress).parents:
             notes.append(
                 warning(

@@ -13,7 +13,7 @@ import numpy as np
 import xlrel
 import xlrel_udfs
 from tests.benchmarks._timing import print_table
-from tests.support.reviews import Mode, Test, small_review
+from tests.support.reviews import Mode, Test, crossed_stresses, small_review
 
 LOGNORMAL, WEIBULL = Mode("wear", "lognormal", 3000, 0.5), Mode("wear", "weibull", 3000, 0.4)
 ONE, THREE = {125: 22}, {105: 15, 115: 15, 125: 15}
@@ -127,6 +127,21 @@ def small_outcome(seed):
     return outcome, time.perf_counter() - start
 
 
+def interaction_row(size, trials=600):
+    """Return how often the bound is unsafe with the term and without, and the check fails."""
+    laws = [["temp_C", "arrhenius", 55], ["current_mA", "power", 6]]
+    random, found = np.random.default_rng(0), []
+    for _ in range(trials):
+        table, truth = crossed_stresses(random, size)
+        with_term, without = (
+            {row[0]: row for row in xlrel_udfs.REVIEW(table, [["service_hours", 1e5]], own)}
+            for own in ([*laws, ["temp_C*current_mA", "interaction", None]], laws)
+        )
+        seen = without["check: interaction"][1] == "failed", without["evidence"][1] == "doubtful"
+        found.append([with_term["ttf_x"][2] > truth, without["ttf_x"][2] > truth, *seen])
+    return [f"{size:g}", *map(percent, np.transpose(found))]
+
+
 TRUE_MODEL = ["Test", "Reviews", "Laser's 1% life", "ttf_x", "fit_average", "mttf"]
 TRUE_MODEL += ["Median bound / truth", "Doubtful"]
 
@@ -138,5 +153,7 @@ def run():
             print(flush=True)
         rows = list(pool.map(partial(broken_model_row, 200), BROKEN.items()))
         print_table(["Test", "Reviews", "Doubtful", "Sound, and 1.5 times too long"], rows)
+        header = ["Interaction, eV", "Unsafe with the term", "Without", "Check fails", "Doubtful"]
+        print_table(header, list(pool.map(interaction_row, (0, 0.3))))
         small, seconds = zip(*pool.map(small_outcome, range(2000), chunksize=20), strict=True)
         print(f"\nSmall reviews: {dict(Counter(small))}; the slowest took {max(seconds):.1f} s")

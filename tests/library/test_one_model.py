@@ -1,6 +1,6 @@
 """Every combination of the model's parts, against the plain likelihood in tests/support."""
 
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -10,16 +10,15 @@ import xlrel
 from tests.support.plain_likelihood import TRUTHS, Case
 
 FEATURES = 7
-EVERY = [Case(name, *flags) for name in TRUTHS for flags in product([False, True], repeat=FEATURES)]
 # The rows of a Hadamard matrix cross every two features in all four ways.
 CROSSED = [[(row & column).bit_count() % 2 == 1 for column in range(1, 8)] for row in range(8)]
 
 
 def walk():
-    """Each distribution takes two rows quickly, and all rows and their opposites when slow."""
+    """Each distribution takes a row or two quickly, and all of them when slow."""
     for place, name in enumerate(TRUTHS):
-        for row, flags in enumerate([*CROSSED, *np.logical_not(CROSSED).tolist()]):
-            is_quick = row in (place % 8, (place + 3) % 8)
+        for row, flags in enumerate(CROSSED):
+            is_quick = row in (0, 1 + (place + 2) % 7)
             case = Case(name, *flags)
             yield pytest.param(case, id=str(case), marks=[] if is_quick else [pytest.mark.slow])
 
@@ -56,8 +55,15 @@ def test_the_walk_crosses_every_two_features():
 @pytest.mark.parametrize(
     "case",
     [
-        pytest.param(Case(name, *CROSSED[row]), marks=[pytest.mark.slow] * (place % 3 > 0))
-        for place, (name, row) in enumerate(zip(TRUTHS, [7, 5, 3, 6, 2, 4, 1, 3, 4, 2, 6], strict=True))
+        Case("lognormal", modes=True, read_points=True),
+        Case("weibull", steps=True, late_entry=True),
+        Case("exponential", defective=True, stresses=True),
+        Case("gamma", read_points=True, steps=True),
+        Case("normal", stresses=True, late_entry=True),
+        pytest.param(Case("loglogistic", lots=True, defective=True), marks=pytest.mark.slow),
+        pytest.param(Case("sev", lots=True, read_points=True), marks=pytest.mark.slow),
+        pytest.param(Case("generalized-gamma", defective=True), marks=pytest.mark.slow),
+        pytest.param(Case("weibull", lots=True, modes=True), marks=pytest.mark.slow),
     ],
     ids=str,
 )

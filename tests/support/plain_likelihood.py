@@ -39,7 +39,9 @@ def parts_of(name, v):
         return [(v["weak_share"], weak), (1 - v["weak_share"], main)]
     if name == "generalized-gamma":
         q, sigma = v["q"], v["sigma"]
-        return [(1, stats.gengamma(q**-2, q / sigma, scale=np.exp(v["mu"]) * (q * q) ** (sigma / q)))]
+        return [
+            (1, stats.gengamma(q**-2, q / sigma, scale=np.exp(v["mu"]) * (q * q) ** (sigma / q)))
+        ]
     made = {
         "lognormal": lambda: stats.lognorm(v.get("sigma_s", v["sigma"]), scale=v["t50"]),
         "loglogistic": lambda: stats.fisk(v["beta"], scale=v["t50"]),
@@ -126,7 +128,9 @@ class Case:
         if self.modes:
             first = xlrel.Mechanism("a", self.distribution, laws, defective=self.defective)
             both = [first, xlrel.Mechanism("b", "weibull", laws)]
-            return xlrel.fit_mechanisms(data, both, steps=steps if self.steps else None, bounds=bounds)
+            return xlrel.fit_mechanisms(
+                data, both, steps=steps if self.steps else None, bounds=bounds
+            )
         if self.steps:
             return xlrel.fit_step_stress(data, steps, laws, self.distribution, **options)
         return xlrel.fit_life(data, self.distribution, laws, **options)
@@ -149,7 +153,9 @@ class Case:
 
     def share_failed(self, values, t):
         factors, weights = self.lot_factors(values)
-        return 1 - weights @ np.prod([own for own, _ in self.tails(values, t, USE, USE, factors)], 0)
+        return 1 - weights @ np.prod(
+            [own for own, _ in self.tails(values, t, USE, USE, factors)], 0
+        )
 
     def loglik(self, data, values):
         columns = [data.lower, data.upper, data.entry, *data.levels.values()]
@@ -180,7 +186,9 @@ class Case:
             for node, weight in zip(*np.polynomial.legendre.leggauss(12), strict=True):
                 (sf_a, _), (_, pdf_b) = at(lower + (ends - lower) * ((node + 1) / 2) ** 3)
                 by_b += weight * 1.5 * ((node + 1) / 2) ** 2 * (ends - lower) * pdf_b * sf_a
-            chance = np.where(upper < np.inf, np.choose(label.astype(int), [chance, chance - by_b, by_b]), chance)
+            chance = np.where(
+                upper < np.inf, np.choose(label.astype(int), [chance, chance - by_b, by_b]), chance
+            )
         with np.errstate(all="ignore"):
             logs = np.nan_to_num(np.log(chance / alive(entry)), nan=-1e9, neginf=-1e9) * count
         return sum(special.logsumexp(logs[:, lot == k].sum(axis=1), b=weights) for k in set(lot))

@@ -144,3 +144,18 @@ def small_review(random):
         "shape": 1 if random.random() < (0.2 if failures else 0.8) else None,
         "targets": [[30_000, 500, 100_000]] if random.random() < 0.3 else None,
     }
+
+
+def crossed_stresses(random, interaction):
+    """Return a table of 3 x 3 cells of 10 lasers, and the true 1% life at 55 C and 6 mA.
+
+    Ea is 0.7 eV at the current in use, and higher by `interaction` at the highest.
+    """
+    celsius, current = (own.repeat(10) for own in np.meshgrid([85.0, 105, 125], [9.0, 12, 15]))
+    ea = 0.7 + interaction * np.log(current / 6) / np.log(15 / 6)
+    median = 2e6 * arrhenius(ea, celsius, 55) * (current / 6) ** -2
+    lives, end = median * np.exp(0.5 * random.normal(size=90)), np.quantile(median, 0.8)
+    columns = np.minimum(lives, end), np.where(lives < end, "F", "S"), celsius, current
+    table = [["hours", "status", "temp_C", "current_mA"]]
+    table += map(list, zip(*(own.tolist() for own in columns), strict=True))
+    return table, float(xlrel.Lognormal(2e6, 0.5).quantile(0.01))

@@ -78,7 +78,7 @@ def _by_ellipsoids(
         room = 2 * np.maximum(value + (gradient * newton).sum(1) / 2 - floor, 0)
         forms = straight[active]
         for row, k in enumerate(active.tolist()):
-            if sides[k][0].curve:
+            if sides[k][0].curve not in (None, math.log):
                 forms[row] = _linear_forms(model, *sides[k], theta[row])
         step = _fieller(forms, theta + newton, covariance * room[:, None, None]) - theta
         length = np.einsum("kp,kpq,kq->k", step, information, step)

@@ -30,9 +30,10 @@ class Sample(Rows):
     def of(cls, data: LifeData, stresses: Sequence[Stress], merge: bool = True) -> "Sample":
         shifts, unsure = data.shifts(stresses), are_uncertain(stresses)
         rows = sorted_rows(data, list(shifts) if merge else None)
-        y, y_upper, shifts = np.log(rows.times), np.log(rows.upper), shifts[:, rows.origin]
+        y, y_upper, shifts = np.log(rows.times), np.log(rows.upper), shifts.take(rows.origin, 1)
         jacobian = -float(y[rows.exact] @ rows.weight[rows.exact])
-        if (given := assumed(stresses)).any():
+        if any(stress.coefficient for stress in stresses):
+            given = assumed(stresses)
             y, y_upper = y - given @ shifts, y_upper - given @ shifts[:, rows.between]
         x, sureness = shifts[unsure], inverse_sds(stresses)[unsure]
         return cls(

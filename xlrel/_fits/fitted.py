@@ -1,6 +1,7 @@
 """The maximum of the one likelihood, for any modes: by the concave path if it can take them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from xlrel._concave.bounds import ConcaveBounds
@@ -10,9 +11,10 @@ from xlrel._errors import NoEstimateError
 from xlrel._fits.general import Fitted, searched
 from xlrel._fits.starts import starts, starts_in_series
 from xlrel._model.clocks import check_effects_show
+from xlrel._model.condensing import fewer
 from xlrel._model.data import LifeData, pooled
-from xlrel._model.likelihood import possible_causes
 from xlrel._model.modes import FittedMode, Mode
+from xlrel._model.populations import Defectives
 from xlrel._stress import assumed, count_assumed, uncertain
 
 
@@ -45,12 +47,19 @@ def _in_one_lot(data: LifeData, modes: Sequence[Mode[Distribution]]) -> Fitted:
         if mode.histories:
             check_effects_show(mode.stresses, mode.clock(data, data.last_seen).seen_shifts)
     if len(modes) > 1:
-        is_known = possible_causes(data, modes)[:, data.failed].sum(axis=0).max(initial=0) < 2
-        return searched(data, starts_in_series(data, modes, is_known))
+        return searched(data, starts_in_series(data, modes))
     (mode,) = modes
     if isinstance(mode.population, Family) and not (mode.histories and uncertain(mode.stresses)):
         return _concave(data, mode, mode.population)
-    return searched(data, [[start] for start in starts(data, mode)])
+    few, simpler, first = fewer(data), None, None
+    if not (mode.histories or data.has_late_entry or isinstance(mode.population, Defectives)):
+        with suppress(NoEstimateError):
+            family = mode.population.simpler
+            simpler = _concave(data, Mode(family, mode.stresses), family)
+            first = simpler.modes[0] if few is data else replace(simpler.modes[0], data=few)
+    return replace(
+        searched(data, [[own] for own in starts(few, mode, first)], few), simpler=simpler
+    )
 
 
 def _concave(data: LifeData, mode: Mode[Distribution], family: Family) -> Fitted:

@@ -15,7 +15,7 @@ from xlrel._inference.maximum import LogLikelihood, Maximum, maxima
 from xlrel._inference.profile import Region
 from xlrel._lives.life import Life
 from xlrel._model.causes import shared_out
-from xlrel._model.condensing import MOST_ROWS, condensed
+from xlrel._model.condensing import MOST_ROWS, fewer
 from xlrel._model.data import LifeData
 from xlrel._model.layout import Layout
 from xlrel._model.likelihood import possible_causes
@@ -40,18 +40,24 @@ class Fitted:
     simpler: "Fitted | None" = None
 
 
-def searched(data: LifeData, starts: Sequence[Sequence[FittedMode]]) -> Fitted:
-    """Return the highest proper maximum that the starts lead to. Each start has every mode."""
-    first = [replace(mode, data=data) for mode in starts[0]] if not starts[0][1:] else starts[0]
+def searched(
+    data: LifeData, starts: Sequence[Sequence[FittedMode]], few: LifeData | None = None
+) -> Fitted:
+    """Return the highest proper maximum that the starts lead to. Each start has every mode.
+
+    They first climb on `few`, which are the data, condensed if they have many rows.
+    """
+    first, few = starts[0], few or fewer(data)
     layout = Layout(data, first, [mode.scale for mode in first])
     likelihood, flaws = layout.likelihood(), []
-    for peak in _peaks(layout, likelihood, layout.theta(np.array(list(map(natural_of, starts))))):
-        modes = at_natural(first, layout.natural(peak.theta))
+    points = layout.theta(np.array(list(map(natural_of, starts))))
+    for peak in _peaks(layout, likelihood, points, few):
+        modes = at_natural(first, layout.natural(peak.theta), data=data)
         if modes[1:]:
             modes = [
                 replace(m, data=own) for m, own in zip(modes, shared_out(data, modes), strict=True)
             ]
-        if flaw := _flaw(modes):
+        if flaw := _flaw(modes if modes[1:] else [replace(modes[0], data=few)]):
             flaws.append(flaw)
             continue
         if ordered := _in_order(modes):
@@ -65,17 +71,14 @@ def searched(data: LifeData, starts: Sequence[Sequence[FittedMode]]) -> Fitted:
     raise NoEstimateError(flaws[0] if flaws else _no_maximum(first), "distribution")
 
 
-def _peaks(layout: Layout, likelihood: LogLikelihood, starts: Floats) -> list[Maximum]:
-    """Among many rows, the starts first climb on condensed data."""
+def _peaks(
+    layout: Layout, likelihood: LogLikelihood, starts: Floats, few: LifeData
+) -> list[Maximum]:
     # With so many rows, a peak is all but a parabola.
     last_gain = max(1e-7, 2e-8 * (rows := len(layout.data.lower)) * (rows > MOST_ROWS))
     climbed = partial(maxima, space=layout.space, last_gain=last_gain)
-    if rows > MOST_ROWS and len(starts) > 1:
-        rough = [
-            own
-            for own in climbed(layout.likelihood(condensed(layout.data)), starts)
-            if own.is_proper
-        ]
+    if few is not layout.data:
+        rough = [own for own in climbed(layout.likelihood(few), starts) if own.is_proper]
         falls = np.diff([own.loglik for own in rough], prepend=np.inf)
         near = [own for own, fall in zip(rough, falls, strict=True) if fall < -1e-4][:3]
         if near := [own for own in near if own.loglik > near[0].loglik - 10]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import product
 from operator import itemgetter
 
@@ -22,11 +23,14 @@ from xlrel._stress import are_free, assumed
 # First guesses of a stepped stress's coefficient, as ln(factor) across the levels on test.
 _TRIED_SPANS = (-2.0, 0.0, 2.0, 5.0, 10.0)
 # Failures of unknown cause are shared out in so many ways, each refined so many times.
-_SHARINGS, _REFITS = 10, 4
+_SHARINGS, _REFITS = 10, 3
+_LABELS_THAT_SETTLE = 5
 
 
-def starts(data: LifeData, mode: Mode[Distribution]) -> list[FittedMode]:
-    """Return starts for a mode by itself."""
+def starts(
+    data: LifeData, mode: Mode[Distribution], given: FittedMode | None = None
+) -> list[FittedMode]:
+    """Return starts for a mode by itself. Its `first_fit` may be `given`."""
     population, kept_shares = mode.population, [1.0]
     if not data.failures and not isinstance(population, Family):
         raise NoEstimateError(
@@ -41,16 +45,16 @@ def starts(data: LifeData, mode: Mode[Distribution]) -> list[FittedMode]:
         # Each start lets another share of the survivors be defective.
         as_many = data.failures / max(data.units - data.failures, 1)
         kept_shares = sorted({1.0, min(as_many, 1), min(0.03 * as_many, 1)})
-    found = []
+    found, known = [], mode.known
     for kept in kept_shares:
         own = data
         if kept < 1:
             own = with_columns(data, count=np.where(data.failed, 1, kept) * data.count)
-        first = first_fit(own, mode)
+        first = given or first_fit(own, mode)
         for move, *shapes in population.starts(first.failures(), first.scale):
             if kept < 1:
                 shapes[-1] = math.log(own.count.sum() / data.count.sum())
-            shapes = [mode.known.get(place, value) for place, value in enumerate(shapes)]
+            shapes = [known.get(place, value) for place, value in enumerate(shapes)]
             natural = np.array([first.location + move, *first.coefficients, *shapes])
             found.append(FittedMode.of(mode, data=own, natural=natural, scale=first.scale))
     return found
@@ -97,23 +101,27 @@ def _guesses(data: LifeData, mode: Mode[Distribution]) -> list[Floats]:
     return [assumed(mode.stresses) + guess / np.where(is_free, spans, 1) for guess in tried]
 
 
-def starts_in_series(
-    data: LifeData, modes: Sequence[Mode[Distribution]], are_causes_known: bool
-) -> list[list[FittedMode]]:
+def starts_in_series(data: LifeData, modes: Sequence[Mode[Distribution]]) -> list[list[FittedMode]]:
     """Return starts for modes that compete, by a few steps of expectation and maximisation."""
+    possible = possible_causes(data, modes)
+    labelled = possible @ (data.count * data.failed * (possible.sum(axis=0) == 1))
+
+    def shared(odds: Floats) -> list[FittedMode]:
+        own = (with_shares(data, share) for share in odds / odds.sum(axis=0))
+        return list(map(_own_fit, own, modes))
+
+    # Labels on most failures, and on enough of each mode, leave one peak.
+    is_settled = 2 * labelled.sum() > data.failures and labelled.min() >= _LABELS_THAT_SETTLE
+    if is_settled or labelled.sum() > data.failures - 0.5:
+        return [shared((labelled[:, None] + 1e-9) * possible)]
     found = []
-    for sharing in range(1 if are_causes_known else _SHARINGS):
-        odds = _first_odds(data, modes, sharing) * possible_causes(data, modes)
-        own = [with_shares(data, share) for share in odds / odds.sum(axis=0)]
-        try:
-            each = list(map(_own_fit, own, modes))
-            for _ in range(0 if are_causes_known else _REFITS - 1):
+    for seed in range(_SHARINGS):
+        with suppress(XlrelError):
+            each = shared(_first_odds(data, modes, seed) * possible)
+            for _ in range(_REFITS):
                 each = list(map(_own_fit, shared_out(data, each), modes))
             found.append(each)
-        except XlrelError:
-            if are_causes_known:
-                raise
-    return found or [list(map(_own_fit, own, modes))]
+    return found or [shared(possible * 1.0)]
 
 
 def _own_fit(data: LifeData, mode: Mode[Distribution]) -> FittedMode:

@@ -58,7 +58,7 @@ def maxima(
     """
     points, size = space.unfolded(np.atleast_2d(starts)), len(space.errors)
     if axes is None or space.folds:
-        axes = np.tile(np.diag(space.errors), (len(points), 1, 1))
+        axes = np.diag(space.errors)[None].repeat(len(points), axis=0)
     widest = np.minimum(_WIDEST_IN_ERRORS * space.errors, _WIDEST_IN_STRIDES * space.stride)
     moves, to_slope, to_curvature = _stencil(size)
     found: list[Maximum] = []

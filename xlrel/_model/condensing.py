@@ -33,7 +33,14 @@ def group_keys(data: LifeData) -> list[Floats | Indices]:
 
 
 def mode_key(data: LifeData) -> Indices:
-    return np.unique(data.modes or [""], return_inverse=True)[1] * data.failed
+    if not data.modes:
+        return np.zeros(len(data.lower), np.intp)
+    return np.unique(data.modes, return_inverse=True)[1] * data.failed
+
+
+def fewer(data: LifeData) -> LifeData:
+    """Return very many rows roughly, for the first steps of a search."""
+    return condensed(data, 20) if len(data.lower) > MOST_ROWS else data
 
 
 def condensed(data: LifeData, bins: int = 50) -> LifeData:
@@ -45,19 +52,24 @@ def condensed(data: LifeData, bins: int = 50) -> LifeData:
     step = _spread(data) / bins if len(data.lower) > MOST_ROWS and data.failures else 0.0
     if step and data.has_late_entry:
         data = _paired_in_order(data)
-    times = np.array([data.lower, data.upper, data.entry])
-    with np.errstate(all="ignore"):
-        logs = np.log(times)
-        lower, upper, entry = np.round(logs / step) if step else times
-        keys = [lower, np.where(data.lower == data.upper, -np.inf, upper), entry, mode_key(data)]
-        order, starts = alike([*keys, *group_keys(data)], len(lower))
-        first, count = order[starts], data.count[order]
-        beyond = logs[:, order] - logs[:, first].repeat(np.diff(starts, append=len(order)), axis=1)
+    times = {"lower": data.lower}
+    if (is_inspected := data.lower < data.last_seen).any():
+        times["upper"] = np.where(is_inspected, data.upper, 0)
+    if data.has_late_entry:
+        times["entry"] = data.entry
+    with np.errstate(divide="ignore"):
+        logs = np.maximum(np.log(list(times.values())), -1e3)
+    keys = np.round(logs / step) + data.failed / 2 if step else [*times.values(), data.failed]
+    order, starts = alike([*keys, mode_key(data), *group_keys(data)], len(data.lower))
+    few, count, logs = data.rows(order[starts]), data.count[order], logs[:, order]
     totals = np.add.reduceat(count, starts)
-    beyond = np.add.reduceat(np.where(np.isnan(beyond), 0, beyond) * count, starts, axis=1) / totals
-    lower, upper, entry = times[:, first] * np.exp(beyond)
-    entry = np.minimum(entry, lower)
-    return with_columns(data.rows(first), lower=lower, upper=upper, count=totals, entry=entry)
+    # Times that are equal stay as they are, since a failure may lie at the very end of a step.
+    beyond = np.add.reduceat(logs * count, starts, axis=1) / totals - logs[:, starts]
+    factors = np.exp(beyond * (np.abs(beyond) > 1e-11))
+    moved = {name: getattr(few, name) * own for name, own in zip(times, factors, strict=True)}
+    upper = np.where(few.lower == few.upper, moved["lower"], moved.get("upper", few.upper))
+    entry = np.minimum(moved.get("entry", 0), moved["lower"])
+    return with_columns(few, lower=moved["lower"], upper=upper, count=totals, entry=entry)
 
 
 def _spread(data: LifeData) -> float:

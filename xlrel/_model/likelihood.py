@@ -12,6 +12,7 @@ coefficient adds its normal term.
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Likelihood:
         self.modes, self.lots, self._compete = modes, data.lot_count, len(modes) > 1
         keys = [*group_keys(data), *[mode_key(data)] * self._compete]
         self.rows = rows = sorted_rows(data, keys if merge else None)
-        ends = np.cumsum([mode.size for mode in modes]).tolist()
+        ends = accumulate(mode.size for mode in modes)
         self.places = [slice(end - mode.size, end) for end, mode in zip(ends, modes, strict=True)]
         self.inspected = slice(rows.before.start, rows.between.stop)
         times, owners = [rows.times, rows.upper], [rows.origin, rows.origin[rows.between]]
@@ -84,7 +85,7 @@ class Likelihood:
             np.einsum("kn,n->k", self._terms(natural[batch]), self.rows.weight)
             for batch in self._batches(len(natural))
         ]
-        return np.concatenate(parts)
+        return np.concatenate(parts) if parts[1:] else parts[0]
 
     def of_assumptions(self, natural: Floats) -> Floats | int:
         return sum(
@@ -154,7 +155,7 @@ class Likelihood:
         for mode, place, clock in zip(self.modes, self.places, self._clocks, strict=True):
             location, coefficients, shapes = mode.split(natural[:, place])
             ages = clock.log_ages(coefficients)
-            u = ages - (location + shift)
+            u = ages - (location if self.lots < 2 else location + shift)
             per_time = clock.log_rates(coefficients, ages, exact)
             densities.append(mode.population.log_density(u[:, exact], shapes) + per_time)
             if first < u.shape[1]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, product
+from itertools import accumulate, compress, product
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -59,7 +59,7 @@ class Mode(Generic[_Population_co]):
     def size(self) -> int:
         return 1 + len(self.stresses) + len(self.population.ranges)
 
-    @cached_property
+    @property
     def known(self) -> Mapping[int, float]:
         return self.population.fixed(self.shape)
 
@@ -110,7 +110,8 @@ def mode_of(
 ) -> Mode[Distribution]:
     """Return a mode from the arguments that users give."""
     population = distribution_named(distribution)
-    population.fixed(None if shape is None else _checks.positive("shape", shape))
+    if shape is not None:
+        population.fixed(_checks.positive("shape", shape))
     whole = completed(stresses, f"the stresses of {name}" if name else "the stresses")
     return Mode(Defectives(population) if defective else population, whole, shape, name=name)
 
@@ -156,7 +157,7 @@ class FittedMode(Mode[Distribution]):
     def life_after(self, shift: float) -> Life:
         return self.population.life(self.location + shift, self.shapes)
 
-    @property
+    @cached_property
     def values(self) -> dict[str, float]:
         """Return the parameters that users know, in the order of their rows."""
         rows = self.population.rows(self.location, self.shapes)
@@ -199,10 +200,13 @@ def natural_of(modes: Sequence[FittedMode]) -> Floats:
     )
 
 
-def at_natural(modes: Sequence[FittedMode], natural: Floats) -> list[FittedMode]:
-    *own, variance = np.split(natural, np.cumsum([mode.size for mode in modes]))
-    spread = None if not variance.size else math.sqrt(variance[0] * (variance[0] > 1e-14))
-    return [mode.at(part, lot_spread=spread) for mode, part in zip(modes, own, strict=True)]
+def at_natural(modes: Sequence[FittedMode], natural: Floats, **values: Any) -> list[FittedMode]:
+    ends = list(accumulate(mode.size for mode in modes))
+    spread = math.sqrt(natural[-1]) if len(natural) > ends[-1] else None
+    return [
+        mode.at(natural[end - mode.size : end], lot_spread=spread, **values)
+        for mode, end in zip(modes, ends, strict=True)
+    ]
 
 
 def values_of(modes: Sequence[FittedMode]) -> dict[str, float]:

@@ -15,6 +15,7 @@ from xlrel._numerics.arrays import Floats, Indices
 _MOST_HAZARD_AT_ENTRY = 1e4
 # Fewer rows are quicker to weigh than to merge.
 _WORTH_MERGING = 50
+_NONE = np.empty(0, np.intp), np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +67,16 @@ def sorted_rows(data: LifeData, keys: Sequence[Floats | Indices] | None) -> Rows
         order, starts = alike([column[rows] for column in (*keys, *times)], len(rows))
         return rows[order[starts]], np.add.reduceat(count[rows[order]], starts)
 
-    exact, watched, started = lower == upper, lower > data.entry, lower > 0
+    exact, watched = lower == upper, lower > data.entry
+    inspected = failed ^ exact
     kinds = [
         gathered(exact),
         gathered(watched & ~failed, lower),
-        gathered((data.entry > 0) & (watched | failed), data.entry),
-        gathered(failed & ~started, upper),
-        gathered(failed & started & ~exact, lower, upper),
+        gathered((data.entry > 0) & (watched | failed), data.entry)
+        if data.has_late_entry
+        else _NONE,
+        gathered(inspected & (lower == 0), upper) if (is_any := inspected.any()) else _NONE,
+        gathered(inspected & (lower > 0), lower, upper) if is_any else _NONE,
     ]
     origin, weight = map(np.concatenate, zip(*kinds, strict=True))
     if not origin.size:
