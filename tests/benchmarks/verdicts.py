@@ -127,7 +127,7 @@ def small_outcome(seed):
     return outcome, time.perf_counter() - start
 
 
-def interaction_row(size, trials=600):
+def interaction_row(size, trials):
     """Return how often the bound is unsafe with the term and without, and the check fails."""
     laws = [["temp_C", "arrhenius", 55], ["current_mA", "power", 6]]
     random, found = np.random.default_rng(0), []
@@ -154,6 +154,6 @@ def run():
         rows = list(pool.map(partial(broken_model_row, 200), BROKEN.items()))
         print_table(["Test", "Reviews", "Doubtful", "Sound, and 1.5 times too long"], rows)
         header = ["Interaction, eV", "Unsafe with the term", "Without", "Check fails", "Doubtful"]
-        print_table(header, list(pool.map(interaction_row, (0, 0.3))))
+        print_table(header, list(pool.map(interaction_row, (0, 0.3), (400, 600))))
         small, seconds = zip(*pool.map(small_outcome, range(2000), chunksize=20), strict=True)
         print(f"\nSmall reviews: {dict(Counter(small))}; the slowest took {max(seconds):.1f} s")

@@ -74,7 +74,8 @@ def test_the_note_on_few_failures_points_to_calibrated_bounds():
 def test_all_distributions_are_compared_only_on_request():
     assert np.shape(udfs.COMPARE_DISTRIBUTIONS(SUSPENDED)) == (4, 5)
     every = {row[0]: row for row in udfs.COMPARE_DISTRIBUTIONS(SUSPENDED, None, "all")[1:]}
-    assert len(every) == 11
+    assert len(every) == 8
+    assert len(udfs.COMPARE_DISTRIBUTIONS(SUSPENDED, None, "every")) == 12
     assert "two populations" in every["weibull-mixture"][-1]
 
 

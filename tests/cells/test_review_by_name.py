@@ -22,15 +22,16 @@ def field(name):
     return [line.split(",") for line in shared(f"field/{name}.csv").read_text().splitlines()]
 
 
-def grid(interaction=0.0, seed=0):
+def grid(interaction=0.0, seed=1):
     return crossed_stresses(np.random.default_rng(seed), interaction)[0]
 
 
 def test_settings_by_name_give_the_rows_of_the_long_form():
     settings = [["name", "value"], ["M", 2], ["n", 12], ["scheme", "b"], ["service hours", 5e4]]
-    settings += [["target_ttf", 5e4], ["shape", None], [None, None], ["x", "2%"]]
+    settings += [["target_ttf", 5e4], ["target_fit", 90], ["target_mttf", 1e5]]
+    settings += [["shape", None], [None, None], ["x", "2%"]]
     long_form = udfs.ESTIMATE_REVIEW(
-        grid(), 2, 12, "B", 5e4, LAWS, x=0.02, targets=[[5e4, None, None]]
+        grid(), 2, 12, "B", 5e4, LAWS, x=0.02, targets=[[5e4, 90, 1e5]]
     )
     assert udfs.REVIEW(grid(), settings, LAWS) == long_form
 

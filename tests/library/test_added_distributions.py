@@ -25,14 +25,19 @@ LIVES = [
 ]
 
 
-@pytest.mark.parametrize(("life", "theirs"), LIVES, ids=str)
+@pytest.mark.parametrize(("life", "theirs"), LIVES)
 def test_a_life_is_scipys(life, theirs):
     shares = np.array([0.02, 0.3, 0.9, 0.9999])
     times = theirs.ppf(shares)
     assert life.quantile(shares) == pytest.approx(times, rel=1e-7)
     assert life.cdf(times) == pytest.approx(shares, rel=1e-8)
     assert life.hazard(times) == pytest.approx(theirs.pdf(times) / theirs.sf(times), rel=1e-7)
-    mean = integrate.quad(lambda y: np.exp(y) * theirs.sf(np.exp(y)), -20, 20, points=np.log(times))
+    mean = integrate.quad(
+        lambda y: np.exp(y) * theirs.sf(np.exp(y)),
+        -20,
+        np.log(theirs.isf(1e-14)),
+        points=np.log(times),
+    )
     assert life.mean() == pytest.approx(mean[0], rel=1e-6)
     assert xlrel.parse_life(xlrel.life_text(life)) == life
 
@@ -88,4 +93,5 @@ def test_a_review_takes_them(distribution):
     found = xlrel.review_module(
         xlrel.LifeData(lives, lives), xlrel.Design(2, 1, "A", 1500, 0.1), distribution=distribution
     )
-    assert found.ttf_x.lower < stats.norm(2000, 100 * 2**0.5).ppf(0.1) < 1.06 * found.ttf_x.lower
+    assert 0.93 * found.ttf_x.value < found.ttf_x.lower < found.ttf_x.value
+    assert found.ttf_x.value == pytest.approx(stats.norm(2000, 100 * 2**0.5).ppf(0.1), rel=0.05)

@@ -226,7 +226,7 @@ def test_a_new_distribution_takes_one_module(tmp_path):
         "import xlrel_udfs as x\n"
         f"data = [['hours'], *([t] for t in {times.tolist()})]\n"
         "rows = {row[0]: row[1] for row in x.ESTIMATE_LIFE(data, 'frechet')}\n"
-        "assert 'frechet' in str(x.COMPARE_DISTRIBUTIONS(data, None, 'all'))\n"
+        "assert 'frechet' in str(x.COMPARE_DISTRIBUTIONS(data, None, 'every'))\n"
         "print(x.LIFE_TTF(rows['life'], 0.01))"
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)

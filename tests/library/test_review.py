@@ -275,3 +275,12 @@ def test_a_small_review_gives_a_bound_or_a_refusal_in_words(seed):
     except CellError as error:
         outcome = "fix" in error.cause
     assert outcome
+
+
+@pytest.mark.parametrize("name", ["lognormal", "weibull"])
+def test_a_90_percent_bound_is_unsafe_in_a_tenth_of_simulated_tests(name):
+    test = Test((Mode("wear", name, 3000, 0.5),), {125: 22}, ("expected", 8))
+    design, random = test.design(1, 1, "A"), np.random.default_rng(0)
+    truth = test.true_figures(design)[0]
+    unsafe = sum(test.review(test.simulate(random), design).ttf_x.lower > truth for _ in range(150))
+    assert stats.binomtest(unsafe, 150, 0.1).pvalue > 0.01

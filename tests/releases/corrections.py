@@ -75,10 +75,9 @@ def correction_of(call, old):
 
 
 def with_corrected_checks(old, new):
-    """Return a new row, with its old cells where only a check or a ranking was corrected.
+    """Return a new row, with its old cells where only a check was corrected.
 
-    The search for a check's wider model often stopped short, so a p-value may have fallen. One of
-    the distributions that have been added may lead a ranking.
+    The search for a check's wider model often stopped short, so a p-value may have fallen.
     """
     is_check = old[0] in ("check: distribution", "check: weak units")
     is_ranked = len(old) == 6 and isinstance(old[1], float)
@@ -87,6 +86,4 @@ def with_corrected_checks(old, new):
     at, kept = 2 if is_check else 4, list(new)
     if isinstance(old[at], float) and new[at] <= 1.001 * old[at]:
         kept[at] = old[at]
-    if is_ranked and new[2] >= old[2] - 1e-6:
-        kept[2] = old[2]
     return kept

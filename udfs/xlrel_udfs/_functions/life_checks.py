@@ -26,6 +26,12 @@ from xlrel_udfs._tables.lives.reader import read_life_table
 from xlrel_udfs._tables.lives.table import LifeTable
 
 _LEVEL = 0.05
+# Users' sheets have room for no more rows than these choices have always given.
+_RANKED = {
+    "usual": USUAL,
+    "all": (*USUAL, "gamma", "loglogistic", "weibull-mixture", "lognormal-mixture", "weibull3"),
+    "every": DISTRIBUTIONS,
+}
 
 
 @sheet_function
@@ -34,14 +40,15 @@ def COMPARE_DISTRIBUTIONS(
     stresses: Stresses = None,
     which: Annotated[
         str,
-        one_of("usual", "all"),
-        '"usual": lognormal, Weibull and exponential. "all": every one, and a column of notes.',
+        one_of(*_RANKED),
+        '"usual": lognormal, Weibull and exponential. "all": five more, and a column of notes. '
+        '"every": also normal, sev and the generalised gamma.',
     ] = "usual",
 ) -> Grid:
     """The distributions from best to worst by AIC, each with the p-value of a goodness-of-fit test.
 
     A gap in AIC below 2 is no real difference. A p-value below 0.05 speaks against a
-    distribution. Lots and modes are pooled. With "all", one that has no fit comes last, with the
+    distribution. Lots and modes are pooled. With notes, one that has no fit comes last, with the
     reason.
 
     Example: =COMPARE_DISTRIBUTIONS(lives,{"temp_C","arrhenius",55})
@@ -51,7 +58,7 @@ def COMPARE_DISTRIBUTIONS(
     if not rows.failures:
         raise NoEstimateError("no unit has failed, so no distribution fits better than another")
     fits, refusals = {}, {}
-    for name in DISTRIBUTIONS if which == "all" else USUAL:
+    for name in _RANKED[which]:
         try:
             fits[name] = xlrel.fit_life(rows, name, bound)
         except XlrelError as error:
@@ -67,7 +74,7 @@ def COMPARE_DISTRIBUTIONS(
             p_value = ""
         table.append([name, fit.aic, fit.aic - best, fit.loglik, p_value, pooled])
     table += [[name, "", "", "", "", reason] for name, reason in refusals.items()]
-    return table if which == "all" else [row[:-1] for row in table]
+    return table if which != "usual" else [row[:-1] for row in table]
 
 
 @sheet_function

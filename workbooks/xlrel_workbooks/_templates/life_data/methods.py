@@ -42,7 +42,7 @@ def sheet(page: Page, workings: Page) -> None:
         _method_line(page, label, name)
     page.section("Every distribution, best first")
     page.result_table(
-        '=IFERROR(COMPARE_DISTRIBUTIONS(lives,,"all"),"")',
+        '=IFERROR(COMPARE_DISTRIBUTIONS(lives,,"every"),"")',
         "full_ranking",
         len(DISTRIBUTIONS),
         [*RANKING_FORMATS, "General"],
