@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from xlrel._errors import InputError
-from xlrel._estimate import Estimate
-from xlrel._evidence.evidence import Evidence
+from xlrel._estimate import Estimate, fixed
 from xlrel._inference.bounds import Bounds
-from xlrel._lives.life import Life
+from xlrel._lives.life import Life, NoMeanError
 from xlrel._model.draws import Draws
-from xlrel._model.modes import life_of, values_of
+from xlrel._model.modes import FittedMode, life_of, values_of
 from xlrel._numerics.sampling import weighted_quantile
 from xlrel._review.bounds import ModuleBounds
 from xlrel._review.design import Design
@@ -27,13 +26,23 @@ class CalibratedBounds(Bounds):
 
     method = "two-sided, calibrated"
 
-    def __init__(self, evidence: Evidence, plain: Bounds) -> None:
-        self._evidence, self._plain, self._life = evidence, plain, life_of(evidence.modes)
+    def __init__(
+        self,
+        modes: Sequence[FittedMode],
+        scenarios: Sequence[Sequence[Draws]],
+        plain: Bounds | None = None,
+    ) -> None:
+        self._modes, self._scenarios, self._plain, self._life = (
+            modes,
+            scenarios,
+            plain,
+            life_of(modes),
+        )
 
     def parameters(self, confidence: float) -> dict[str, Estimate]:
-        tail, values = (1 - confidence) / 2, values_of(self._evidence.modes)
+        tail, values = (1 - confidence) / 2, values_of(self._modes)
         ends: dict[str, list[float]] = {name: [] for name in values}
-        for draws in self._evidence.scenarios:
+        for draws in self._scenarios:
             named, weight = self._named(draws), np.prod([own.weight for own in draws], axis=0)
             for name in values.keys() & named[0]:
                 if np.ptp(drawn := np.minimum([own[name] for own in named], 1e300)):
@@ -51,7 +60,11 @@ class CalibratedBounds(Bounds):
         ]
 
     def mean(self, confidence: float) -> Estimate | None:
-        if not (plain := self._plain.mean(confidence)):
+        try:
+            plain = self._plain.mean(confidence) if self._plain else fixed(self._life.mean())
+        except NoMeanError:
+            return None
+        if not plain:
             return None
         ends = [plain.upper] * math.isinf(plain.upper)
         for side in self._sides(confidence)[::2]:
@@ -66,20 +79,20 @@ class CalibratedBounds(Bounds):
         raise InputError("a module's calibrated bounds come from review_module", "bounds")
 
     def wald(self) -> Bounds:
-        return self._plain.wald()
+        return self._plain.wald() if self._plain else self
 
     def _sides(self, confidence: float) -> list[ModuleBounds]:
         """Return each scenario's lower side, and then its upper."""
         return [
             ModuleBounds(draws, (), _ONE_LASER, (1 + sign * confidence) / 2)
-            for draws in self._evidence.scenarios
+            for draws in self._scenarios
             for sign in (1, -1)
         ]
 
     def _named(self, draws: Sequence[Draws]) -> list[dict[str, float]]:
         """Return the rows of each draw."""
         each = []
-        for mode, own in zip(self._evidence.modes, draws, strict=True):
+        for mode, own in zip(self._modes, draws, strict=True):
             mode = replace(mode, population=own.shapes.distribution)
             natural = np.vstack([own.location, own.coefficients, own.shapes.shapes[..., 0]]).T
             spreads = [None] * len(natural) if mode.lot_spread is None else draws[0].lot_spread

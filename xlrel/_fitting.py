@@ -131,7 +131,7 @@ def _life_fit(
     own, notes = fit.bounds.wald() if bounds == "wald" else fit.bounds, fit_notes(data, fit, bounds)
     if bounds == "calibrated":
         evidence = evidence_of(data, fit.modes)
-        own, notes = CalibratedBounds(evidence, own), [*notes, *evidence.notes]
+        own, notes = CalibratedBounds(fit.modes, evidence.scenarios, own), [*notes, *evidence.notes]
     return LifeFit(
         values=values_of(fit.modes),
         life=life_of(fit.modes),

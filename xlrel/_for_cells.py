@@ -11,7 +11,7 @@ from xlrel._degradation.criterion import Criterion
 from xlrel._degradation.curves import CURVES, Curve
 from xlrel._degradation.fit import fit_ageing
 from xlrel._degradation.lives import KNOWN_MODELS
-from xlrel._degradation.models import FORECASTING, MODELS, READ_ONCE, forecast_lives
+from xlrel._degradation.models import FORECASTING, MODELS, READ_ONCE, forecast_lives, model_named
 from xlrel._degradation.models.mogp.search import FORMS as MOGP_FORMS
 from xlrel._degradation.models.mogp.search import fit_mogp
 from xlrel._degradation.paths import by_cell, losses
@@ -19,6 +19,7 @@ from xlrel._distributions import DISTRIBUTIONS, FAMILIES, USUAL, family_and_scal
 from xlrel._distributions import FORMS as LIFE_FORMS
 from xlrel._evidence.checks import CHECKS, judged
 from xlrel._evidence.evidence import Evidence
+from xlrel._evidence.ranges import Ranges
 from xlrel._evidence.weighing import weigh_evidence
 from xlrel._fits.notes import LOTS_POOLED, pooling_notes
 from xlrel._fits.results import prepare_table

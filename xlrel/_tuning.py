@@ -44,3 +44,29 @@ PRIOR_FADING = 0.35
 """The power of the share left by which the prior of a timed test fades, for its location."""
 PRIOR_FADING_OF_SLOPES = 2.0
 """The same for each fitted coefficient."""
+NARROWEST_SCALE = 0.2
+"""The least sigma or 1 / beta that is allowed for where a test cannot tell it: a sharp wear-out."""
+USUAL_SCALE = 1.5
+"""The most: a wider life is one of early failures, which a burn-in removes."""
+LEAST_EA = 0.35
+"""The least Ea allowed for where a test cannot tell it; Telcordia GR-468's for random failures."""
+USUAL_EA = 1.2
+"""The most, and that above which the prior of a drift's Ea falls away. Few lasers have more."""
+
+# The drift model.
+
+CLEAR_DRIFT = 3.0
+"""The standard errors by which a drift must stand out for its own shape and Ea to be shown."""
+USUAL_POWER_CHANGE = 0.13
+"""The prior's scale of ln(power of time). Its tails are long, so clear data overrule it."""
+USUAL_BEND = 0.3
+"""The same for the bend, by which the pace at the threshold exceeds that of a pure power."""
+SETTLING_TIME = 0.06
+"""The middle one of settling's three time constants, in lengths of the test."""
+MATERIAL_BEND = 0.15
+"""A late pace that exceeds the earlier one by less than this share is no knee, however sure."""
+
+# The outlook.
+
+ROOM_FOR_CHANCE = 1.4
+"""A further test's bound must come so many times nearer than needed to pass three times in four."""

@@ -35,7 +35,7 @@ def step_lives(profiles, units, random):
 
 def step_paths(units, random, **truth):
     paths = simulated.stepped_paths(random, units, **truth)
-    fit = xlrel.fit_degradation(paths, 10, "mixed", stresses=[HEAT], confidence=0.8)
+    fit = xlrel.fit_degradation(paths, 10, "drift", stresses=[HEAT], confidence=0.8)
     return fit.ttf_x.lower > Lognormal(1e5, 0.4).quantile(0.01), bool(doubts(fit.notes))
 
 

@@ -17,6 +17,7 @@ from tests.support.reviews import Mode, Test, crossed_stresses, small_review
 
 LOGNORMAL, WEIBULL = Mode("wear", "lognormal", 3000, 0.5), Mode("wear", "weibull", 3000, 0.4)
 ONE, THREE = {125: 22}, {105: 15, 115: 15, 125: 15}
+_AGEING_TRIALS = 300
 OVENS = {85: 15, 105: 15, 125: 15}
 LAYOUTS = (1, 1, "A"), (2, 12, "A"), (4, 100, "B"), (2, 12, "C")
 
@@ -94,7 +95,7 @@ def percent(happened):
 
 def true_model_row(trials, labelled_test):
     label, test = labelled_test
-    ratios, failed = outcomes(test, trials)
+    ratios, failed = outcomes(test, min(trials, _AGEING_TRIALS) if test.noise else trials)
     settled = np.array(["failures" not in names for names in failed])
     unsafe = (ratios > 1).mean(axis=0) * 100
     return [

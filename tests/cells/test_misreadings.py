@@ -175,11 +175,15 @@ def test_a_review_of_ageing_readings_uses_their_lots():
     for unit, rate in enumerate(rates):
         table += [[f"u{unit}", "abc"[unit // 4], t, rate * t / 1000] for t in (0, 400, 800, 1200)]
     found = rows_of(f.ESTIMATE_REVIEW(table, 4, 8, "C", 100, *[None] * 7, 5))
-    # The maximum-likelihood estimates of a balanced one-way layout.
+    # The usual estimates of a balanced one-way layout.
     logs = np.log(5000 / rates).reshape(3, 4)
     within = logs.var(axis=1, ddof=1).mean()
-    assert (found["sigma_s"][0], found["sigma_v"][0]) == pytest.approx(
-        np.sqrt([within, logs.mean(axis=1).var() - within / 4]), rel=1e-4
+    # The review's prior draws a shape that is far below 0.2 a little towards that.
+    assert np.sqrt(within * 8 / 9) < found["sigma_s"][0] < 1.2 * np.sqrt(within)
+    assert (
+        np.sqrt(logs.mean(axis=1).var() - within / 4)
+        < found["sigma_v"][0]
+        < logs.mean(axis=1).std(ddof=1)
     )
     assert "lots are pooled" in note_of(f.ESTIMATE_DEGRADATION(table, 5, "paths"))
 

@@ -180,14 +180,13 @@ def test_an_assumed_law_puts_the_readings_at_their_ages_in_use():
         for unit, time, _, loss in logged[1:]
     ]
     assumed = [[*HEAT[0], 0.6]]
-    for call in (
-        lambda table, stresses: udfs.ESTIMATE_DEGRADATION(table, 10, "wiener", False, stresses),
-        lambda table, stresses: udfs.ESTIMATE_REVIEW(
-            table, 1, 1, "A", 1e4, stresses, *[None] * 6, 10
-        ),
+    for call, tolerance in (
+        (lambda table, laws: udfs.ESTIMATE_DEGRADATION(table, 10, "wiener", False, laws), 1e-4),
+        # The review allows for a settling that runs on the clock, and not on the age.
+        (lambda table, laws: udfs.ESTIMATE_REVIEW(table, 1, 1, "A", 1e4, laws, threshold=10), 5e-3),
     ):
         expected = rows_of(call(by_hand, None))["ttf_x"][:2]
-        assert rows_of(call(logged, assumed))["ttf_x"][:2] == pytest.approx(expected, rel=1e-4)
+        assert rows_of(call(logged, assumed))["ttf_x"][:2] == pytest.approx(expected, rel=tolerance)
 
 
 @pytest.mark.parametrize("header", ["temperature_C", "current_mA"])

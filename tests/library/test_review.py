@@ -202,8 +202,8 @@ def paths(curve, end=1000):
     [
         (lambda t, unit: t / 3000, set()),
         (lambda t, unit: np.sqrt(t / 4000), set()),
-        (lambda t, unit: np.sqrt(t / 30_000) + (t / 1500) ** 4, {"path curve"}),
-        (lambda t, unit: t / 3000 + 0.35 * (t > 900) * (unit == 0), {"path curve"}),
+        (lambda t, unit: np.sqrt(t / 30_000) + (t / 1500) ** 4, {"knee"}),
+        (lambda t, unit: t / 3000 + 0.35 * (t > 900) * (unit == 0), {"path curve", "knee"}),
         (lambda t, unit: t / 30_000, {"reach"}),
     ],
 )

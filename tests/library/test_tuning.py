@@ -114,7 +114,76 @@ def about(value, expected):
     return value == pytest.approx(expected, abs=0.02)
 
 
+def clean_bound(units, stresses=(), celsius=50, **options):
+    """Return the bound on the 1% life in lengths of the test, and Nelson's ratio for it."""
+    clean = LifeData([1], [np.inf], units, levels={"T": [celsius]})
+    found = review(clean, stresses, distribution="weibull", **options)
+    return pytest.approx(found.ttf_x.lower, rel=1e-6), units * np.log(0.99) / np.log(0.1)
+
+
+def worst_scale_is(scale, units):
+    bound, ratio = clean_bound(units)
+    return bound == ratio**scale
+
+
+def worst_ea_is(ea, celsius):
+    bound, ratio = clean_bound(100, [HEAT], celsius, shape=1)
+    return bound == ratio * arrhenius(ea, 50, celsius)
+
+
+def drifts(times, loss, noise, own_settling=0.0):
+    random, times = np.random.default_rng(1), np.array(times, float)
+    settled = own_settling * random.permutation(SCORES)[:, None] * np.expm1(-times / 0.06)
+    readings = np.exp(0.3 * SCORES)[:, None] * loss(times) + settled
+    readings += random.normal(0, noise, readings.shape)
+    return [xlrel.DegradationPath(str(unit), times, own) for unit, own in enumerate(readings)]
+
+
+def drift_fit(paths, curve):
+    return xlrel.fit_degradation(paths, 1, "drift", curve=curve, confidence=0.8).parameters
+
+
+def prior_of(name, curve):
+    """Readings that cannot tell a curve leave its prior; return the width of its 80% range."""
+    found = drift_fit(drifts([0, 0.98, 1], lambda t: 1e-2 * t, 1e-3), curve)[name]
+    ends = np.array([found.lower, found.upper])
+    width = np.ptp(np.log(ends) if name == "power" else ends)
+    return pytest.approx(width / 2 / np.sinh(stats.norm.ppf(0.9)), rel=0.3)
+
+
+def stands_out(size):
+    found = review(drifts(np.linspace(0, 1, 11), lambda t: size * t, 0.01), threshold=1)
+    return not any("No drift stands out" in note for note in found.notes)
+
+
+def settling_leaves_only_noise():
+    paths = drifts(np.linspace(0, 1, 21), lambda t: 0.1 * t, 0.001, 0.05)
+    return drift_fit(paths, "line")["noise"].value == pytest.approx(0.001, rel=0.2)
+
+
+def has_a_knee(power):
+    paths = drifts(np.linspace(0, 1, 11), lambda t: 0.3 * t**power, 0.0005)
+    return failed(review(paths, threshold=1), "knee")
+
+
+def lasers_advised():
+    lives = 3700 * np.exp(0.5 * SCORES)
+    found = review(LifeData(lives, lives), requirements=xlrel.Requirements(1000))
+    gap, room = np.log(found.ttf_x.value / np.array([found.ttf_x.lower, 1000]))
+    return 12 + (found.more_units or 0) == pytest.approx(12 * (1.4 * gap / room) ** 2, rel=0.1)
+
+
 HOLDS = {
+    "NARROWEST_SCALE": lambda: worst_scale_is(0.2, 1000),
+    "USUAL_SCALE": lambda: worst_scale_is(1.5, 30),
+    "LEAST_EA": lambda: worst_ea_is(0.35, 100),
+    "USUAL_EA": lambda: worst_ea_is(1.2, 45),
+    "CLEAR_DRIFT": lambda: stands_out(0.011) and not stands_out(0.006),
+    "USUAL_POWER_CHANGE": lambda: prior_of("power", "power") == 0.13,
+    "USUAL_BEND": lambda: prior_of("bend", "exponential") == 0.3,
+    "SETTLING_TIME": settling_leaves_only_noise,
+    "MATERIAL_BEND": lambda: has_a_knee(1.24) and not has_a_knee(1.12),
+    "ROOM_FOR_CHANCE": lasers_advised,
     "CHECK_LEVEL": lambda: law_fails(0.005, False) and not law_fails(0.01, False),
     "MAIN_CHECK_LEVEL": lambda: law_fails(0.02, True) and not law_fails(0.04, True),
     "MOST_TEST_LENGTHS": lambda: clean_test_reaches(8) and not clean_test_reaches(12),

@@ -42,6 +42,18 @@ def _is_review(call, data=""):
 
 CORRECTIONS = [
     Correction(
+        "An ageing review rested on lives extrapolated one by one, and not on the readings.",
+        lambda call, old: call["function"] in REVIEWS and bool(call.get("threshold")),
+    ),
+    Correction(
+        'Under "wiener" the stresses scaled the diffusion as they do time, whatever the data said.',
+        lambda call, old: (
+            bool(call.get("stresses"))
+            and call.get("data") in ("@drift_lots", "@drift_deaths")
+            and (call.get("model") == "wiener" or call["function"] == "COMPARE_DEGRADATION")
+        ),
+    ),
+    Correction(
         "Lots were pooled under gamma, weibull3, the mixtures, a defective share and modes.",
         lambda call, old: (
             _has_lots(call)

@@ -25,7 +25,7 @@ def calculated(tmp_path, template, readings, celsius, **inputs):
 @pytest.mark.parametrize(
     ("template", "celsius", "inputs"),
     [
-        ("degradation", [80] * 20, {"temp_use": 45}),
+        ("degradation", [80] * 20, {"temp_use": 45, "model": "random-drift"}),
         ("accelerated-degradation", [80, 90] * 10, {"model": "random-drift", "fixed_1": 0.7}),
     ],
 )
@@ -38,6 +38,24 @@ def test_the_answer_gives_the_life_of_planted_lognormal_drifts(tmp_path, templat
     expected = np.exp(np.log(lives).mean() - 2.326348 * np.log(lives).std())
     assert found["lognormal_ttf_use"] == pytest.approx(expected, rel=0.01)
     assert f"only {round(found['lognormal_ttf_use'], -2):,.0f} " in found["answer"]
+
+
+@pytest.mark.parametrize(
+    ("template", "celsius", "inputs"),
+    [
+        ("degradation", [80] * 20, {"temp_use": 45}),
+        ("accelerated-degradation", [80, 90] * 10, {"fixed_1": 0.7}),
+    ],
+)
+def test_the_usual_model_sees_through_settling(tmp_path, template, celsius, inputs):
+    random = np.random.default_rng(0)
+    lives = random.lognormal(np.log(1e5), 0.7, 20)
+    on_test = lives * arrhenius(0.7, np.array(celsius), 45)
+    readings = 9.5 * TIMES / on_test[:, None] - 0.5 * np.expm1(-TIMES / 60)
+    readings += random.normal(0, 0.003, readings.shape)
+    found = calculated(tmp_path, template, readings, celsius, threshold=10, **inputs)
+    expected = np.exp(np.log(lives).mean() - 2.326348 * np.log(lives).std())
+    assert found["ttf_use"] == pytest.approx(expected, rel=0.1)
 
 
 def test_paths_that_level_off_leave_no_error_in_the_workbook(tmp_path):

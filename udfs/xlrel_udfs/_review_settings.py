@@ -1,10 +1,11 @@
 """The settings of a review, and the table that gives them by name."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Annotated, Any, get_args
 
 from xlrel import Requirements
+from xlrel._for_cells import Ranges
 from xlrel_udfs._arguments import NUMBER, Whole
 from xlrel_udfs._cells import Grid, as_text, wrong_value
 from xlrel_udfs._functions._shared import (
@@ -51,10 +52,18 @@ class Settings:
     spares: _Count = 0
     standby: Standby = "cold"
     switching: Switching = 1.0
+    shape_low: _Optional = None
+    shape_high: _Optional = None
+    ea_low: _Optional = None
+    ea_high: _Optional = None
 
     @classmethod
     def names(cls) -> list[str]:
         return [field.name for field in fields(cls)]
+
+    @property
+    def ranges(self) -> Ranges:
+        return Ranges(self.shape_low, self.shape_high, self.ea_low, self.ea_high)
 
     @property
     def requirements(self) -> Requirements | None:
@@ -79,6 +88,8 @@ def read_settings(name: str, grid: Grid) -> Settings:
             )
         if any(cell is not None for cell in more) or not rest:
             raise wrong_value(f"row {number} of {name} needs a name and one value")
+        if column and value is None:
+            raise wrong_value(f'"{column}" needs a limit, in the limits of {name}')
         if key in given and not (column and len(given[key][0]) == 2):
             raise wrong_value(f'{name} gives "{key}" twice')
         if value is not None:
@@ -93,3 +104,10 @@ def read_settings(name: str, grid: Grid) -> Settings:
                 field.name, cells if isinstance(kind, Whole) else cells[0][0]
             )
     return Settings(**read)
+
+
+def read_ranges(name: str, grid: Grid) -> dict[str, Any]:
+    settings = read_settings(name, [*grid, ["service_hours", 1.0]])
+    if replace(settings, **vars(Ranges())) != Settings(service_hours=1.0):
+        raise wrong_value(f"{name} takes only {', '.join(vars(Ranges()))}")
+    return vars(settings.ranges)

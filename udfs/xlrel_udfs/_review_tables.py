@@ -14,6 +14,10 @@ PLOTTED_CELLS, PLOTTED_MECHANISMS, PLOTTED_LEVELS, LISTED_CELLS = 9, 3, 6, 10
 OFF_THE_CHART = -1.0
 # Workbooks of the first release look no further down.
 _RELEASED_ROWS = 33
+_STAND_INS: dict[Cell, Cell] = {
+    "check: knee": "check: path curve",
+    "check: interaction": "check: stress law",
+}
 
 
 def figures(review: Review, wanted: Requirements | None, notes: list[str], roles: str) -> Grid:
@@ -39,9 +43,23 @@ def figures(review: Review, wanted: Requirements | None, notes: list[str], roles
         later.append(["min_spares", fewest, "", ""])
     for name, values in review.mechanisms.items():
         later += [[f"{name}: {label}", value, "", ""] for label, value in values.items()]
+    added: dict[str, Cell] = {
+        "outcome": review.outcome,
+        "advice": review.advice or None,
+        "more_units": review.more_units,
+        "more_hours": review.more_hours,
+        "settling": review.settling,
+        "tester_drift": review.tester_drift,
+    }
+    later += [[label, value, "", ""] for label, value in added.items() if value is not None]
     further_notes = [row for row in table if row[0] == "note"][1:]
     moved = further_notes[max(len(further_notes) + _RELEASED_ROWS - len(table), 0) :]
     return [row for row in table if row not in moved] + later + moved
+
+
+def with_released_checks(table: Grid) -> Grid:
+    failed = {_STAND_INS[row[0]] for row in table if row[0] in _STAND_INS and row[1] == "failed"}
+    return [[row[0], "failed", *row[2:]] if row[0] in failed else row for row in table]
 
 
 def _module_in(life: Life) -> Life:

@@ -19,7 +19,7 @@ from xlrel_udfs import _review_tables
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._estimates import doubts_beside_a_refusal
 from xlrel_udfs._review_settings import Settings
-from xlrel_udfs._tables.ageing.limits import Limit, criterion
+from xlrel_udfs._tables.ageing.limits import criterion
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
 from xlrel_udfs._tables.conditions import Conditions
 from xlrel_udfs._tables.lives.reader import read_life_table
@@ -36,15 +36,8 @@ class Reviewed:
     threshold: float | None
 
 
-def read_evidence(
-    data: Grid,
-    stresses: list[StressRow] | None,
-    distribution: str,
-    limits: list[Limit] | None,
-    relative: bool,
-    shape: float | None,
-    curve: str | float | None,
-) -> Reviewed:
+def read_evidence(data: Grid, stresses: list[StressRow] | None, settings: Settings) -> Reviewed:
+    limits, relative, curve = settings.threshold, settings.relative, settings.curve
     tested: LifeData | tuple[DegradationPath, ...]
     if limits is None:
         lives = read_life_table("data", data).in_hours()
@@ -57,7 +50,16 @@ def read_evidence(
         tested, bound, notes = readings.with_stresses(stresses, judge_reach=False)
         roles, curve = readings.roles(bound), failure.curve
     with doubts_beside_a_refusal(notes):
-        evidence = weigh_evidence(tested, bound, distribution, shape, change, relative, curve)
+        evidence = weigh_evidence(
+            tested,
+            bound,
+            settings.distribution,
+            settings.shape,
+            change,
+            relative,
+            curve,
+            settings.ranges,
+        )
     return Reviewed(evidence, notes, roles, change)
 
 
@@ -68,15 +70,7 @@ def review_table(
     profile: Conditions | None,
     table: str,
 ) -> Grid:
-    read = read_evidence(
-        data,
-        stresses,
-        settings.distribution,
-        settings.threshold,
-        settings.relative,
-        settings.shape,
-        settings.curve,
-    )
+    read = read_evidence(data, stresses, settings)
     remarks = [note for note in read.notes if not isinstance(note, Doubt)]
     layout = {
         name: getattr(settings, name) for name in Settings.names() if name in Design.__annotations__

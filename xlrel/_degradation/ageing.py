@@ -28,10 +28,18 @@ class Ageing:
 
     @cached_property
     def paths(self) -> list[DegradationPath]:
-        """Return every unit's path, which ends before its death."""
+        """Return every aged unit's path, which ends before its death."""
         if self.criterion.relative:
             _checks.fraction("a relative threshold", self.threshold)
-        return deaths.with_deaths_settled(self.as_read, self.criterion)
+        if not (aged := [path for path in self.as_read if not path.control]):
+            raise InputError("every unit is a control, so none shows a life", "data")
+        return deaths.with_deaths_settled(aged, self.criterion)
+
+    @property
+    def controls(self) -> list[DegradationPath]:
+        if dead := [path.unit for path in self.as_read if path.control and path.died_by]:
+            raise InputError(f"the control unit {dead[0]} died: leave it out", "data")
+        return [path for path in self.as_read if path.control and len(path.times) > 1]
 
     @cached_property
     def _drifting(self) -> list[Loss]:

@@ -19,7 +19,7 @@ from xlrel._errors import XlrelError
 from xlrel._notes import doubts
 from xlrel._stress import Stress, completed
 
-COMPARISONS = {"usual": USUAL_MODELS, "all": MODELS}
+COMPARISONS = {"usual": USUAL_MODELS, "all": (*USUAL_MODELS, "mixed"), "every": MODELS}
 
 _FOLDS = 5
 
@@ -51,7 +51,7 @@ def compare_degradation(
     curve: Curve = None,
     which: str = "usual",
 ) -> list[ModelScore]:
-    """Fit the six usual models, or with `which="all"` also "mixed".
+    """Fit the six usual models, or with `which="all"` also "mixed", or "every" one.
 
     `curve` is for the process models; the others choose their own.
     """

@@ -87,7 +87,7 @@ def death_data(
 def stopped_early(paths: Sequence[DegradationPath]) -> list[str]:
     """Return the units whose readings stop before their cell's do, and nothing says why."""
     stopped = []
-    for cell in by_cell(losses(paths, relative=False)):
+    for cell in by_cell(losses([path for path in paths if not path.control], relative=False)):
         longest = max(cell, key=lambda unit: unit.elapsed[-1])
         slack = np.diff(longest.times[-2:]).sum() / 2
         for unit in cell:

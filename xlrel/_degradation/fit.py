@@ -17,7 +17,7 @@ from xlrel._degradation.models._model import Fitted, Model
 from xlrel._degradation.models.mixed.second_reading import lognormal_reading
 from xlrel._degradation.paths import DegradationPath, unit_shifts
 from xlrel._degradation.result import DegradationFit
-from xlrel._degradation.stepped import ON_THE_CLOCK, StepEffects, step_effects
+from xlrel._degradation.stepped import ON_THE_CLOCK, StepEffects, step_effects, stepped_stresses
 from xlrel._errors import InputError
 from xlrel._estimate import Estimate, fixed, with_moves
 from xlrel._lives.series import Defective
@@ -46,7 +46,7 @@ def fit_degradation(
     of the paths, or the form of "mogp". `distribution` is that of the lives which "paths" and
     "mogp" forecast; left out, it is chosen by AIC. Paths with `steps` are fitted on their ages in
     use. The model "destructive" takes one reading of each unit, and counts the change from the
-    median of new units.
+    median of new units. "drift" is the review's model, which alone uses lots and controls.
     """
     test = Ageing(tuple(paths), Criterion.of(threshold, relative), completed(stresses))
     return fit_ageing(test, model, confidence, x, curve, distribution)
@@ -58,7 +58,7 @@ def fit_ageing(
     _checks.fraction("confidence", confidence)
     _checks.fraction("x", x)
     (model := model_named(name)).check_curve(curve)
-    if distribution and not model.crossings:
+    if distribution and not (model.crossings or model.is_of_a_lab):
         raise InputError(
             f'the model "{name}" has a life of its own: leave distribution blank', "distribution"
         )
@@ -66,6 +66,9 @@ def fit_ageing(
     def fit_of(steady: Ageing) -> DegradationFit:
         return _bounded(steady, model, confidence, x, curve, distribution)
 
+    if model.is_of_a_lab:
+        stepped_stresses(test)
+        return fit_of(test)
     if not (model.forecaster and (effects := step_effects(test, curve))):
         return fit_of(test)
     return _with_step_effects(lambda move: fit_of(effects.applied(move)), effects, confidence)
@@ -75,7 +78,8 @@ def _bounded(
     test: Ageing, model: Model, confidence: float, x: float, curve: Curve, distribution: str | None
 ) -> DegradationFit:
     fitted = fit_model(test, model, curve, distribution)
-    parameters = fitted.estimates(confidence, x)
+    parameters, given = fitted.estimates(confidence, x), test
+    test = fitted.steady or test
     fit = DegradationFit(
         ttf_x=parameters.pop("ttf_x"),
         mttf=parameters.pop("mttf"),
@@ -95,6 +99,10 @@ def _bounded(
     stops = [warning(f"{test.unexplained_stops}. {deaths.STOP_REMEDY}")] * bool(
         test.unexplained_stops
     )
+    if test is not given:
+        stops.append(ON_THE_CLOCK)
+    if not model.is_of_a_lab and any(path.control for path in test.as_read):
+        stops.append(warning('the control units are left out: only the model "drift" uses them.'))
     fit = replace(fit, notes=(*fit.notes, *test.notes, *stops))
     if test.dead:
         on_test = deaths.death_data(test.paths, test.stresses, fitted.counts_from_first_reading)
@@ -179,7 +187,7 @@ def fit_model(test: Ageing, model: Model, curve: Curve, distribution: str | None
     fitted = model.fit(test, curve, distribution)
     if not model.forecaster:
         return fitted
-    units, threshold, stresses = test.units, test.threshold, test.stresses
+    units, threshold, stresses = (fitted.steady or test).units, test.threshold, test.stresses
     lengths = [(u.elapsed if fitted.counts_from_first_reading else u.times)[-1] for u in units]
     coefficients = np.array([fitted.values[stress.label] for stress in stresses])
     ages_in_use = np.exp(-coefficients @ unit_shifts(units, stresses)) * lengths

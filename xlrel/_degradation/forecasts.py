@@ -10,7 +10,7 @@ from xlrel import _checks
 from xlrel._degradation.curves import Curve
 from xlrel._degradation.models import MODELS, model_named
 from xlrel._degradation.models._model import Forecaster
-from xlrel._degradation.paths import DegradationPath, Loss, losses
+from xlrel._degradation.paths import DegradationPath, Loss, by_cell, losses
 from xlrel._errors import InputError
 from xlrel._notes import listed
 from xlrel._numerics.arrays import Floats
@@ -42,7 +42,10 @@ def forecast_readings(
         raise InputError(
             f"times must not be before the first reading of unit {path.unit}, at {path.times[0]:g}"
         )
-    cell = tuple(other for other in paths if other.levels == path.levels and len(other.times) > 1)
+    cells = by_cell(
+        [Loss(own, np.empty(0), np.empty(0), 1.0) for own in paths if len(own.times) > 1]
+    )
+    cell = next(found for own in cells if path in (found := tuple(unit.path for unit in own)))
     units, forecast = _fitted(cell, model, curve)
     own = units[cell.index(path)]
     changes = np.hstack(

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlrel._errors import InputError
 from xlrel._model.clocks import Steps
+from xlrel._model.data import set_points
 from xlrel._numerics.arrays import Floats
 from xlrel._stress import Stress, log_life_shifts, measured
 
@@ -17,7 +18,8 @@ class DegradationPath:
 
     Units with equal levels form a test cell. `died_by` is when the unit was first found dead.
     `taken_off` says that it still worked when its readings stopped. `steps` hold the stresses that
-    changed during its test.
+    changed during its test. A `control` was not aged: it is read with the others, and so measures
+    the tester.
     """
 
     unit: str
@@ -29,6 +31,7 @@ class DegradationPath:
     died_by: float | None = None
     taken_off: bool = False
     steps: Steps | None = None
+    control: bool = False
 
     def __post_init__(self) -> None:
         times, readings = np.asarray(self.times, float), np.asarray(self.readings, float)
@@ -74,7 +77,12 @@ def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
     """Return each unit's loss, which starts at 0."""
     changes = [_change(path, relative) for path in paths]
     # By vote, so that one dead unit cannot turn the others round.
-    votes = sum(np.sign(change[-1]) for change in changes)
+    ends, are_controls = (
+        np.array([own[-1] for own in changes]),
+        np.array([p.control for p in paths]),
+    )
+    tester = np.median(ends[are_controls]) if are_controls.any() else 0
+    votes = np.sign(ends[~are_controls] - tester).sum()
     direction = -1 if (votes or sum(change.sum() for change in changes)) < 0 else 1
     return [
         Loss(
@@ -94,9 +102,14 @@ def have_turned(units: Sequence[Loss]) -> bool:
 
 
 def by_cell(units: Sequence[Loss]) -> list[list[Loss]]:
+    """Levels that differ only as a logger's do are one cell."""
+    names = sorted({name for unit in units for name in unit.path.levels})
+    points = [
+        set_points(np.array([u.path.levels.get(name, np.inf) for u in units])) for name in names
+    ]
     cells: dict[object, list[Loss]] = {}
-    for unit in units:
-        cells.setdefault(tuple(sorted(unit.path.levels.items())), []).append(unit)
+    for unit, *levels in zip(units, *points, strict=True):
+        cells.setdefault(tuple(levels), []).append(unit)
     return list(cells.values())
 
 

@@ -32,25 +32,27 @@ _WIDEST_SPAN = 25.0
 _FEWEST_UNITS = 3
 
 
-def _stepped(test: Ageing) -> list[Stress]:
+def stepped_stresses(test: Ageing) -> list[Stress]:
     names = {name for path in test.as_read if path.steps for name in path.steps.levels}
     if unnamed := names - {stress.name for stress in test.stresses}:
         raise InputError(
             f"{min(unnamed)} changes in steps, so it must be among the stresses", "stresses"
         )
-    levelled = [stress.name for stress in measured(test.stresses)]
-    found = []
-    for stress in test.stresses:
-        parents = law_of(stress).parents
-        own = {levelled[at] for at in parents(stress.name, levelled)} if parents else {stress.name}
-        if own & names and own - names:
-            raise InputError(
-                f"the effect of steps is found within each unit, where {min(own - names)} does not "
-                f"change: {stress.label} needs both of its stresses in the steps",
-                "stresses",
-            )
-        found += [stress] * (own <= names)
-    return found
+    return [stress for stress in test.stresses if _columns(stress, test.stresses) & names]
+
+
+def _columns(stress: Stress, stresses: Sequence[Stress]) -> set[str]:
+    levelled, parents = [own.name for own in measured(stresses)], law_of(stress).parents
+    return {levelled[at] for at in parents(stress.name, levelled)} if parents else {stress.name}
+
+
+def on_the_clock(test: Ageing, coefficients: Floats) -> Ageing:
+    """Return a test with steps as if it had run in use, with every coefficient fixed."""
+    if not any(path.steps for path in test.as_read):
+        return test
+    given = zip(test.stresses, coefficients.tolist(), strict=True)
+    known = tuple(replace(stress, coefficient=value, sd=0.0) for stress, value in given)
+    return replace(test, as_read=_on_the_clock(test.as_read, known), stresses=known)
 
 
 def _on_the_clock(
@@ -59,9 +61,9 @@ def _on_the_clock(
     """Return the paths as if they had aged at the levels in use; each coefficient is given."""
     coefficients = np.array([stress.coefficient for stress in stepped], float)
     in_use, retimed = {stress.name: stress.use for stress in measured(stepped)}, []
-    for path in paths:
+    for path in (path for path in paths if not path.control):
         times = np.array([*path.times, path.died_by or 0.0])
-        *ages, died_by = np.exp(_clock([path], [times], stepped).log_ages(coefficients)).tolist()
+        *ages, died_by = np.exp(clock_of([path], [times], stepped).log_ages(coefficients)).tolist()
         levels = {**path.levels, **in_use}
         retimed.append(
             replace(path, times=tuple(ages), died_by=died_by or None, levels=levels, steps=None)
@@ -69,7 +71,7 @@ def _on_the_clock(
     return tuple(retimed)
 
 
-def _clock(
+def clock_of(
     paths: Sequence[DegradationPath], times: Sequence[Floats], stepped: Sequence[Stress]
 ) -> SteppedClock:
     sizes = list(map(len, times))
@@ -113,14 +115,21 @@ class StepEffects:
 
 def step_effects(test: Ageing, curve: Curve) -> StepEffects | None:
     """Return None if no stress changes in steps."""
-    if not (stepped := _stepped(test)):
+    if not (stepped := stepped_stresses(test)):
         return None
+    if not all(_columns(own, test.stresses) <= {s.name for s in stepped} for own in stepped):
+        raise InputError(
+            "this model finds the effect of steps within each unit, where a steady stress shows no "
+            'interaction: choose "drift"',
+            "model",
+        )
     if not are_free(stepped).any():
         return StepEffects(test, stepped, assumed(stepped), np.empty((0, len(stepped))), 1)
-    alive = replace(test, as_read=[replace(path, steps=None) for path in test.as_read]).paths
+    aged = [path for path in test.as_read if not path.control]
+    alive = replace(test, as_read=[replace(path, steps=None) for path in aged]).paths
     units = [
         replace(unit, path=path)
-        for unit, path in zip(losses(alive, test.criterion.relative), test.as_read, strict=True)
+        for unit, path in zip(losses(alive, test.criterion.relative), aged, strict=True)
         if len(unit.times) > 2
     ]
     if len(units) < _FEWEST_UNITS:
@@ -149,7 +158,7 @@ class _Fit:
         form = form_of(curve)
         assert form is not None
         self._stepped, self._form = stepped, form
-        self._clock = _clock([u.path for u in units], [u.times for u in units], stepped)
+        self._clock = clock_of([u.path for u in units], [u.times for u in units], stepped)
         check_effects_show(stepped, self._clock.seen_shifts)
         self._free = are_free(stepped)
         self._spans = np.ptp(self._clock.seen_shifts[self._free], axis=1)

@@ -1,184 +1,178 @@
-"""The evidence of an ageing test: lives forecast from the drift, and deaths beside them."""
+"""The evidence of an ageing test: the drift model of its readings, and deaths beside it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
+from functools import cache
 
 import numpy as np
-from scipy import special
 
 from xlrel import _tuning as tuning
 from xlrel._degradation import cautions, deaths
 from xlrel._degradation.ageing import Ageing
 from xlrel._degradation.beside_deaths import fit_deaths
-from xlrel._degradation.curves import Curve, UnitCurve, best_curve
-from xlrel._degradation.models import forecast_lives
-from xlrel._degradation.paths import DegradationPath, Loss, have_turned, levels_of, losses
-from xlrel._degradation.unit_lives import UnitLives, check_some_fail, forecast_notes
+from xlrel._degradation.criterion import Criterion
+from xlrel._degradation.curves import Curve
+from xlrel._degradation.models.drift.checks import curve_notes, knee_check, path_check
+from xlrel._degradation.models.drift.fit import DriftFit
+from xlrel._degradation.models.drift.readings import Readings
+from xlrel._degradation.paths import losses
+from xlrel._degradation.stepped import ON_THE_CLOCK, on_the_clock, stepped_stresses
+from xlrel._degradation.unit_lives import FARTHEST
 from xlrel._distributions import Distribution
-from xlrel._errors import InputError
-from xlrel._evidence.checks import NOT_TESTABLE, Check, judged
-from xlrel._evidence.evidence import Evidence
-from xlrel._evidence.lives import failures_check, in_one_lot, life_evidence, lot_notes, mode_notes
+from xlrel._errors import InputError, NoEstimateError
+from xlrel._evidence.checks import judged
+from xlrel._evidence.evidence import Evidence, Tester
+from xlrel._evidence.lives import failures_check, lot_notes, mode_notes
 from xlrel._evidence.model_checks import model_checks
-from xlrel._evidence.scenarios import DIMENSIONS_FOR_LOTS, DRAWS_OF_SEVERAL, drawn, scenarios_of
-from xlrel._fits.draws import dimensions, draws_of
-from xlrel._fits.fitted import fitted
+from xlrel._evidence.ranges import Ranges
+from xlrel._evidence.scenarios import DIMENSIONS_FOR_LOTS, DRAWS_OF_SEVERAL, scenarios_of
+from xlrel._fits.draws import draws_of
 from xlrel._model.data import LifeData, with_columns
 from xlrel._model.draws import DrawnShapes, Draws
-from xlrel._model.modes import FittedMode, Mode, mode_of
-from xlrel._notes import listed
-from xlrel._numerics.arrays import Floats
+from xlrel._model.modes import FittedMode, Mode
 from xlrel._numerics.sampling import normal_points
-from xlrel._stress import Stress
+from xlrel._stress import are_free, with_coefficients
 
-_MATERIAL_MISFIT = 0.015
-_LONE_MISFIT = 0.1
-# The plausible forecasts scatter more than true errors do, so only this part is taken out.
-_SURE_PART_OF_ERROR = 0.6
-_LEAST_SCALE_LEFT = 0.7
+# The even points of the deaths lie beyond those of any drift.
+_DIMENSIONS_FOR_DRIFT = 12
+# Where nothing moved, the search for a creep that hides a drift starts at this share of the limit.
+_UNSEEN_DRIFT = 1 / 32
 
 
-def ageing_evidence(test: Ageing, model: Mode[Distribution], curve: Curve) -> Evidence:
-    """Lives count from each unit's first reading."""
-    paths, units, threshold, stresses = test.paths, test.units, test.threshold, test.stresses
-    if contrary := cautions.contrary_units(units, threshold):
-        raise InputError(contrary)
-    curve = curve or best_curve(units)
-    lives = forecast_lives(units, threshold, "paths", curve)
-    lives = replace(lives, times=lives.times - [unit.times[0] for unit in units])
-    notes = [*cautions.on_late_start(units, True), *forecast_notes(lives), *test.notes]
-    on_test = deaths.death_data(paths, stresses, since_first=True)
-    stop_check = judged("stopped readings", test.unexplained_stops, deaths.STOP_REMEDY)
-    if on_test.failures and not lives.failed[0].any():
-        alone = life_evidence(on_test, mode_of("weibull", stresses))
-        note = "No unit drifts towards the threshold, so the life is that of the deaths."
-        return replace(alone, checks=[*alone.checks, stop_check], notes=[note], paths=units)
-    check_some_fail(lives)
-    forecast = _life_data(lives, stresses)
-    drift = replace(fitted(forecast, [replace(model, name=deaths.DRIFT)]).modes[0], data=forecast)
-    modes = [drift, fit_deaths(on_test, stresses, drift.values)] if on_test.failures else [drift]
-    draws, errors = _drawn(modes), _forecast_variances(lives)
-    tested = [_without_errors(drift, in_one_lot(drift, draws[0]), errors), on_test][: len(modes)]
-    of_model, flattering = model_checks(modes, tested)
-    scenarios, allowed_for = scenarios_of(modes, draws, flattering, _drawn)
-    notes = [*mode_notes(modes), *lot_notes(forecast), *allowed_for, *notes]
-    error = float(np.median(errors))
-    oldest = (np.exp(-drift.shifts(on_test)) * on_test.lower).max()
+def ageing_evidence(
+    test: Ageing, model: Mode[Distribution], curve: Curve, ranges: Ranges
+) -> Evidence:
+    is_stepped, readings = bool(stepped_stresses(test)), Readings.of(test)
+    if contrary := cautions.contrary_units(readings.units, test.threshold):
+        raise InputError(contrary, "data")
+    fits, is_clear, notes = _fits(test, readings, replace(model, name=deaths.DRIFT), curve, ranges)
+    (fit, _), *_ = fits
+    steady = on_the_clock(test, fit.mode.coefficients)
+    on_test = deaths.death_data(steady.paths, steady.stresses, since_first=True)
+    modes, beside = [replace(fit.mode, stresses=steady.stresses) if is_stepped else fit.mode], []
+    if on_test.failures:
+        modes.append(fit_deaths(on_test, steady.stresses, fit.mode.values))
+    drift, *others = (
+        _later(own.draws(DRAWS_OF_SEVERAL, DIMENSIONS_FOR_LOTS)[0], shift) for own, shift in fits
+    )
+    if on_test.failures:
+        beside.append(_of_deaths(modes[1], drift, fit.mode.data.lot_count))
+    tested = [fit.filled_in(), on_test][: len(modes)]
+    checks, flattering = model_checks(modes[not is_clear :], tested[not is_clear :])
+    scenarios, allowed_for = scenarios_of(
+        modes, [drift, *beside], [1.0] * (not is_clear) + flattering, None
+    )
+    checks += [path_check(fit, curve), knee_check(fit, curve)] if is_clear else []
+    checks.append(judged("stopped readings", steady.unexplained_stops, deaths.STOP_REMEDY))
+    notes += curve_notes(fit, curve) * is_clear + mode_notes(modes) + lot_notes(fit.mode.data)
+    notes += [*allowed_for, *cautions.on_late_start(readings.units, False), *steady.notes]
+    lives = fit.mode.data.lower / np.array([unit.times[-1] for unit in readings.units])
+    forecast = {
+        u.unit
+        for u, life in zip(readings.units, lives, strict=True)
+        if is_clear and (is_stepped or life < FARTHEST)
+    }
     return Evidence(
-        model=model,
+        model=fit.model if not is_stepped else replace(fit.model, stresses=steady.stresses),
         modes=modes,
-        scenarios=[[_narrowed(first, error), *rest] for first, *rest in scenarios],
-        exposure=_with_crossings(on_test, paths, units, threshold),
-        failures=len({*compress([unit.unit for unit in units], lives.failed[0]), *test.dead}),
-        checks=[
-            *of_model,
-            _curve_check(units, curve, threshold),
-            stop_check,
-            failures_check(modes),
-        ],
-        notes=[f"Lives are forecast from {lives.method}.", *notes],
-        reach=float(drift.life.quantile(0.5)) / oldest,
-        paths=losses(paths, test.criterion.relative),
+        scenarios=scenarios + [[own, *beside] for own in others],
+        exposure=_with_crossings(on_test, steady),
+        failures=len({*forecast, *steady.dead}),
+        checks=[*checks, failures_check(modes)],
+        notes=notes + [ON_THE_CLOCK] * is_stepped,
+        paths=losses(steady.paths, test.criterion.relative),
+        shows_life=is_clear or bool(on_test.failures),
+        settling=fit.settling * test.threshold,
+        tester=None if readings.has_controls else _tester(fit, test.criterion, is_clear),
+        sampling_share=_sampling_share(modes[0], drift) if is_clear else None,
     )
 
 
-def _drawn(modes: Sequence[FittedMode]) -> list[Draws]:
+def _fits(
+    test: Ageing, readings: Readings, model: Mode[Distribution], curve: Curve, ranges: Ranges
+) -> tuple[list[tuple[DriftFit, float]], bool, list[str]]:
+    """Return fits with the shifts of log life by which each is let off, and if the drift is clear.
+
+    The first fit is shown. As a drift rises out of the noise, its own fit fades in, and then
+    those over the ranges fade out: so the worst of them moves smoothly.
+    """
+    try:
+        readings.check_effects_show(test)
+        own = DriftFit(readings, model, curve)
+        found = [(own, _fading(own.clearness - tuning.CLEAR_DRIFT + 1.5))]
+    except NoEstimateError:
+        guessed = with_coefficients(model.stresses, np.zeros(are_free(model.stresses).sum()))
+        own, found = DriftFit(readings, replace(model, stresses=guessed), curve), []
+        if own.clearness >= tuning.CLEAR_DRIFT:
+            raise
+    if (shift := _fading((tuning.CLEAR_DRIFT + 1 - own.clearness) / 1.5)) == math.inf:
+        return found, True, []
+    try:
+        models, notes = ranges.models(model, own.mode.data, 2)
+    except NoEstimateError:
+        if own.clearness < tuning.CLEAR_DRIFT:
+            raise
+        return found, True, []
+    ranged = [(DriftFit(readings, one, curve or "line"), shift) for one in models]
+    ranged.sort(key=lambda pair: float(pair[0].mode.life.quantile(0.01)))
+    if own.clearness >= tuning.CLEAR_DRIFT:
+        return (
+            found + ranged,
+            True,
+            ["The drift barely stands out from the noise, so the bounds are wide."],
+        )
+    lead = "No drift stands out from the noise. Any that it hides is taken as straight."
+    return ranged + [pair for pair in found if pair[1] < math.inf], False, [lead, *notes]
+
+
+def _fading(presence: float) -> float:
+    """Return no shift from a presence of 1 on, and an infinite one up to 0."""
+    return -2 * math.log(min(presence, 1)) if presence > 0 else math.inf
+
+
+def _later(draws: Draws, shift: float) -> Draws:
+    return replace(draws, location=draws.location + shift)
+
+
+def _of_deaths(mode: FittedMode, drift: Draws, lots: int) -> Draws:
     """Only the drift's fit holds the doubt of which lots were tested, so the deaths share it."""
-    drift, *dead = modes
-    if not dead:
-        return drawn(drift.data, modes)
-    first, second = (
-        draws_of(mode.data, [mode], DRAWS_OF_SEVERAL, DIMENSIONS_FOR_LOTS + skipped)[0]
-        for mode, skipped in ((drift, 0), (dead[0], dimensions(drift)))
+    (draws,) = draws_of(mode.data, [mode], len(drift.weight), _DIMENSIONS_FOR_DRIFT)
+    tested = drift.lot_spread / math.sqrt(lots) * normal_points(len(drift.weight), 1)
+    return replace(draws, location=draws.location + tested)
+
+
+def _tester(fit: DriftFit, criterion: Criterion, is_clear: bool) -> Tester:
+    refitted = cache(lambda creep: fit.without_creep(creep).mode)
+
+    def without_creep(draws: Sequence[Draws], creep: float) -> list[Draws]:
+        (drift, *rest), old, new = draws, fit.mode, refitted(creep)
+        moved = replace(
+            drift,
+            shapes=DrawnShapes.of_scales(new.population, drift.scale * new.scale / old.scale),
+            location=drift.location + new.location - old.location,
+            coefficients=drift.coefficients + (new.coefficients - old.coefficients)[:, None],
+        )
+        return [moved, *rest]
+
+    typical = float(fit.solved.drift[:, 0, -1].mean()) if is_clear else _UNSEEN_DRIFT
+    return Tester(-typical * fit.readings.per_loss, without_creep, criterion)
+
+
+def _sampling_share(mode: FittedMode, draws: Draws) -> float:
+    """Return the share of an early life's variance that would be left if each life were known."""
+    (exact,) = draws_of(mode.data, [mode], 256)
+    known, whole = (
+        float(
+            np.cov(np.minimum(own.location - 2 * own.scale, mode.location + 5), aweights=own.weight)
+        )
+        for own in (exact, draws)
     )
-    tested = first.lot_spread / np.sqrt(drift.data.lot_count)
-    return [
-        first,
-        replace(second, location=second.location + tested * normal_points(len(tested), 1)),
-    ]
+    return min(known / whole, 1.0)
 
 
-def _life_data(lives: UnitLives, stresses: Sequence[Stress]) -> LifeData:
-    lots = [unit.path.lot for unit in lives.units]
-    return LifeData.right_censored(
-        lives.times[0],
-        lives.failed[0],
-        levels=levels_of(lives.units, stresses),
-        lots=lots if len(set(lots)) > 1 else None,
-    )
-
-
-def _with_crossings(
-    on_test: LifeData, paths: Sequence[DegradationPath], units: Sequence[Loss], threshold: float
-) -> LifeData:
+def _with_crossings(on_test: LifeData, test: Ageing) -> LifeData:
     """Count a unit that was seen past the threshold as failed, at the end of its time on test."""
-    crossed = {unit.unit for unit in units if unit.change.max() >= threshold}
-    seen = np.array([path.unit in crossed for path in paths]) & ~on_test.failed
+    crossed = {unit.unit for unit in test.units if unit.change.max() >= test.threshold}
+    seen = np.array([path.unit in crossed for path in test.paths]) & ~on_test.failed
     return with_columns(on_test, upper=np.where(seen, on_test.lower, on_test.upper))
-
-
-def _forecast_variances(lives: UnitLives) -> Floats:
-    """Return the variance of each log life that comes from the noise in its readings."""
-    logs = np.log(np.maximum(lives.times, 1e-300))
-    return (np.abs(logs[1:] - logs[0]).mean(axis=0) ** 2) * np.pi / 2
-
-
-def _narrowed(draws: Draws, error: float) -> Draws:
-    """Take the forecasts' errors out of the scale, since they are no scatter of the lasers."""
-    family = draws.shapes.distribution.simpler
-    per_scale, mean_score = family.z_variance, family.z_mean
-    left = draws.scale**2 - _SURE_PART_OF_ERROR * error / per_scale
-    scale = np.sqrt(np.maximum(left, (_LEAST_SCALE_LEFT * draws.scale) ** 2))
-    if not np.ptp(draws.scale):
-        return draws
-    return replace(
-        draws,
-        shapes=DrawnShapes.of_scales(family, scale),
-        location=draws.location + mean_score * (draws.scale - scale),
-    )
-
-
-def _without_errors(drift: FittedMode, data: LifeData, errors: Floats) -> LifeData:
-    """Draw doubtful forecasts towards the fit, so that their errors do not pass for a misfit."""
-    median = drift.shifts(data) + np.log(drift.life.quantile(0.5))
-    kept = drift.life.log_sd() / np.sqrt(drift.life.log_sd() ** 2 + errors)
-    times = np.exp(median + kept * (np.log(data.lower) - median))
-    return with_columns(data, lower=times, upper=np.where(data.failed, times, np.inf))
-
-
-def _curve_check(units: Sequence[Loss], curve: str | float, threshold: float) -> Check:
-    """Do the residuals bend alike in all units, or has one unit left its curve?"""
-    name = "path curve"
-    fits = {unit: UnitCurve(unit, curve) for unit in units}
-    fits = {unit: fit for unit, fit in fits.items() if len(unit.times) > fit.parameters}
-    if len(fits) < 3:
-        return Check(name, NOT_TESTABLE)
-    bends = np.array(
-        [
-            fit.residuals
-            @ (unit.times / unit.times[-1]) ** fit.parameters
-            / np.sqrt(fit.squares + 1e-300)
-            for unit, fit in fits.items()
-        ]
-    )
-    t = abs(bends.mean()) / (bends.std(ddof=1) + 1e-9) * np.sqrt(len(bends))
-    p_value = float(2 * special.stdtr(len(bends) - 1, -t))
-    ends = np.array([fit.residuals[-1] for fit in fits.values()])
-    change = np.mean([abs(unit.change[-1]) for unit in fits])
-    lone_limit = max(_LONE_MISFIT * threshold, 8 * float(np.median(np.abs(ends))))
-    racing = listed(
-        unit.unit
-        for unit, end in zip(fits, ends, strict=True)
-        if end > lone_limit and unit.change[-1] < threshold
-    )
-    if racing:
-        reason = f"unit {racing} has begun to age faster than its curve"
-    elif have_turned(units):
-        reason = "most paths have turned back"
-    elif p_value < tuning.CHECK_LEVEL and abs(ends.mean()) > _MATERIAL_MISFIT * change:
-        reason = f'the paths bend away from the curve "{curve}"'
-    else:
-        reason = ""
-    remedy = "Choose another curve, leave out the readings of an early transient, or test longer."
-    return judged(name, reason, remedy, p_value)

@@ -13,6 +13,7 @@ CHECKS = (
     "failures",
     "reach",
     "interaction",
+    "knee",
 )
 OK, FAILED, NOT_TESTABLE = "ok", "failed", "not testable"
 

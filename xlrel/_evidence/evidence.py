@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from xlrel._concave.regression import Regression
+from xlrel._degradation.criterion import Criterion
 from xlrel._degradation.paths import Loss
 from xlrel._distributions import Distribution, Family
 from xlrel._distributions.lognormal import NORMAL
@@ -32,13 +34,25 @@ class CellSummary:
     failures: int
 
 
+class Tester(NamedTuple):
+    """One that no control unit has measured. A creep of `hiding` would hide the mean drift again.
+
+    `without_creep` moves a scenario to where it would be if the tester had risen by so much.
+    """
+
+    hiding: float
+    without_creep: Callable[[Sequence[Draws], float], list[Draws]]
+    criterion: Criterion
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
     """`modes` are the fits of the `model` that was asked for; a test without failures has none.
 
     Each of `scenarios` has draws for every mode, and the worst scenario gives a bound. `exposure`
-    has every unit's time on test. Where lives are forecasts from `paths`, `reach` is their median
-    in lengths of the test.
+    has every unit's time on test. Unless the test `shows_life`, it bounds life from below only: by
+    its scenarios, or by the worst of the `possible` models. Of the doubt of a drift, the
+    `sampling_share` would be left if each unit's life were known.
     """
 
     model: Mode[Distribution]
@@ -48,8 +62,12 @@ class Evidence:
     failures: int
     checks: Sequence[Check]
     notes: Sequence[str]
-    reach: float | None = None
     paths: Sequence[Loss] = ()
+    shows_life: bool = True
+    possible: Sequence[Mode[Distribution]] = ()
+    settling: float | None = None
+    tester: Tester | None = None
+    sampling_share: float | None = None
 
     @property
     def stresses(self) -> tuple[Stress, ...]:
@@ -66,11 +84,15 @@ class Evidence:
             for levels, cell in self.exposure.cells(self.stresses)
         ]
 
-    def least_life(
+    def least_lives(
         self, confidence: float, sigma_v: float, in_service: Callable[[Floats], Floats]
-    ) -> FittedMode:
-        """Return the life that a test without failures just rules out."""
-        return least_life(self.exposure, self.model, confidence, sigma_v, in_service)
+    ) -> list[FittedMode]:
+        """Return for each possible shape the shortest life that a clean test does not rule out."""
+        found = [
+            least_life(self.exposure, own, confidence, sigma_v, in_service) for own in self.possible
+        ]
+        found.sort(key=lambda mode: -mode.location - in_service(mode.coefficients[:, None])[0])
+        return list({mode.shape: mode for mode in found}.values())
 
 
 def own_median(mode: FittedMode, cell: LifeData) -> float | None:

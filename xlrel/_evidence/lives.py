@@ -11,8 +11,8 @@ from xlrel._evidence.checks import Check, judged
 from xlrel._evidence.evidence import Evidence
 from xlrel._evidence.model_checks import model_checks
 from xlrel._evidence.modes import fit_modes
+from xlrel._evidence.ranges import Ranges
 from xlrel._evidence.scenarios import drawn, scenarios_of
-from xlrel._fits.no_failures import NoFailureBounds
 from xlrel._fits.notes import entry_notes, value_notes
 from xlrel._model.data import LifeData, rescaled
 from xlrel._model.draws import Draws
@@ -20,10 +20,12 @@ from xlrel._model.modes import FittedMode, Mode
 
 # With fewer lots, the bounds cost over half of the life.
 _FEW_LOTS = 5
+# A mean life can be least inside a range of shapes, and these find that to 1%.
+_SHAPES_TRIED = 7
 
 
-def life_evidence(data: LifeData, model: Mode[Distribution]) -> Evidence:
-    if data.failures or model.has_free_shape:
+def life_evidence(data: LifeData, model: Mode[Distribution], ranges: Ranges) -> Evidence:
+    if data.failures:
         found = evidence_of(data, fit_modes(data, model))
         name = model.population.name
         others = [
@@ -33,12 +35,18 @@ def life_evidence(data: LifeData, model: Mode[Distribution]) -> Evidence:
         ]
         notes = [*mode_notes(found.modes), *found.notes, *entry_notes(data), *others]
         return replace(found, model=model, notes=notes)
-    NoFailureBounds(data, model)
-    notes = ["No unit failed, so there are lower bounds only; they rest on what is fixed."]
-    notes += [*entry_notes(data), "The estimates repeat those bounds."]
-    checks = [judged("failures", "", "")]
+    possible, notes = ranges.models(model, data, _SHAPES_TRIED)
+    notes += ["No unit failed, so there are lower bounds only; they rest on what is fixed."]
     return Evidence(
-        model=model, modes=[], scenarios=[], exposure=data, failures=0, checks=checks, notes=notes
+        model=possible[0],
+        modes=[],
+        scenarios=[],
+        exposure=data,
+        failures=0,
+        checks=[judged("failures", "", "")],
+        notes=[*notes, *entry_notes(data), "The estimates repeat those bounds."],
+        shows_life=False,
+        possible=possible,
     )
 
 

@@ -44,7 +44,7 @@ class _Tested:
     """One mode on its lives. A distribution that is no family is tested on its normal scores."""
 
     def __init__(self, mode: FittedMode, lives: LifeData) -> None:
-        self._own, self._lives = mode, pooled(lives)
+        self._own, self._lives = mode, mode.at_set_points(pooled(lives))
         self._fit, self._data = mode, self._lives
         if not isinstance(mode.population, Family):
             natural = np.array([0, *mode.coefficients, math.log(width_of(mode.life))])

@@ -29,7 +29,7 @@ def scenarios_of(
     modes: Sequence[FittedMode],
     draws: list[Draws],
     flattering: Sequence[float],
-    draw: Callable[[Sequence[FittedMode]], list[Draws]],
+    draw: Callable[[Sequence[FittedMode]], list[Draws]] | None,
 ) -> tuple[list[list[Draws]], list[str]]:
     """Return the draws and cautious variants of them, and notes on those."""
     first, scenarios, notes = modes[0], [draws], []
@@ -37,13 +37,13 @@ def scenarios_of(
         # A wide spread raises a mean, so the doubt of the spread alone would flatter its bound.
         fitted = np.full(len(draws[0].weight), first.lot_spread or 0.0)
         scenarios.append([replace(draws[0], lot_spread=fitted), *draws[1:]])
-    if first.has_free_shape and first.data.failures <= len(free_names(first.stresses)) + 1:
+    if draw and first.has_free_shape and first.data.failures <= len(free_names(first.stresses)) + 1:
         # Or else one failure just before the end would prove a sharp wear-out, and a long life.
         family, scale = first.population.simpler, tuning.CAUTIOUS_SCALE
         natural = np.array([first.location, *first.coefficients, math.log(scale)])
         wide = replace(first, population=family, shape=family.shape(scale)).at(natural)
         scenarios.append(draw([wide, *modes[1:]]))
-    if min(flattering) < tuning.HINT_OF_A_BEND:
+    if min(flattering, default=1) < tuning.HINT_OF_A_BEND:
         scenarios.append(list(map(_towards_milder_cells, modes, draws, flattering)))
         notes.append(
             "The milder cells fail earlier than the stress law says, so the bounds lean towards "

@@ -114,6 +114,8 @@ def against_own_shapes(data: LifeData, mode: Mode[Distribution]) -> LikelihoodRa
 def against_own_locations(data: LifeData, mode: Mode[Distribution]) -> LikelihoodRatio:
     """Test the stress laws against a location of its own for each cell."""
     law, mixed, extreme = fitted(data, [mode]), [], 0
+    if (settled := law.modes[0].at_set_points(data)) is not data:
+        data, law = settled, fitted(settled, [mode])
     for _, cell in data.watched().cells(mode.stresses):
         if cell.failures and (cell.lower > cell.entry).any():
             mixed.append(cell)

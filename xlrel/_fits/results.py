@@ -15,6 +15,7 @@ class LifeFit:
     """A fitted model. `life` is at the use condition. Bounds are computed when asked for.
 
     After a test without failures, `life` is None and estimates are NaN, but lower bounds exist.
+    They are one-sided at the whole `confidence`, where all other bounds are two-sided.
     """
 
     values: Mapping[str, float]

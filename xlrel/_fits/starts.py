@@ -121,7 +121,7 @@ def starts_in_series(data: LifeData, modes: Sequence[Mode[Distribution]]) -> lis
             for _ in range(_REFITS):
                 each = list(map(_own_fit, shared_out(data, each), modes))
             found.append(each)
-    return found or [shared(possible * 1.0)]
+    return found or [shared(possible.astype(float))]
 
 
 def _own_fit(data: LifeData, mode: Mode[Distribution]) -> FittedMode:

@@ -16,7 +16,7 @@ from xlrel._numerics.arrays import Floats
 from xlrel._numerics.sampling import even_points
 
 _TAIL_FREEDOM = 4
-_FITS, _CHAIN_STEPS = 4, 60
+_FITS = 4
 # Effective shares of the draws at which the fitting may stop, and at which no chains are needed.
 _AMPLE, _ENOUGH = 0.6, 0.25
 
@@ -31,10 +31,11 @@ def posterior_draws(
     covariance: Floats,
     count: int,
     skipped: int,
+    chain_steps: int = 60,
 ) -> tuple[Floats, Floats]:
     """Return rows of parameters and their weights. Independent sets differ in `skipped`."""
     size = len(centre)
-    *shares, of_tails = even_points(count, size + 1, skipped)
+    of_tails, *shares = even_points(count, size + 1, skipped)
     widths = np.sqrt(_TAIL_FREEDOM / special.chdtri(_TAIL_FREEDOM, of_tails))
     scores = (special.ndtri(shares) * widths).T
     log_proposal = -(_TAIL_FREEDOM + size) / 2 * np.log1p((scores**2).sum(axis=1) / _TAIL_FREEDOM)
@@ -56,7 +57,7 @@ def posterior_draws(
         return theta, weight
     chosen = capped.cumsum().searchsorted((np.arange(count) + 0.5) / count * capped.sum())
     theta, heights, random = theta[chosen], heights[chosen], np.random.RandomState(skipped)
-    for _ in range(_CHAIN_STEPS):
+    for _ in range(chain_steps):
         others = theta[random.permutation(count)] - theta[random.permutation(count)]
         trial = theta + others * random.uniform(0.1, 2.4 / math.sqrt(size), (count, 1))
         found = log_density(trial)

@@ -13,6 +13,7 @@ import numpy as np
 from xlrel import _checks
 from xlrel._errors import AccuracyError, InputError
 from xlrel._lives.combined import Convolved, Derived, Scaled, Spread, check_all_fail
+from xlrel._lives.delayed import Delayed
 from xlrel._lives.distributions import Fixed, Lognormal, lognormal_or_fixed
 from xlrel._lives.life import Life, Lot, log_cdf_of, log_cumulative_hazard_of
 from xlrel._lives.lot_ladder import MOST_TABLES, LotLadder, check_share
@@ -201,7 +202,16 @@ class ContinuousLots(Derived):
         if isinstance(unit, Lognormal) and isinstance(factor, Lognormal):
             return Lognormal(1.0, math.hypot(unit.sigma, factor.sigma)), scale
         check_all_fail(unit)
+        if any(isinstance(part._factored()[0], Delayed) for part in getattr(unit, "parts", ())):
+            return self._summed, 1.0
         return Spread(unit, factor), scale
+
+    @cached_property
+    def _summed(self) -> Life:
+        """A threshold inside a series is an edge that no table follows, so sum over close lots."""
+        with np.errstate(all="ignore"):
+            weights, lives, _ = zip(*self._lots(self._factor()._width() / 8), strict=True)
+        return _SummedLots(lives, weights)
 
     def _by_lot(self, build: Callable[[Life], Life]) -> Self:
         return replace(self, life=over_lots(self.life, build))

@@ -16,6 +16,8 @@ ZERO_TIME_RULE = (
     "a failure at time 0 has no likelihood; leave out units that were dead on arrival, "
     "or give lower 0 and upper the time of the first inspection"
 )
+# How far a logged level strays from its set point: an oven's in K, and any other as a share.
+_OVEN_SWING, _OTHER_SWING = 2.0, 0.02
 
 
 class LifeData:
@@ -115,12 +117,17 @@ class LifeData:
         return log_life_shifts(stresses, self.levels, len(self.lower))
 
     def cells(self, stresses: Sequence[Stress]) -> list[tuple[dict[str, float], "LifeData"]]:
-        """Return the levels and the data of each test cell, in rising order of the levels."""
+        """Return the levels and the data of each test cell, in rising order of the levels.
+
+        Levels that differ only as a logger's do are one cell, in which each row keeps its own.
+        """
         self.shifts(stresses)
         names = list(dict.fromkeys(stress.name for stress in measured(stresses)))
         if not names:
             return [({}, self)]
-        found, which = np.unique([self.levels[name] for name in names], axis=1, return_inverse=True)
+        heat = {stress.name for stress in stresses if stress.is_temperature}
+        points = [set_points(self.levels[name], name in heat) for name in names]
+        found, which = np.unique(points, axis=1, return_inverse=True)
         return [
             (dict(zip(names, levels.tolist(), strict=True)), self.rows(which.ravel() == index))
             for index, levels in enumerate(found.T)
@@ -172,6 +179,33 @@ class LifeData:
 
     def __hash__(self) -> int:
         return hash(self._key)
+
+
+def set_points(levels: Floats, is_temperature: bool = False) -> Floats:
+    """Return for each level the one that it was set to, as far as the others show that.
+
+    Three or more levels within a swing of each other are scatter, and so are two within a quarter
+    of one. A longer run is cut into parts of two swings.
+    """
+    distinct, which, counts = np.unique(levels, return_inverse=True, return_counts=True)
+    swings = (
+        np.full(len(distinct), _OVEN_SWING)
+        if is_temperature
+        else _OTHER_SWING * np.abs(np.nan_to_num(distinct, posinf=0))
+    )
+    points, first = distinct.copy(), 0
+    for end in range(1, len(distinct) + 1):
+        swing = swings[end - 1]
+        if end < len(distinct) and distinct[end] <= min(
+            distinct[end - 1] + swing, distinct[first] + 2 * swing
+        ):
+            continue
+        run = distinct[first:end]
+        if len(run) > 2 or (len(run) == 2 and run[1] - run[0] <= swing / 4):
+            mean, step = np.average(run, weights=counts[first:end]), 10 ** np.floor(np.log10(swing))
+            points[first:end] = round(mean / step) * step
+        first = end
+    return points[which]
 
 
 def with_columns(data: LifeData, **columns: Any) -> LifeData:

@@ -15,7 +15,7 @@ from xlrel._lives.life import Life
 from xlrel._lives.lots import Lots, LotSpread
 from xlrel._lives.series import Defective, Series
 from xlrel._model.clocks import HISTORY, Clock, SteadyClock, SteppedClock, Steps
-from xlrel._model.data import LifeData, with_columns
+from xlrel._model.data import LifeData, rescaled, set_points, with_columns
 from xlrel._model.populations import Defectives
 from xlrel._numerics.arrays import Floats, Indices
 from xlrel._stress import Stress, completed, free_names, log_life_shifts
@@ -182,6 +182,15 @@ class FittedMode(Mode[Distribution]):
     def shifts(self, data: LifeData) -> Floats:
         """Return ln(life under each row's steady stresses / life in use)."""
         return self.coefficients @ data.shifts(self.stresses)
+
+    def at_set_points(self, data: LifeData) -> LifeData:
+        """Return the data with each unit at its cell's level, where a logger scattered."""
+        heat = {stress.name for stress in self.stresses if stress.is_temperature}
+        points = {name: set_points(own, name in heat) for name, own in data.levels.items()}
+        if all(np.array_equal(own, data.levels[name]) for name, own in points.items()):
+            return data
+        moved = with_columns(data, levels=points)
+        return rescaled(moved, np.exp(self.shifts(moved) - self.shifts(data)))
 
     def failures(self) -> Failures:
         data, (rows,) = self.data, self.data.failed.nonzero()

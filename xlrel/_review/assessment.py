@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from dataclasses import astuple, replace
+from functools import cached_property, partial, reduce
 
 from xlrel import _checks
 from xlrel._errors import InputError
@@ -37,14 +37,19 @@ class Assessment:
                 "confidence",
             )
         self.evidence, self.design, self.confidence = evidence, design, confidence
-        # Without failures, the life that the test just rules out stands for the estimate too.
-        self.modes: Sequence[FittedMode] = evidence.modes or [
-            evidence.least_life(
-                confidence, design.sigma_v, partial(mission_shift, design, evidence.stresses)
-            )
-        ]
-        self.laser = self._laser(design)
-        self.module = module_life(design, self.laser)
+        # Without failures, the worst life that the test leaves stands for the estimate too.
+        in_service = partial(mission_shift, design, evidence.stresses)
+        least = evidence.least_lives(confidence, design.sigma_v, in_service)
+        least.sort(
+            key=lambda own: float(module_life(design, _laser([own], design)).quantile(design.x))
+        )
+        self.modes: Sequence[FittedMode] = evidence.modes or least[:1]
+        self.laser, *self.other_lasers = (
+            _laser(modes, design) for modes in [self.modes, *([own] for own in least[1:])]
+        )
+        self.module, *self._other_modules = (
+            module_life(design, own) for own in (self.laser, *self.other_lasers)
+        )
         self._scenarios = [
             ModuleBounds(draws, evidence.stresses, design, confidence)
             for draws in evidence.scenarios
@@ -52,11 +57,26 @@ class Assessment:
 
     @cached_property
     def estimates(self) -> Figures:
-        return exact_figures(self.design, self.laser)
+        return self._exact(self.design)
 
     @cached_property
     def bounds(self) -> Figures:
         return self._bounded(self.design, self.estimates)
+
+    @cached_property
+    def hopes(self) -> Figures:
+        """The bounds on the hopeful side, which a test that shows no life does not have."""
+        if not self.evidence.shows_life:
+            return Figures(math.inf, 0.0, math.inf)
+        design, best = self.design, self.estimates
+        curve = ModuleBounds(
+            self.evidence.scenarios[0], self.evidence.stresses, design, 1 - self.confidence
+        ).curve()
+        return Figures(
+            max(best.ttf_x, curve.time_to(design.x)),
+            min(best.fit_average, curve.fit_average(design.service_hours)),
+            max(best.mttf, self._scenarios[0].most_mean()),
+        )
 
     @cached_property
     def limiting(self) -> FittedMode:
@@ -71,12 +91,14 @@ class Assessment:
 
     def fit_over(self, hours: float) -> tuple[float, float]:
         """Return the failure rate averaged over so many hours, and its upper bound."""
-        estimate = average_fit(self.module, hours)
+        estimate = max(average_fit(own, hours) for own in (self.module, *self._other_modules))
         return estimate, max([estimate, *(s.curve().fit_average(hours) for s in self._scenarios)])
 
     def least_time_to(self, share: float) -> float:
         times = (scenario.curve().time_to(share) for scenario in self._scenarios)
-        return min([float(self.module.quantile(share)), *times])
+        return min(
+            [*(float(own.quantile(share)) for own in (self.module, *self._other_modules)), *times]
+        )
 
     def smallest_m(self, wanted: Requirements) -> int | None:
         """Return the fewest lasers per channel whose bounds meet the requirements."""
@@ -104,7 +126,7 @@ class Assessment:
             failing = own
         while enough - failing > 1:
             count = (failing + enough) // 2
-            estimates = exact_figures(design := design_with(count), self.laser)
+            estimates = self._exact(design := design_with(count))
             meets = estimates.meet(wanted) and self._bounded(design, estimates).meet(wanted)
             failing, enough = (failing, count) if meets else (count, enough)
         return enough if enough <= most else None
@@ -131,7 +153,7 @@ class Assessment:
                 design, conditions=raised, shares=design.shares or [1.0]
             )
         times = {
-            label: float(module_life(changed, self._laser(changed)).quantile(design.x))
+            label: float(module_life(changed, _laser(self.modes, changed)).quantile(design.x))
             for label, changed in changes.items()
         }
         times["the fit at its bound"] = self.bounds.ttf_x
@@ -145,11 +167,21 @@ class Assessment:
             worst = worst.worse(scenario.figures(design))
         return worst
 
-    def _laser(self, design: Design) -> Life:
-        lives = [_in_mission(one, design) for one in self.modes]
-        life = Series(tuple(lives)) if len(lives) > 1 else lives[0]
-        spread = math.hypot(self.modes[0].lot_spread or 0.0, design.sigma_v)
-        return LotSpread(life, spread) if spread else life
+    def _exact(self, design: Design) -> Figures:
+        worst = reduce(
+            Figures.worse, (exact_figures(design, own) for own in (self.laser, *self.other_lasers))
+        )
+        if self.evidence.modes:
+            return worst
+        # Sheets compare these with their requirements, to the last digit.
+        return Figures(*(float(f"{figure:.11g}") for figure in astuple(worst)))
+
+
+def _laser(modes: Sequence[FittedMode], design: Design) -> Life:
+    lives = [_in_mission(one, design) for one in modes]
+    life = Series(tuple(lives)) if len(lives) > 1 else lives[0]
+    spread = math.hypot(modes[0].lot_spread or 0.0, design.sigma_v)
+    return LotSpread(life, spread) if spread else life
 
 
 def _in_mission(mode: FittedMode, design: Design) -> Life:

@@ -99,12 +99,20 @@ class Figures:
             min(self.mttf, other.mttf),
         )
 
+    def margins(self, wanted: Requirements) -> Floats:
+        """Return ln(figure / requirement) of each, with the sign that makes it positive if met."""
+        with np.errstate(all="ignore"):
+            found = np.log(
+                np.divide(
+                    [self.ttf_x, wanted.fit_average or np.inf, self.mttf],
+                    [wanted.ttf_x or 0, self.fit_average, wanted.mttf or 0],
+                )
+            )
+        # A test that was planned to show a figure must not miss it by rounding.
+        return np.clip(np.nan_to_num(found, nan=np.inf), -700, 700) + 1e-9
+
     def meet(self, wanted: Requirements) -> bool:
-        return (
-            self.ttf_x >= (wanted.ttf_x or 0)
-            and self.fit_average <= (wanted.fit_average or np.inf)
-            and self.mttf >= (wanted.mttf or 0)
-        )
+        return bool(self.margins(wanted).min() >= 0)
 
 
 def with_lasers(design: Design, m: int) -> Design:

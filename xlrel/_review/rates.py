@@ -36,8 +36,10 @@ def wear_out_rates(
     """Return the estimates, and their one-sided upper bounds, as the review has them."""
     ages = np.array([_checks.positive("each of hours", age) for age in hours])
     design = Design(1, 1, "A", ages.max(), sigma_v=sigma_v, conditions=[condition], shares=[1.0])
-    laser = Assessment(evidence, design, confidence).laser
-    estimate = FIT_HOURS * np.array([laser.hazard(ages), -np.asarray(laser.log_sf(ages)) / ages])
+    lasers = (assessed := Assessment(evidence, design, confidence)).laser, *assessed.other_lasers
+    estimate = FIT_HOURS * np.array(
+        [[own.hazard(ages), -np.asarray(own.log_sf(ages)) / ages] for own in lasers]
+    ).max(axis=0)
     bound = estimate
     for draws in evidence.scenarios:
         weight = np.prod([own.weight for own in draws], axis=0)

@@ -14,13 +14,15 @@ from xlrel._review.design import Design, mission_shift
 from xlrel._stress import law_of
 
 
-def reach_check(evidence: Evidence, design: Design, limiting: FittedMode, module: Life) -> Check:
-    """`limiting` is the mode that ends the module's life."""
+def reach_check(
+    evidence: Evidence, design: Design, limiting: FittedMode, module: Life, required: float
+) -> Check:
+    """`limiting` is the mode that ends the module's life, which must reach the `required` hours."""
     data = evidence.exposure.watched()
     mission = mission_shift(design, limiting.stresses, limiting.coefficients[:, None])[0]
     log_factors = mission - limiting.shifts(data)
     oldest = np.max(np.log(data.last_seen + 1e-300) + log_factors)
-    needed = design.service_hours / lives_in_turn(design.m, design.idle)
+    needed = required / lives_in_turn(design.m, design.idle)
     lengths = math.exp(min(math.log(needed) - oldest, 700))
     reason, remedy = _beyond_the_levels(evidence, design), "Add a cell nearer to the mission."
     if log_factors.min() > math.log(most := tuning.MOST_ACCELERATION):
@@ -30,14 +32,7 @@ def reach_check(evidence: Evidence, design: Design, limiting: FittedMode, module
     elif np.all(np.log(data.entry + 1e-300) + log_factors > math.log(design.service_hours)):
         reason = "every laser was first watched at an age beyond the end of the mission"
         remedy = "Add lasers that were watched from new: early failures would not have shown."
-    elif evidence.reach is not None and evidence.reach > tuning.MOST_TEST_LENGTHS:
-        reason = f"the paths are extended to {evidence.reach:.0f} times the length of the test"
-        remedy = "Test longer, or add a harsher cell."
-    elif (
-        evidence.reach is None
-        and lengths > tuning.MOST_TEST_LENGTHS
-        and module.sf(design.service_hours) > 0.5
-    ):
+    elif lengths > tuning.MOST_TEST_LENGTHS and module.sf(required) > 0.5:
         reason = f"each laser must last {lengths:.0f} times as long as any was tested for"
         remedy = "Test longer, or add a harsher cell: a later wear-out would not have shown."
     return judged("reach", reason, remedy)

@@ -12,14 +12,22 @@ from xlrel._errors import InputError
 from xlrel._estimate import Estimate
 from xlrel._evidence.checks import CHECKS, NOT_TESTABLE, Check
 from xlrel._evidence.evidence import CellSummary
+from xlrel._evidence.ranges import Ranges
 from xlrel._evidence.weighing import weigh_evidence
 from xlrel._lives.life import Life
 from xlrel._model.data import LifeData
-from xlrel._notes import warning
+from xlrel._notes import Doubt, doubts, warning
 from xlrel._review.assessment import Assessment
 from xlrel._review.design import Design, Requirements
+from xlrel._review.outlook import Outlook, creep_note, outlook, turning_creep
 from xlrel._review.reach import reach_check
 from xlrel._stress import Stress
+
+_OUTCOMES: dict[str | None, str] = {
+    "PASS": "shown",
+    "INCONCLUSIVE": "in doubt",
+    "FAIL": "shown to miss",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +39,12 @@ class Review:
     requirements. `min_m` is None if no m up to the most passes; it counts no shared spares. For
     a design with those, `min_spares` is the fewest that pass, or None if not even twice as many do.
     `effects` say by what fraction a change would move `ttf_x`.
+
+    `outcome` is "shown" for a pass and "in doubt" if only a check has failed. A failure is "shown
+    to miss" if the bounds on the hopeful side miss too, and else "not shown": `more_units`, or else
+    `more_hours`, would then probably settle it. On an ageing test, `settling` is the mean early
+    loss, and without controls `tester_drift` is the tester's rise over the test that would turn
+    the verdict; both are in the unit of the threshold.
     """
 
     ttf_x: Estimate
@@ -51,6 +65,12 @@ class Review:
     bounds: str
     notes: tuple[str, ...]
     min_spares: int | None = None
+    outcome: str | None = None
+    advice: str = ""
+    more_units: int | None = None
+    more_hours: float | None = None
+    settling: float | None = None
+    tester_drift: float | None = None
 
     @property
     def evidence(self) -> str:
@@ -71,15 +91,19 @@ def review_module(
     threshold: float | None = None,
     relative: bool = False,
     curve: Curve = None,
+    shape_range: tuple[float, float] | None = None,
+    ea_range: tuple[float, float] | None = None,
 ) -> Review:
     """Judge a design on lives in hours, or on ageing paths that fail at `threshold`.
 
     The verdict is "FAIL" if a bound misses its requirement, "INCONCLUSIVE" if all are met but a
     check failed, and else "PASS". `waivers` give, by a check's name, the reason to overlook it.
+    Where nothing failed or moved, the bounds are the worst over `shape_range` and `ea_range`.
     """
+    ranges = Ranges(*shape_range or (None, None), *ea_range or (None, None))
     tested = data if isinstance(data, LifeData) else tuple(data)
     evidence = weigh_evidence(
-        tested, tuple(stresses), distribution, shape, threshold, relative, curve
+        tested, tuple(stresses), distribution, shape, threshold, relative, curve, ranges
     )
     return conclude(assess(evidence, design, confidence), requirements, waivers or {})
 
@@ -99,7 +123,8 @@ def conclude(
         _checks.one_of("a waived check", name, CHECKS)
         if not reason.strip():
             raise InputError(f'the waiver of "{name}" needs a reason')
-    reach = reach_check(evidence, found.design, found.limiting, found.module)
+    required = max(found.design.service_hours, (requirements.ttf_x or 0) if requirements else 0)
+    reach = reach_check(evidence, found.design, found.limiting, found.module, required)
     made = {check.name: check for check in (*evidence.checks, reach, *more_checks)}
     checks = tuple(made.get(name, Check(name, NOT_TESTABLE)) for name in CHECKS)
     failed = [check for check in checks if check.failed]
@@ -108,9 +133,15 @@ def conclude(
         verdict = "FAIL"
     elif requirements:
         verdict = "PASS" if all(check.name in waivers for check in failed) else "INCONCLUSIVE"
+    outcome, further = _OUTCOMES.get(verdict), Outlook(None, None, "")
+    if requirements and verdict == "FAIL" and found.hopes.meet(requirements):
+        outcome, further = "not shown", outlook(found, requirements)
     several = evidence.modes if len(evidence.modes) > 1 else ()
     notes = [warning(f"doubtful evidence: {c.reason}. {c.remedy}".strip()) for c in failed]
-    notes += evidence.notes
+    creep = turning_creep(found, requirements or Requirements(required))
+    notes += sorted(evidence.notes, key=lambda note: not isinstance(note, Doubt))
+    if evidence.tester:
+        notes.insert(len(doubts(notes)), creep_note(evidence.tester, creep))
     if several:
         notes.append(f"The module's life is limited by {found.limiting.name}.")
     if evidence.modes and not (found.design.sigma_v or found.modes[0].data.lots):
@@ -137,4 +168,10 @@ def conclude(
         cells=tuple(evidence.cells()),
         bounds=f"{found.confidence * 100:g}% one-sided, {method}",
         notes=tuple(notes),
+        outcome=outcome,
+        advice=further.advice,
+        more_units=further.units,
+        more_hours=further.hours,
+        settling=evidence.settling,
+        tester_drift=creep,
     )

@@ -26,6 +26,12 @@ _NAMES = {
     "power_sigma": "Lognormal shape of the power",
     "size": "Size of the change",
     "size_sigma": "Lognormal shape of the size",
+    "bend": "Bend of the paths",
+    "settling": "Early settling",
+    "offset_sd": "Scatter of the tester between read points",
+    "tester_drift": "Creep of the tester that would turn the verdict",
+    "more_units": "Further lasers that would probably settle it",
+    "more_hours": "Or further hours",
     "noise": "Noise of a reading",
     "loglik": "Log likelihood",
     "aic": "AIC",
@@ -40,6 +46,7 @@ _OWNERS = {
     "main": "Main units",
     "death": "Sudden deaths",
     "rate": "Rate",
+    "diffusion": "Diffusion squared",
     "lognormal": "Lognormal drifts",
 }
 COEFFICIENT_LABELS = {

@@ -23,6 +23,7 @@ from xlrel._for_cells import (
     forecast_lives,
     kelvin,
     losses,
+    model_named,
     plots,
 )
 from xlrel_udfs._arguments import (
@@ -61,12 +62,12 @@ Threshold = Annotated[
 Model = Annotated[
     str,
     one_of(*MODELS),
-    '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp" or "mixed".',
+    '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp", "mixed" or "drift".',
 ]
 Curve = Annotated[
     str | float | None,
     CURVE,
-    'A power of time, "line", "root" or "power" (fitted). "paths" and "mixed" also take '
+    'A power of time, "line", "root" or "power" (fitted). "paths", "mixed" and "drift" take '
     '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
 
@@ -80,8 +81,8 @@ def ESTIMATE_DEGRADATION(
     model: Annotated[
         str,
         one_of(*MODELS, *READ_ONCE),
-        '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp", "mixed", or '
-        '"destructive" if each unit was read once.',
+        '"normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp", "mixed", "drift" '
+        '(the review\'s), or "destructive" if each unit was read once.',
     ] = "random-drift",
     relative: Relative = False,
     stresses: Stresses = None,
@@ -91,7 +92,7 @@ def ESTIMATE_DEGRADATION(
     distribution: Annotated[
         str | None,
         one_of(*DISTRIBUTIONS),
-        'Distribution of the lives of "paths" and "mogp"; blank chooses by AIC.',
+        'Distribution of the lives of "paths" and "mogp" (blank: by AIC), or of "drift".',
     ] = None,
     steps: StepRange = None,
 ) -> Grid:
@@ -115,6 +116,8 @@ def ESTIMATE_DEGRADATION(
         failure = criterion(table, threshold, relative, curve)
         table = failure.table.with_steps(steps, stresses or []) if steps else failure.table
         limit, curve = failure.criterion, failure.curve
+    fits_lots = model_named(model).is_of_a_lab
+    table = table.with_lots() if fits_lots else table
     paths, bound, notes = table.with_stresses(stresses)
     fit = _fit(Ageing(paths, limit, bound), model, confidence, x, curve, distribution)
     figures = {
@@ -137,7 +140,7 @@ def ESTIMATE_DEGRADATION(
     return estimate_table(
         rows,
         fit.bounds,
-        [*notes, *fit.notes, *table.lot_notes()],
+        [*notes, *fit.notes, *table.lot_notes() * (not fits_lots)],
         fit.life,
         table.roles(bound),
     )
@@ -216,7 +219,9 @@ def COMPARE_DEGRADATION(
         'For the process models: a power of time, "line", "root" or "power".',
     ] = None,
     which: Annotated[
-        str, one_of(*COMPARISONS), '"usual" gives six models; "all" adds "mixed".'
+        str,
+        one_of(*COMPARISONS),
+        '"usual" gives six models; "all" adds "mixed", and "every" "drift".',
     ] = "usual",
 ) -> Grid:
     """The models side by side: AIC, back-test error, and predicted against observed failures.

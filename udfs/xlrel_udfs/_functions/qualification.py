@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from xlrel_udfs._functions._shared import (
     Stresses,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._review_settings import Settings, read_ranges
 from xlrel_udfs._reviewed import read_evidence
 from xlrel_udfs._tables.cell_hours import CellHours, read_cell_hours
 
@@ -82,6 +83,11 @@ def QUALIFICATION_FIT(
     relative: ReviewedRelative = False,
     shape: Shape = None,
     curve: PathCurve = None,
+    ranges: Annotated[
+        dict[str, Any] | None,
+        Whole(read_ranges),
+        "Rows of shape_low, shape_high, ea_low or ea_high, and its value, as REVIEW takes them.",
+    ] = None,
 ) -> Grid:
     """A row for each temperature and age: upper bounds on a laser's failure rate, in FIT.
 
@@ -93,9 +99,15 @@ def QUALIFICATION_FIT(
     Example: =QUALIFICATION_FIT(lives,tested,{40;55},87600,{"temp_C","arrhenius",55},
         {"temp_C","arrhenius",55,0.35})
     """
-    evidence = read_evidence(
-        data, stresses, distribution, threshold, relative, shape, curve
-    ).evidence
+    model = Settings(
+        service_hours=1.0,
+        distribution=distribution,
+        threshold=threshold,
+        relative=relative,
+        shape=shape,
+        curve=curve,
+    )
+    evidence = read_evidence(data, stresses, replace(model, **ranges or {})).evidence
     random, levels, _, _ = cells.with_stresses(random_stresses)
     of_wear = _temperature(evidence.stresses, "stresses")
     of_random = _temperature(random, "random_stresses")

@@ -102,6 +102,9 @@ def ESTIMATE_REVIEW(
 ) -> Grid:
     """The table of REVIEW, with the usual settings as arguments.
 
+    A failed `check: knee` also fails `check: path curve`, and `check: interaction` fails
+    `check: stress law`, since earlier templates build their verdict from those rows alone.
+
     Example: =ESTIMATE_REVIEW(lives,2,4,"A",5000,{"temp_C","arrhenius",55})
     """
     given = {name: value for name, value in locals().items() if name in Settings.names()}
@@ -109,4 +112,5 @@ def ESTIMATE_REVIEW(
     if targets and len(goals) != 3:
         raise wrong_value("targets needs three cells, for ttf_x, fit_average, mttf")
     given |= dict(zip(("target_ttf", "target_fit", "target_mttf"), goals, strict=False))
-    return review_table(data, Settings(**given), stresses, profile, table)
+    found = review_table(data, Settings(**given), stresses, profile, table)
+    return _review_tables.with_released_checks(found) if table == "figures" else found

@@ -63,7 +63,8 @@ def DATA_SUMMARY(
     """
     if ageing:
         readings = read_degradation_table("data", data)
-        reading, units = readings.reading, len(readings.rows)
+        controls = {p.unit for own in readings.parameters.values() for p in own if p.control}
+        reading, units = readings.reading, len(readings.rows) - len(controls)
         failed = len({p.unit for own in readings.parameters.values() for p in own if p.died_by})
         cells = _count_cells(reading, list(readings.rows.values()))
     else:
@@ -91,7 +92,7 @@ def CHECK_DRIFT(
 
     A change holds both ways, unless its text has a sign, as "-20%" has. Each worst change is in
     the measure of its limit. A dead unit fails, and one whose readings stop early without a
-    status is INCONCLUSIVE.
+    status is INCONCLUSIVE. Control units are not judged.
 
     Example: =CHECK_DRIFT(readings,5)
     """
@@ -107,7 +108,8 @@ def CHECK_DRIFT(
     }
     titles = [_measure(name, limit, relative) for name, limit in measures.items()]
     table: Grid = [["unit", *titles, "first past a limit", "result"]]
-    for unit in data.rows:
+    controls = {path.unit for own in data.parameters.values() for path in own if path.control}
+    for unit in (unit for unit in data.rows if unit not in controls):
         own = {name: found[unit] for name, found in paths.items() if unit in found}
         worst = [_worst(own.get(name), name, limit, relative) for name, limit in measures.items()]
         times = [path.died_by for path in own.values() if path.died_by is not None]

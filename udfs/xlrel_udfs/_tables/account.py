@@ -17,7 +17,7 @@ from xlrel_udfs._tables.time_units import common_unit, is_known, unit_in
 RECORD = "as read"
 """The last column of a table in plain form. It keeps what its reading assumed and doubted."""
 
-_CODES = ("survivor", "dead", "working")
+_CODES = ("survivor", "dead", "working", "control")
 _REPEATABLE = ("ignore", "reading")
 _ON_A_PLAIN_FORM = ("count", "entry", "mode", "lot", "reading", "time unit", "ignore")
 _FIRST = ("unit: ", "time: ", "lower: ", "upper: ")

@@ -51,7 +51,7 @@ def build() -> bytes:
     cells = Page(template, "Cells", "The cells' forecast lives", stress_cells.WIDTHS)
     formula = (
         "=ESTIMATE_DEGRADATION(readings,threshold,model,relative,stresses,confidence,x,curve,"
-        f'IF({_FORECASTS},distribution,""))'
+        f'IF(OR({_FORECASTS},model="drift"),distribution,""))'
     )
     estimate_page(template, formula)
     _lives(template)
@@ -78,8 +78,8 @@ def build() -> bytes:
     )
     notes_paragraphs(page)
     page.section("Inputs")
-    model_inputs(page, 2, "paths")
-    distribution_input(page, "of the forecast lives", FAMILIES)
+    model_inputs(page, 2, "drift")
+    distribution_input(page, "of the lives", FAMILIES)
     share_and_confidence(page)
     stress_inputs(page, 45)
     page.section("Results in use")

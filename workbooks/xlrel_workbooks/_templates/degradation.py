@@ -3,6 +3,7 @@
 from typing import Any
 
 from xlrel_udfs._for_workbooks import MODELS
+from xlrel_workbooks._exports.tightening import ABSENT
 from xlrel_workbooks._toolkit import examples
 from xlrel_workbooks._toolkit.ageing import (
     lognormal_line,
@@ -16,7 +17,6 @@ from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     SIDES,
-    bounded_line,
     estimate_page,
     looked_up,
     notes_paragraphs,
@@ -53,6 +53,7 @@ _COMPARED = (
     "Time to {x%} failed on test, {time_unit$}",
     "Remark",
 )
+_IS_DRIFT = 'TRIM(model)="drift"'
 _FORECAST_STEPS = 12
 _MOST_READINGS = 2000
 
@@ -65,6 +66,11 @@ def build() -> bytes:
         template, "=ESTIMATE_DEGRADATION(readings,threshold,model,relative,,confidence,x,curve)"
     )
     workings = workings_page(template, [22, 22, 22, 22])
+    process = 'ESTIMATE_DEGRADATION(readings,threshold,"random-drift",relative,,confidence)'
+    workings.sheet.write_dynamic_array_formula(
+        "L1:L1", f'=IF({_IS_DRIFT},IFERROR({process},""),"")'
+    )
+    template.define("straight_process", workings.cells(1, 12, 4, 15))
     reliability = _reliability(workings)
     _comparison(models, _forecast(workings))
     appendix(models, "readings", where=", on test")
@@ -94,7 +100,7 @@ def build() -> bytes:
 
 def _inputs(page: Page) -> None:
     page.section("Inputs")
-    model_inputs(page, 10, "random-drift")
+    model_inputs(page, 10, "drift")
     share_and_confidence(page)
     page.setting(
         "Test temperature",
@@ -114,7 +120,11 @@ def _results(page: Page) -> None:
         ("Diffusion", "diffusion"),
         ("Spread of the drift between units", "drift_sd"),
     ):
-        bounded_line(page, label, name, name, SCIENTIFIC, optional=True)
+        cells = (
+            Result(_of_process(name, column, side), SCIENTIFIC, name + side)
+            for column, side in enumerate(SIDES, 2)
+        )
+        page.line(f'{label}{{IF({_IS_DRIFT},", if straight","")$}}', *cells)
     time_line(page, "Time to {x%} failed on test, {time_unit$}", "ttf_x", "ttf_test")
     lognormal_line(page, _IF_LOGNORMAL, "lognormal_ttf_test")
     time_line(page, "Mean life on test, {time_unit$}", "mttf", "mttf_test")
@@ -140,6 +150,14 @@ def _results(page: Page) -> None:
             *(Result(_in_use(f"{name}_test", side), FIGURE, f"{name}_use{side}") for side in SIDES),
         )
         years_beside(page, f"{name}_use")
+
+
+def _of_process(name: str, column: int, side: str) -> str:
+    """The model "drift" has none of these, so those of a straight process describe the test."""
+    absent = '""' if side else f'"{ABSENT}"'
+    straight = f'IFERROR(VLOOKUP("{name}",straight_process,{column},FALSE),{absent})'
+    own = looked_up(f'"{name}"', column, absent)
+    return f"=IF({_IS_DRIFT},{straight},{own})"
 
 
 def _in_use(name: str, side: str) -> str:
@@ -211,7 +229,7 @@ def _comparison(page: Page, forecast: list[Series]) -> None:
     )
     formula = (
         "=COMPARE_DEGRADATION(readings,threshold,relative,,x,"
-        'IF(OR(curve="root",curve="power"),curve,"line"),"all")'
+        'IF(OR(curve="root",curve="power"),curve,"line"),"every")'
     )
     page.result_table(
         formula,

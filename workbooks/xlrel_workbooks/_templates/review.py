@@ -39,16 +39,14 @@ KEY_RESULTS = {
     "bound_fit": "   upper bound, FIT",
     "verdict_mttf": "Mean life",
     "bound_mttf": "   lower bound, h",
+    "outcome": "The requirements are",
+    "advice": "What would settle it",
     "evidence": "Evidence",
     "min_m": "Smallest m whose bounds pass",
     "notes": "Notes",
 }
 
-_CALL = (
-    "ESTIMATE_REVIEW(test_data,m,n,{scheme},service_hours,stresses,profile,confidence_checked,"
-    "x_checked,sigma_v_checked,other_fit_checked,distribution,failure_limits,relative,{targets},most_m,"
-    "shape,curve,{table},idle,spares,standby,switching)"
-)
+_CALL = "REVIEW(test_data,{},stresses,profile,{})"
 _DESIGN_INPUTS = (
     "target_ttf target_fit target_mttf service_hours x confidence m n scheme sigma_v other_fit"
 )
@@ -74,10 +72,12 @@ def build() -> bytes:
     module = Page(template, "Module", "The module in its mission", [44, 22, 22, 22])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
     appendix(Page(template, "Appendix", "", [50, 20, 20, 20]), "test_data", rows=36, unit='"h"')
-    estimate_page(template, "=" + _call(targets="targets"), rows=61, text_rows=range(15, 32))
+    figures = _CALL.format("review_settings", '"figures"')
+    estimate_page(template, f"={figures}", rows=76, text_rows=range(15, 32))
     workings = workings_page(template, [30, 20, 20, 20])
     unreliability = _workings(workings)
-    failure_rate = review_plots.evidence_page(evidence, workings, _call(table="{}")).failure_rate()
+    plots = review_plots.evidence_page(evidence, workings, _CALL.format("model_settings", "{}"))
+    failure_rate = plots.failure_rate()
     data_pages(template, examples.accelerated_test(seed=11), "test_data", is_ageing="is_ageing")
     _opening(page)
     bounds = _requirements(page)
@@ -96,10 +96,6 @@ def build() -> bytes:
     return template.close()
 
 
-def _call(scheme: str = "scheme", targets: str = "", table: str = '"figures"') -> str:
-    return _CALL.format(scheme=scheme, targets=targets, table=table)
-
-
 def _opening(page: Page) -> None:
     review_evidence.title_block(page)
     page.opening(
@@ -109,7 +105,7 @@ def _opening(page: Page) -> None:
         "{bound_ttf:h}. Smallest m whose bounds pass: {min_m$}." + review_evidence.CAVEATS,
         lines=5,
     )
-    notes_paragraphs(page, rows=7, lines=6)
+    notes_paragraphs(page, rows=8, lines=7)
 
 
 def _verdict(margin: str) -> str:
@@ -159,6 +155,7 @@ def _requirements(page: Page) -> str:
     page.colour_verdicts(
         page.line("All three", "", "", "", "", Result(overall, name="verdict")), 6, 6
     )
+    review_evidence.outcome_line(page, "verdict", "The requirements are")
     page.line("Smallest m whose bounds pass", Result("=" + looked_up('"min_m"'), "0", "min_m"))
     for label, name in (("Time to {x%} failed", "ttf"), ("Mean life", "mttf")):
         columns = ("required", "expected", "bound")
@@ -177,7 +174,9 @@ def _schemes(page: Page, bounds: str) -> None:
             page.template.define(f"bound_{name}_{scheme.lower()}", page.cells(row, column, row))
     # One call for each scheme: its first three rows hold the bounds.
     for column, scheme in enumerate(SCHEMES, 2):
-        call = _call(f'"{scheme}"')
+        own = f'IF({{1,0}},"scheme","{scheme}")'
+        settings = f'IF(INDEX(model_settings,0,1)="scheme",{own},model_settings)'
+        call = _CALL.format(settings, '"figures"')
         formula = f'=IF(scheme="{scheme}",{bounds},INDEX({call},{{2;3;4}},{{3;4;3}}))'
         page.spill_at(first, column, len(_REQUIREMENTS), 1, formula, FIGURE)
 
@@ -279,6 +278,14 @@ def _workings(page: Page) -> Any:
         "other_fit",
     ):
         page.required(name, name)
+    checked = {name: f"{name}_checked" for name in ("confidence", "x", "sigma_v", "other_fit")}
+    layout = "service_hours m n scheme most_m idle spares standby switching"
+    review_evidence.settings_block(
+        page,
+        {f"target_{name}": f"target_{name}_checked" for _, name, _, _ in _REQUIREMENTS},
+        checked | {name: name for name in layout.split()},
+    )
+    page.section("The mission")
     page.line("First stress in use", Result(f'=IF(use_1="",0,{USE_LEVEL})', name="use_level"))
     fewest = looked_up('"min_spares"')
     shared = (

@@ -83,7 +83,7 @@ def build() -> bytes:
     page.assumptions(
         "Only the age that a unit has gathered matters, not how it got there (cumulative "
         "exposure), and one mechanism acts in every step. Ageing readings are all taken at one "
-        "condition. The bounds are by likelihood ratio, and somewhat too narrow for small tests."
+        "condition. Bounds on lives are by likelihood ratio, and somewhat narrow for small tests."
     )
     return template.close()
 
@@ -95,7 +95,7 @@ def _inputs(page: Page) -> int:
     page.setting("Known shape", Input("shape", None, POSITIVE), "of the lives; blank estimates it")
     share_and_confidence(page)
     threshold_inputs(page, None, "only for ageing readings")
-    page.setting("Model of ageing", Input("model", "mixed", choice(*MODELS)), "only for those too")
+    page.setting("Model of ageing", Input("model", "drift", choice(*MODELS)), "only for those too")
     page.template.define("is_ageing", 'NOT(threshold="")')
     stress_inputs(page, 55)
     page.section("Steps")

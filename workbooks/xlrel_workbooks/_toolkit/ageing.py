@@ -23,7 +23,7 @@ def model_inputs(page: Page, threshold: float, model: str) -> None:
     page.setting(
         "Curve of the paths",
         Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
-        "auto: a line, or chosen for paths and mixed",
+        "auto: from the data; for a process, a line",
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from xlrel_udfs._for_workbooks import CHECKS, CURVES
 from xlrel_workbooks._toolkit.estimates import distribution_input, looked_up, threshold_inputs
 from xlrel_workbooks._toolkit.layout import Page
-from xlrel_workbooks._toolkit.rules import POSITIVE, choice
+from xlrel_workbooks._toolkit.rules import POSITIVE, between, choice
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
 _QUESTIONS = {
@@ -19,7 +19,9 @@ _QUESTIONS = {
     "failures": "Did enough fail for what is fitted?",
     "reach": "Is the mission within reach of the test?",
     "interaction": "Does each stress act by itself?",
+    "knee": "Are the paths free of a late speeding-up?",
 }
+_LIMITS = 4
 CAVEATS = "".join(
     f'{{IF({name}="",""," {opening}: "&{name}&".")$}}'
     for name, opening in (
@@ -117,20 +119,57 @@ def sign_off(page: Page) -> None:
 def data_inputs(page: Page, title: str) -> None:
     page.section(title)
     distribution_input(page)
-    page.setting(
-        "Known shape", Input("shape", None, POSITIVE), "sigma or beta; needed if none failed"
-    )
+    page.setting("Known shape", Input("shape", None, POSITIVE), "sigma or beta; blank estimates it")
     threshold_inputs(page, None, "for ageing: a change, a level (>=30), or 1 dB")
     page.setting(
         "Curve of the paths",
         Input("curve", "auto", choice("auto", *CURVES), may_be_blank=True),
-        "for ageing readings; auto chooses one",
+        "for ageing readings; auto leaves it to them",
     )
     page.paragraph("Or, in place of the threshold, several limits: a laser fails with the first.")
-    page.input_table("limits", ("column", "limit"), [], 4)
+    page.input_table("limits", ("column", "limit"), [], _LIMITS)
     page.template.define("is_ageing", 'OR(threshold<>"",COUNTA(limits)>2)')
+    page.paragraph("If nothing failed or moved, the bounds are the worst over these ranges.")
+    energy = between(0, 5, "an activation energy in eV")
+    for label, name, rule, usual in (
+        ("Least shape", "shape_low", POSITIVE, "blank: sigma 0.2, beta 0.67"),
+        ("Greatest shape", "shape_high", POSITIVE, "blank: sigma 1.5, beta 5"),
+        ("Least activation energy", "ea_low", energy, "eV; blank: 0.35"),
+        ("Greatest activation energy", "ea_high", energy, "eV; blank: 1.2"),
+    ):
+        page.setting(label, Input(name, None, rule), usual)
     both = '"give a threshold or limits, not both"+0'
     page.template.define(
         "failure_limits",
         f'IF(threshold="",IF(is_ageing,limits,""),IF(COUNTA(limits)>2,{both},threshold))',
     )
+
+
+def settings_block(page: Page, targets: Mapping[str, str], design: Mapping[str, str]) -> None:
+    """Write the settings of REVIEW as `review_settings`, and without targets as `model_settings`.
+
+    The mappings give each setting's expression; `range_settings` are the ranges alone.
+    """
+    page.section("Settings of the review")
+    first, ranges = page.row, ("shape_low", "shape_high", "ea_low", "ea_high")
+    typed = {name: name for name in ("distribution", "relative", "shape", "curve", *ranges)}
+    threshold = {"threshold": 'IF(threshold="","",failure_limits)'}
+    for name, expression in {**targets, **design, **threshold, **typed}.items():
+        page.line(name, Result(f'=IF({expression}="","",{expression})'))
+    page.template.define("range_settings", page.cells(page.row - len(ranges), 1, page.row - 1, 2))
+    for row in range(2, 2 + _LIMITS):
+        column, limit = (f"INDEX(limits,{row},{at})" for at in (1, 2))
+        label = f'=IF({column}&{limit}="","","threshold: "&{column})'
+        page.line(Result(label), Result(f'=IF({limit}="","",{limit})'))
+    for name, top in (("review_settings", first), ("model_settings", first + len(targets))):
+        page.template.define(name, page.cells(top, 1, page.row - 1, 2))
+
+
+def outcome_line(page: Page, verdict: str, label: str) -> None:
+    """Say if a failure is shown or only not ruled out, and what would settle that."""
+    of_fit = looked_up('"outcome"', otherwise='""')
+    found = f'IF({of_fit}="shown to miss","shown to miss","not shown")'
+    outcome = f'=IF({verdict}="PASS","shown",IF({verdict}="FAIL",{found},"in doubt"))'
+    advice = Result("=" + looked_up('"advice"', otherwise='""'), name="advice")
+    page.sheet.set_row(page.row - 1, 27)
+    page.wide_line(label, Result(outcome, name="outcome"), advice, span=4)

@@ -19,7 +19,7 @@ _FIRST_ROW = 2
 
 
 def evidence_page(page: Page, workings: Page, call: str) -> "_Plots":
-    """`call` is ESTIMATE_REVIEW with {} for its table."""
+    """`call` is REVIEW with {} for its table."""
     page.section("The test")
     formats = ["General", "#,##0", "#,##0", "#,##0"]
     page.result_table("=" + call.format('"cells"'), "test_cells", tables.LISTED_CELLS + 1, formats)

@@ -18,7 +18,9 @@ _EVERY: list[Model] = [
 ]
 USUAL_MODELS = ("normal-poisson", "wiener", "random-drift", "gamma", "paths", "mogp")
 """The rows of a comparison unless all are asked for. Users' sheets have room for no more."""
-MODELS = tuple(dict.fromkeys([*USUAL_MODELS, *(own.name for own in _EVERY if own.forecaster)]))
+MODELS = tuple(
+    dict.fromkeys([*USUAL_MODELS, "mixed", *(own.name for own in _EVERY if own.forecaster)])
+)
 """Those that follow each unit's path."""
 READ_ONCE = tuple(own.name for own in _EVERY if not own.forecaster)
 FORECASTING = tuple(n for n in MODELS if any(own.name == n and own.crossings for own in _EVERY))

@@ -37,6 +37,8 @@ class Fitted:
     correlation: float | None = None
     failures: int = 0
     expected_failures: float = 0.0
+    steady: Ageing | None = None
+    """The test in ages in use, from a model that follows steps by itself."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Model:
 
     `forecaster` is fitted to the units of one cell; a model without one reads each unit once. It
     takes the named `curves`, and any power of time if it `takes_powers`. The likelihoods of those
-    with `is_of_steps`, between readings, compare with one another.
+    with `is_of_steps`, between readings, compare with one another. One that `is_of_a_lab` follows
+    steps, lots and controls by itself, and takes a distribution too.
     """
 
     name: str
@@ -54,6 +57,7 @@ class Model:
     curves: Sequence[str] = POWERS_OF_TIME
     takes_powers: bool = True
     is_of_steps: bool = False
+    is_of_a_lab: bool = False
     crossings: Callable[[Sequence[Sequence[Loss]], float, Curve], Crossings] | None = None
 
     def check_curve(self, curve: Curve) -> None:

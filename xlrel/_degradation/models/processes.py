@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from xlrel._inference.space import CLOSED, CLOSED_BELOW, Range, Space
 from xlrel._laws import LAWS
 from xlrel._lives.life import Life
 from xlrel._model.clocks import check_effects_show
+from xlrel._notes import warning
 from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, exp_or_inf
 from xlrel._stress import (
     Stress,
@@ -33,6 +35,8 @@ from xlrel._stress import (
     inverse_sds,
     log_prior,
 )
+
+_MISFIT_LEVEL = 0.01
 
 
 class _Parts(NamedTuple):
@@ -50,7 +54,8 @@ class ProcessModel(RegionBounds):
     """A loss with mean drift t^power and variance diffusion^2 t^power. `power` None is fitted.
 
     A stress speeds up the drift. The diffusion has a law of its own, so that noise in the readings
-    cannot bend the coefficients; the life at the middle of the stresses is then scaled to use.
+    cannot bend the coefficients; the life at the middle of the stresses is then scaled to use. A
+    Wiener process whose diffusion clearly does not scale so follows its own law to use instead.
     """
 
     def __init__(
@@ -88,6 +93,18 @@ class ProcessModel(RegionBounds):
                 "model",
             )
         self.region = Region(likelihood, peak, space)
+        self.has_own_diffusion = model == "wiener" and self._diffusion_p_value() < _MISFIT_LEVEL
+
+    def _diffusion_p_value(self) -> float:
+        """Test, by Wald's statistic, whether the stresses scale the diffusion as they do time."""
+        parts = self._parts(self.theta + np.vstack([0 * self.theta, self.region.peak.axes.T / 100]))
+        gaps = parts.variance_slopes + parts.power * parts.coefficients[:, self._varied]
+        if not gaps.size:
+            return 1.0
+        errors = 100 * (gaps[1:] - gaps[0])
+        return float(
+            special.chdtrc(gaps.shape[1], gaps[0] @ np.linalg.solve(errors.T @ errors, gaps[0]))
+        )
 
     def rows(self) -> dict[str, Row]:
         def log_of(drifts: float, variances: float) -> Row:
@@ -100,9 +117,16 @@ class ProcessModel(RegionBounds):
             rows |= {"shape": log_of(2, -1), "scale": log_of(-1, 1)}
         if self._power != 1:
             rows["power"] = self._power or (lambda theta: self._parts(theta).power[0], float)
-        return rows | coefficients_from(
-            self._stresses, lambda theta: self._parts(theta).coefficients
-        )
+        rows |= coefficients_from(self._stresses, lambda theta: self._parts(theta).coefficients)
+        varied = compress(self._stresses, self._varied) if self._model == "wiener" else ()
+        for place, stress in enumerate(varied):
+            rows[f"diffusion: {stress.label}"] = partial(self._of_diffusion, place), float
+        return rows
+
+    def _of_diffusion(self, place: int, theta: Floats) -> float:
+        """Return a coefficient of the squared diffusion, which is the drift's if time is scaled."""
+        parts = self._parts(theta)
+        return float(-parts.variance_slopes[place] / parts.power[0])
 
     def life(self) -> Life:
         log_drift, log_variance = self._in_use(self.theta)
@@ -110,8 +134,11 @@ class ProcessModel(RegionBounds):
 
     def unit_life(self, theta: Floats) -> tuple[Life, float]:
         parts, log_threshold = self._parts(theta), math.log(self._threshold)
-        log_variance = np.clip(parts.log_variance[0] - parts.log_drift[0] - log_threshold, -60, 60)
-        log_crossing = log_threshold - self._in_use(theta)[0]
+        log_drift, log_variance = self._in_use(theta)
+        log_variance, log_crossing = (
+            np.clip(log_variance - log_drift - log_threshold, -60, 60),
+            log_threshold - log_drift,
+        )
         return self._life(theta, 0, log_variance, 1), log_crossing / float(parts.power[0])
 
     def forecast(self, unit: Loss, times: Floats, tails: Floats) -> Floats:
@@ -149,7 +176,11 @@ class ProcessModel(RegionBounds):
         """Return ln(drift) and ln(diffusion^2) in use, in the unit of the data's time."""
         parts = self._parts(theta)
         log_pace = parts.power * (parts.coefficients @ self._middle - math.log(self._length))
-        return np.concatenate([parts.log_drift, parts.log_variance]) + log_pace
+        found = np.concatenate([parts.log_drift, parts.log_variance]) + log_pace
+        if self.has_own_diffusion:
+            slopes = parts.variance_slopes + parts.power * parts.coefficients[self._varied]
+            found[1] -= slopes @ self._middle[self._varied]
+        return found
 
     def _relative_drift_variance(self, theta: Floats) -> float:
         moved = self._in_use(theta)[0] - self._in_use(self.theta)[0]
@@ -298,12 +329,26 @@ def _fit(name: str, test: Ageing, curve: Curve, _: str | None) -> Fitted:
             "mttf": process.derived(lambda life: life.mean(), confidence),
         },
         method=process.method,
-        notes=cautions.on_process(test.units, power) + _on_cut_off(values, test.threshold),
+        notes=cautions.on_process(test.units, power)
+        + _on_cut_off(values, test.threshold)
+        + _on_diffusion(process),
         counts_from_first_reading=power == 1,
         values=values,
         loglik=loglik,
         aic=aic(loglik, len(process.theta) - count_assumed(test.stresses)),
     )
+
+
+def _on_diffusion(process: ProcessModel) -> list[str]:
+    if not process.has_own_diffusion:
+        return []
+    return [
+        warning(
+            "the diffusion does not scale with stress as the drift does, so the life in use takes "
+            "its own law, in the rows diffusion: ... If the scatter is the tester's noise and not "
+            'the lasers\' wander, that life is too short: choose the model "drift".'
+        )
+    ]
 
 
 def _on_cut_off(values: Mapping[str, float], threshold: float) -> list[str]:

@@ -21,7 +21,10 @@ _OFF = word_set(
     "removed off pulled withdrawn suspended suspension censored s c survived survivor retired "
     "sacrificed dpa 截尾"
 )
-_WORKING = word_set("ok okay good pass passed p alive running working on active normal fine")
+_WORKING = word_set(
+    "ok okay good pass passed p alive running working on active normal fine aged control controls "
+    "ctrl reference ref"
+)
 _FILLERS = word_set("taken from test for unit laser sudden early circuit")
 _HEADERS = word_set("status state result outcome fate event")
 

@@ -11,6 +11,7 @@ from xlrel import DegradationPath
 from xlrel._for_cells import CURVES, Ageing, Criterion, Curve, Floats, forecast_lives, losses
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
 from xlrel_udfs._numerals import number_in
+from xlrel_udfs._tables.ageing.controls import on_a_steady_tester
 from xlrel_udfs._tables.ageing.table import DegradationTable
 from xlrel_udfs._tables.table import words_of
 
@@ -72,6 +73,9 @@ def criterion(
     if is_bare and (relative or not first.in_percent or _holds_fractions(table)):
         return Reduced(table, first.size, relative, curve)
     headers = [table.parameter(limit.column) for limit in limits]
+    if len(limits) > 1:
+        steady = {h: on_a_steady_tester(table.parameters[h], _is_in_decibels(h)) for h in headers}
+        table = replace(table, parameters=table.parameters | steady)
     each = [
         _as_change(table, header, limit, relative)
         for header, limit in zip(headers, limits, strict=True)
@@ -248,6 +252,13 @@ def _first_reached(
     counts = ", ".join(f"{h} {n}" for h, n in Counter(h for _, h, _ in first.values()).items())
     note = f"Each unit fails by its first limit ({counts}), and changes are shares of that."
     header = " or ".join(dict(each))
-    paths = [first[unit][2] for unit in table.rows if unit in first]
+    # The controls of the parameter that most units follow keep the tester's doubt in the bounds.
+    main = dict(each)[Counter(h for _, h, _ in first.values()).most_common(1)[0][0]]
+    found = {unit: path for unit, (_, _, path) in first.items()} | {
+        own.unit: replace(own.path, readings=tuple(own.change / main.threshold))
+        for own in losses(main.table.paths, main.relative)
+        if own.path.control
+    }
+    paths = [found[unit] for unit in table.rows if unit in found]
     joined = replace(table, measured=(*table.measured, replace(table.measured[0], header=header)))
     return Reduced(joined.with_paths(header, paths, note), 1.0, False)

@@ -14,6 +14,7 @@ from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import fates, layouts, unit_column
+from xlrel_udfs._tables.ageing.controls import lend_conditions, take_controls
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
 from xlrel_udfs._tables.ageing.names import times_in_names
 from xlrel_udfs._tables.ageing.quantities import names_parameters
@@ -37,6 +38,7 @@ ROLES = (
     "dead",
     "removed",
     "working",
+    "control",
     "lot",
     "time unit",
     "ignore",
@@ -63,15 +65,19 @@ def read_degradation_table(
     rows: dict[str, list[int]] = defaultdict(list)
     for index, label in enumerate(long.labels):
         rows[label].append(index)
+    controls = take_controls(account, rows)
     marks = fates.marks_by_row(account, long.parameters)
+    lend_conditions(account, rows, controls)
     points = {c.header: _points(long.time, c, rows) for c in long.parameters}
-    kept = _units(account, list(rows), points)
+    kept = _units(account, list(rows), points, controls)
     read_points = sorted(cell for cell in long.time.values if isinstance(cell, float))
     parameters = {}
     for header, own in points.items():
         paths = [
             fates.with_fate(
-                DegradationPath(label, tuple(own[label]), tuple(own[label].values())),
+                DegradationPath(
+                    label, tuple(own[label]), tuple(own[label].values()), control=label in controls
+                ),
                 [
                     (min(own[label]) if long.time.is_missing(i) else long.time.number(i), marks[i])
                     for i in rows[label]
@@ -287,7 +293,9 @@ def _points(time: Column, reading: Column, rows: dict[str, list[int]]) -> dict[s
     return found
 
 
-def _units(account: Account, labels: list[str], points: dict[str, dict[str, _Points]]) -> list[str]:
+def _units(
+    account: Account, labels: list[str], points: dict[str, dict[str, _Points]], controls: set[str]
+) -> list[str]:
     """Return the labels that are units with readings, and put the others into the account."""
     by_key = {label.casefold(): label for label in labels}
     if unknown := [own for own in account.ignored_units if own.casefold() not in by_key]:
@@ -306,10 +314,11 @@ def _units(account: Account, labels: list[str], points: dict[str, dict[str, _Poi
     left_out.update(unread)
     if not (kept := [label for label in labels if label not in left_out]):
         raise wrong_value(f"the table holds no readings: {FORMS}")
-    controls = [label for label in kept if _CONTROLS.intersection(words_of(label))]
-    if len(controls) < len(kept) / 2 and not account.is_plain:
-        for label in controls:
-            account.doubt(f'"{label}" is taken as a unit on test; if it is not', f"ignore={label}")
+    suspects = [u for u in kept if u not in controls and _CONTROLS.intersection(words_of(u))]
+    if len(suspects) < len(kept) / 2 and not account.is_plain:
+        for label in suspects:
+            finding = f'"{label}" is taken as a unit on test; if it is neither that nor a control'
+            account.doubt(f"{finding} (control={label})", f"ignore={label}")
     return kept
 
 

@@ -130,6 +130,8 @@ class DegradationTable:
                 levels={name: float(values[index]) for name, values in levels.items()},
                 steps=self._steps_of(units[index], stepped),
             )
+            if not path.control
+            else path
             for index, path in enumerate(self.paths)
         )
         if self.stepping:
@@ -200,11 +202,21 @@ class DegradationTable:
             times = sorted(set().union(*points, [died_by]) - {np.inf})
             taken_off = any(path and path.taken_off for path in paths)
             steady = {c: self.value_of(c, unit) for c in (*filter(None, [self.lot]), *carried)}
+            if is_control := any(path and path.control for path in paths):
+                steady = dict.fromkeys(steady)
             row_at = {self.row_times[row]: row for row in self.rows[unit]}
             for time in times:
                 row = row_at.get(time, self.rows[unit][-1])
-                levels = (steady | {column: column.cells[row] for column in stepped}).values()
-                status = "removed" if taken_off and time == times[-1] else "ok"
+                levels = (
+                    steady | {column: column.cells[row] for column in stepped * (not is_control)}
+                ).values()
+                status = (
+                    "removed"
+                    if taken_off and time == times[-1]
+                    else "control"
+                    if is_control
+                    else "ok"
+                )
                 readings = [own.get(time) for own in points]
                 table.append(
                     [unit, time, *readings, "dead" if time >= died_by else status, *levels]

@@ -36,14 +36,10 @@ KEY_RESULTS = {
     "random_notes": "Notes on random failures",
 }
 
-_WEAR_OUT = "distribution,failure_limits,relative"
-_REVIEW = (
-    'ESTIMATE_REVIEW(test_data,1,1,"A",service_hours,stresses,,confidence_checked,x_checked,'
-    f"sigma_v_checked,0,{_WEAR_OUT},,,shape,curve,{{}})"
-)
+_REVIEW = "REVIEW(test_data,{},stresses,,{})"
 _RATES = (
     "QUALIFICATION_FIT(test_data,random_cells,{},{},stresses,random_stresses,{},sigma_v_checked,"
-    f"{_WEAR_OUT},shape,curve)"
+    "distribution,failure_limits,relative,shape,curve,range_settings)"
 )
 # The endings of the names, and the inputs that hold the confidences.
 _LEVELS = {"60": "confidence_low_checked", "90": "confidence_checked"}
@@ -71,13 +67,14 @@ def build() -> bytes:
     evidence = Page(template, "Evidence", "Evidence of wear-out", [50, 20, 20, 20])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
     tests = Page(template, "Tests", "The tests", [34, 22, 11, 11, 8, 8, 12, 8, 8, 13])
-    estimate_page(template, "=" + _REVIEW.format('"figures"'), rows=50, text_rows=range(8, 22))
+    figures = _REVIEW.format("review_settings", '"figures"')
+    estimate_page(template, f"={figures}", rows=70, text_rows=range(8, 28))
     workings = workings_page(template, [30, 20, 20, 20])
     test_tests = qualification_tests.table(tests)
     _random_cells(tests)
     appendix(tests, "test_data", rows=36, unit='"h"', where=" of wear-out")
     _workings(workings, test_tests)
-    review_plots.evidence_page(evidence, workings, _REVIEW)
+    review_plots.evidence_page(evidence, workings, _REVIEW.format("model_settings", "{}"))
     data_pages(template, examples.laser_wear_out(), "test_data", is_ageing="is_ageing")
     _report(page)
     _by_temperature(rates)
@@ -102,7 +99,7 @@ def _report(page: Page) -> None:
         "{confidence%}. Qualification tests: {verdict_tests$}." + review_evidence.CAVEATS,
         lines=4,
     )
-    notes_paragraphs(page, rows=7, lines=5)
+    notes_paragraphs(page, rows=8, lines=6)
     page.section("Failure rate in use, FIT")
     page.header(
         "Upper bounds", *(_percent(own, " confidence") for own in _LEVELS.values()), lines=2
@@ -130,6 +127,7 @@ def _report(page: Page) -> None:
         ("Both", "", "", "", "", Result(both, name="verdict")),
     ):
         page.colour_verdicts(page.line(*entries), 6, 6)
+    review_evidence.outcome_line(page, "verdict_fit", "The failure rate is")
     page.section("Wear-out of one laser in use")
     page.header("", "Estimate", "Lower bound", "In years", "Lower bound")
     early = "Time to {x%} failed, h"
@@ -263,6 +261,14 @@ def _workings(page: Page, test_tests: dict[str, str]) -> None:
     page.line("Temperature in use", Result(f"={USE_LEVEL}", name="use_level"))
     page.line(
         "Service life, h", Result(f"=service_years_checked*{HOURS_PER_YEAR}", name="service_hours")
+    )
+    # Wear-out may take what the random failures leave of the requirement.
+    left = "target_fit_checked-random_fit_90"
+    review_evidence.settings_block(
+        page,
+        {"target_fit": f'IFERROR(IF({left}>0,{left},""),"")', "most_m": "1"},
+        {"service_hours": "service_hours"}
+        | {name: f"{name}_checked" for name in ("confidence", "x", "sigma_v")},
     )
     page.section("Failure rates in use")
     for ending, confidence in _LEVELS.items():
