@@ -84,7 +84,7 @@ def test_relative_change():
         ([*LONG, ["a", 300, "broken?"]], 'row 11, column "power" of data is "broken'),
         ([*LONG, ["a", None, 9]], 'row 11, column "time_h" of data is blank'),
         ([*LONG, [None, 300, 9]], "every row needs its unit"),
-        ([*LONG, ["a", 300, "#N/A"]], "row 11, column 3 of data is #N/A"),
+        ([*LONG, ["a", 300, "#DIV/0!"]], "row 11, column 3 of data is #DIV/0!"),
         ([*LONG, ["a", "1,000", 9]], "decimals or thousands"),
         ([*LONG, ["a", -5, 9]], "negative"),
         ([*LONG, ["a", 300, 9, 1]], "no header"),

@@ -234,10 +234,16 @@ def test_the_examples_of_the_manual():
         assert [row[1] for row in found[:2]] == [int(units), int(failed)], text
 
 
-def test_tables_from_the_field():
-    """The expected values are those of tables.json, from an independent likelihood."""
-    for case in json.loads(shared("field/tables.json").read_text(encoding="utf-8")):
-        printed = xlrel("eval", case["formula"], "--data", shared(f"field/{case['file']}")).stdout
+@pytest.mark.parametrize("cases", ["tables", "more_tables"])
+def test_tables_from_the_field(cases):
+    """The expected values are those of the file, from an independent likelihood."""
+    for case in json.loads(shared(f"field/{cases}.json").read_text(encoding="utf-8")):
+        command = "eval", case["formula"], "--data", shared(f"field/{case['file']}")
+        if isinstance(case["expected"], str):
+            cause, status = {"b": ("units brighten", 0), "s": ("is swept", 1)}[case["file"][0]]
+            assert cause in xlrel(*command, status=status).output
+            continue
+        printed = xlrel(*command).stdout
         rows = [line.split("\t") for line in printed.splitlines()]
         found = {label: value for label, value, *_ in reversed(rows)}
         found = {"units": len(rows) - 1, "hours_to_20_percent_loss": rows[-1][1], **found}

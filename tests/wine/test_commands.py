@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import vba_host
 from tests.support.books import xlrel
-from xlrel_workbooks._recalculation.inputs import named_values
+from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._xlsx.book import Book
 
 DEFENDER = r"HKLM\Software\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"

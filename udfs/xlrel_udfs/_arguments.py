@@ -25,9 +25,10 @@ class Single:
 
 @dataclass(frozen=True)
 class Whole:
-    """An argument that is a range as a whole, such as a table."""
+    """An argument that is a range as a whole, such as a table. It may take #N/A `as_gaps`."""
 
     read: Callable[[str, Grid], object]
+    as_gaps: bool = False
 
 
 Kind = Single | Whole
@@ -45,7 +46,8 @@ _TO_CELSIUS: dict[str, Callable[[float], float]] = {
 _TEMPERATURE_UNIT = re.compile(
     r"(?:°|o|deg(?:rees?)?\.?)? ?(c(?:elsius)?|k(?:elvin)?|f(?:ahrenheit)?)$", re.IGNORECASE
 )
-_LOOKS_LIKE_KELVIN = 273
+_WARM, _LOOKS_LIKE_KELVIN, _HOTTEST_OVEN = 240, 273, 350
+_AT_REST = re.compile("_use$|_ref$|^ambient$")
 
 
 def read_number(name: str, cell: Cell) -> float:
@@ -77,15 +79,35 @@ def temperature_unit(word: str) -> str | None:
     return named[1][0].lower() if named else None
 
 
-def refuse_likely_kelvin(values: Mapping[str, object]) -> None:
-    """Ask for the unit where every temperature without one could well be in kelvin."""
+def refuse_likely_kelvin(
+    values: Mapping[str, object], are_said_to_be_celsius: bool = False
+) -> None:
+    """Ask for the unit of temperatures without one that could well be in kelvin.
+
+    Beside cooler ones, a round number up to 350 is a hot cell, unless it is the level in use.
+    """
     bare = {name: value for name, value in values.items() if isinstance(value, BareTemperature)}
-    if bare and min(bare.values()) >= _LOOKS_LIKE_KELVIN:
-        name, degrees = next(iter(bare.items()))
+    hot = {name: value for name, value in bare.items() if value >= _LOOKS_LIKE_KELVIN}
+    if are_said_to_be_celsius or len(hot) < len(bare):
+        leads_up = any(_WARM < value < _LOOKS_LIKE_KELVIN for value in bare.values())
+        suspect = {
+            name: value
+            for name, value in hot.items()
+            if _is_round_in_celsius(value)
+            or not (
+                are_said_to_be_celsius or (value <= _HOTTEST_OVEN and not _AT_REST.search(name))
+            )
+        }
+        hot = {} if leads_up or (are_said_to_be_celsius and suspect != hot) else suspect
+    for name, degrees in hot.items():
         raise wrong_value(
             f"{name} is {degrees:g}, which may be kelvin or Celsius: "
             f'give the unit, as "{degrees:g} K" or "{degrees:g} C"'
         )
+
+
+def _is_round_in_celsius(kelvin: float) -> bool:
+    return round(kelvin % 1, 6) == 0.15 or round((kelvin - 273) % 5, 6) in (0, 0.2)
 
 
 def humidities_in_percent(cells: list[Cell]) -> list[Cell]:
@@ -138,3 +160,4 @@ FLAG = Single(_read_flag)
 TEXT = Single(lambda _, cell: as_text(cell).strip())
 ANYTHING = Single(lambda _, cell: cell, takes_anything=True)
 RANGE = Whole(lambda _, grid: grid)
+READINGS = Whole(lambda _, grid: grid, as_gaps=True)

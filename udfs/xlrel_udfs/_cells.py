@@ -95,6 +95,17 @@ def kinds_in(rows: Grid) -> set[type]:
     return set(map(type, chain.from_iterable(rows)))
 
 
+def is_gap(cell: Cell) -> bool:
+    """People mark a missing reading with #N/A, which a chart passes over."""
+    return isinstance(cell, CellError) and cell.code == "#N/A"
+
+
+def with_gaps_as_texts(grid: Grid) -> Grid:
+    if not any(issubclass(kind, CellError) for kind in kinds_in(grid)):
+        return grid
+    return [["N/A" if is_gap(cell) else cell for cell in row] for row in grid]
+
+
 def as_grid(value: object) -> Grid:
     """Return a value, a row or a list of rows as a full rectangle of cells."""
     if isinstance(value, SettledGrid):

@@ -38,6 +38,7 @@ from xlrel_udfs._cells import (
     change_mark,
     kinds_in,
     shown,
+    with_gaps_as_texts,
     wrong_value,
 )
 from xlrel_udfs._examples import EXAMPLE_TABLES
@@ -47,6 +48,7 @@ from xlrel_udfs._tables.ageing import reader as ageing_reader
 from xlrel_udfs._tables.choices import with_choices
 from xlrel_udfs._tables.leftovers import FILE
 from xlrel_udfs._tables.lives import reader as lives_reader
+from xlrel_udfs._tables.placing import places_among
 from xlrel_udfs._tables.returns import AGES
 from xlrel_udfs._tables.table import read_columns, with_numbers
 from xlrel_udfs._tables.timestamps import PLAUSIBLE_DAYS

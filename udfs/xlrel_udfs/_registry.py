@@ -17,6 +17,7 @@ from xlrel_udfs._cells import (
     SettledGrid,
     as_grid,
     broadcast,
+    is_gap,
     kinds_in,
     needs_no_change,
     shown,
@@ -71,7 +72,9 @@ class Argument:
             grid if any(issubclass(k, CellError) for k in kinds) else (), 1
         ):
             for column, cell in enumerate(row, 1):
-                if isinstance(cell, CellError):
+                if isinstance(cell, CellError) and not (
+                    kind.as_gaps and number > 1 and is_gap(cell)
+                ):
                     raise passed_on(f"row {number}, column {column} of {self.name}", cell)
         if kinds == {type(None)}:
             return self._when_blank()

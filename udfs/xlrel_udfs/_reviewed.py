@@ -34,10 +34,12 @@ class Reviewed:
     notes: list[str]
     roles: str
     threshold: float | None
+    statement: Grid
 
 
 def read_evidence(data: Grid, stresses: list[StressRow] | None, settings: Settings) -> Reviewed:
     limits, relative, curve = settings.threshold, settings.relative, settings.curve
+    side, stated = 0, Grid()
     tested: LifeData | tuple[DegradationPath, ...]
     if limits is None:
         lives = read_life_table("data", data).in_hours()
@@ -45,10 +47,11 @@ def read_evidence(data: Grid, stresses: list[StressRow] | None, settings: Settin
         roles, change = lives.roles(bound), None
     else:
         readings = read_degradation_table("data", data).in_hours()
-        failure = criterion(readings, limits, relative, curve)
+        failure = criterion(readings, limits, relative, curve, may_recede=True)
         readings, change, relative = failure.table.with_lots(), failure.threshold, failure.relative
         tested, bound, notes = readings.with_stresses(stresses, judge_reach=False)
         roles, curve = readings.roles(bound), failure.curve
+        side, stated = failure.side, [list(failure.statement)]
     with doubts_beside_a_refusal(notes):
         evidence = weigh_evidence(
             tested,
@@ -59,8 +62,9 @@ def read_evidence(data: Grid, stresses: list[StressRow] | None, settings: Settin
             relative,
             curve,
             settings.ranges,
+            side,
         )
-    return Reviewed(evidence, notes, roles, change)
+    return Reviewed(evidence, notes, roles, change, stated)
 
 
 def review_table(
@@ -90,7 +94,9 @@ def review_table(
     # Every doubt of a table ends with its remedy.
     reasons = " ".join(doubt.reason for doubt in doubts(read.notes)).removesuffix(".")
     review = conclude(found, settings.requirements, {}, [judged("columns", reasons, "")])
-    return _review_tables.figures(review, settings.requirements, remarks, read.roles)
+    return (
+        _review_tables.figures(review, settings.requirements, remarks, read.roles) + read.statement
+    )
 
 
 def _conditions(

@@ -4,11 +4,15 @@ import os
 import secrets
 import shutil
 import stat
+import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from xlrel_workbooks._errors import Refusal
 
 LARGEST_FILE = 100 * 2**20
+_SCRATCH = ".xlrel-{}.tmp"
 
 
 def read_file(path: Path) -> bytes:
@@ -25,22 +29,50 @@ def read_file(path: Path) -> bytes:
 def replace_file(path: Path, content: bytes) -> None:
     """Write a file so that at every moment it is either the old one or the new one."""
     target = path.resolve()
-    scratch = target.with_name(f".xlrel-{secrets.token_hex(6)}.tmp")
     try:
         if target.exists():
             _check_replaceable(path, target)
+        _clear_leftovers(target.parent)
         try:
-            with scratch.open("xb") as file:
-                if target.exists():
-                    shutil.copymode(target, scratch)
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
+            _write_and_rename(target, content)
+        except FileNotFoundError:
+            # Another run took the scratch file for a leftover, in an instant when it was not held.
+            _write_and_rename(target, content)
     except OSError as error:
         raise Refusal(f"{path} cannot be written: {error.strerror}") from None
+
+
+def _write_and_rename(target: Path, content: bytes) -> None:
+    scratch = target.with_name(_SCRATCH.format(secrets.token_hex(6)))
+    try:
+        with scratch.open("xb") as file:
+            with suppress(OSError):
+                _hold(file)
+            if target.exists():
+                shutil.copymode(target, scratch)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _clear_leftovers(folder: Path) -> None:
+    """Remove the scratch files of runs that were killed. A living run holds its own."""
+    for scratch in folder.glob(_SCRATCH.format("[0-9a-f]" * 12)):
+        with suppress(OSError):
+            with scratch.open("rb") as file:
+                _hold(file)
+            scratch.unlink()
+
+
+def _hold(file: IO[bytes]) -> None:
+    """Windows itself keeps an open file from being removed."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _check_replaceable(path: Path, target: Path) -> None:

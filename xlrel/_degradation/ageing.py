@@ -41,9 +41,12 @@ class Ageing:
             raise InputError(f"the control unit {dead[0]} died: leave it out", "data")
         return [path for path in self.as_read if path.control and len(path.times) > 1]
 
+    def losses_of(self, paths: Sequence[DegradationPath]) -> list[Loss]:
+        return losses(paths, self.criterion.relative, self.criterion.side)
+
     @cached_property
     def _drifting(self) -> list[Loss]:
-        return losses(deaths.drifting(self.paths), self.criterion.relative)
+        return self.losses_of(deaths.drifting(self.paths))
 
     @cached_property
     def units(self) -> list[Loss]:
@@ -71,7 +74,7 @@ class Ageing:
     @cached_property
     def unexplained_stops(self) -> str:
         """Describe the units whose readings stop early, short of the threshold."""
-        every = losses(self.paths, self.criterion.relative)
+        every = self.losses_of(self.paths)
         short = {unit.unit for unit in every if unit.change.max() < self.threshold}
         if not (stopped := [unit for unit in deaths.stopped_early(self.paths) if unit in short]):
             return ""

@@ -29,8 +29,8 @@ class Criterion:
             )
 
     @classmethod
-    def of(cls, threshold: float, relative: bool) -> "Criterion":
-        return cls(SHARE if relative else CHANGE, threshold)
+    def of(cls, threshold: float, relative: bool, side: int = 0) -> "Criterion":
+        return cls(SHARE if relative else CHANGE, threshold, side)
 
     @property
     def relative(self) -> bool:

@@ -26,7 +26,7 @@ def with_deaths_settled(
     """
     settled = {
         id(unit.path): _settled(unit, cell, criterion.size)
-        for cell in by_cell(losses(paths, criterion.relative))
+        for cell in by_cell(losses(paths, criterion.relative, criterion.side))
         for unit in cell
     }
     return [settled[id(path)] for path in paths]

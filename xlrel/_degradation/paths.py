@@ -73,8 +73,8 @@ class Loss:
         return replace(self, times=self.times[:count], change=self.change[:count])
 
 
-def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
-    """Return each unit's loss, which starts at 0."""
+def losses(paths: Sequence[DegradationPath], relative: bool, side: int = 0) -> list[Loss]:
+    """Return each unit's loss, which starts at 0. It runs to the `side`, or as most do."""
     changes = [_change(path, relative) for path in paths]
     # By vote, so that one dead unit cannot turn the others round.
     ends, are_controls = (
@@ -83,7 +83,7 @@ def losses(paths: Sequence[DegradationPath], relative: bool) -> list[Loss]:
     )
     tester = np.median(ends[are_controls]) if are_controls.any() else 0
     votes = np.sign(ends[~are_controls] - tester).sum()
-    direction = -1 if (votes or sum(change.sum() for change in changes)) < 0 else 1
+    direction = -1 if (side or votes or sum(change.sum() for change in changes)) < 0 else 1
     return [
         Loss(
             path,

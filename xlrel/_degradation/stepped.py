@@ -14,7 +14,7 @@ from scipy import special
 
 from xlrel._degradation.ageing import Ageing
 from xlrel._degradation.curves import Curve, form_of
-from xlrel._degradation.paths import DegradationPath, Loss, losses
+from xlrel._degradation.paths import DegradationPath, Loss
 from xlrel._errors import InputError, NoEstimateError
 from xlrel._model.clocks import SteppedClock, Steps, check_effects_show, numbered
 from xlrel._numerics.arrays import Floats
@@ -129,7 +129,7 @@ def step_effects(test: Ageing, curve: Curve) -> StepEffects | None:
     alive = replace(test, as_read=[replace(path, steps=None) for path in aged]).paths
     units = [
         replace(unit, path=path)
-        for unit, path in zip(losses(alive, test.criterion.relative), aged, strict=True)
+        for unit, path in zip(test.losses_of(alive), aged, strict=True)
         if len(unit.times) > 2
     ]
     if len(units) < _FEWEST_UNITS:

@@ -16,7 +16,6 @@ from xlrel._degradation.curves import Curve
 from xlrel._degradation.models.drift.checks import curve_notes, knee_check, path_check
 from xlrel._degradation.models.drift.fit import DriftFit
 from xlrel._degradation.models.drift.readings import Readings
-from xlrel._degradation.paths import losses
 from xlrel._degradation.stepped import ON_THE_CLOCK, on_the_clock, stepped_stresses
 from xlrel._degradation.unit_lives import FARTHEST
 from xlrel._distributions import Distribution
@@ -44,7 +43,9 @@ def ageing_evidence(
     test: Ageing, model: Mode[Distribution], curve: Curve, ranges: Ranges
 ) -> Evidence:
     is_stepped, readings = bool(stepped_stresses(test)), Readings.of(test)
-    if contrary := cautions.contrary_units(readings.units, test.threshold):
+    if not test.criterion.side and (
+        contrary := cautions.contrary_units(readings.units, test.threshold)
+    ):
         raise InputError(contrary, "data")
     fits, is_clear, notes = _fits(test, readings, replace(model, name=deaths.DRIFT), curve, ranges)
     (fit, _), *_ = fits
@@ -81,7 +82,7 @@ def ageing_evidence(
         failures=len({*forecast, *steady.dead}),
         checks=[*checks, failures_check(modes)],
         notes=notes + [ON_THE_CLOCK] * is_stepped,
-        paths=losses(steady.paths, test.criterion.relative),
+        paths=test.losses_of(steady.paths),
         shows_life=is_clear or bool(on_test.failures),
         settling=fit.settling * test.threshold,
         tester=None if readings.has_controls else _tester(fit, test.criterion, is_clear),

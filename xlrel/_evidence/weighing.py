@@ -30,6 +30,7 @@ def weigh_evidence(
     relative: bool,
     curve: Curve,
     ranges: Ranges = Ranges(),  # noqa: B008 - it is frozen
+    side: int = 0,
 ) -> Evidence:
     model = mode_of(distribution, stresses, shape)
     model_named("drift").check_curve(curve)
@@ -39,5 +40,5 @@ def weigh_evidence(
         return life_evidence(data, model, ranges)
     assert threshold is not None
     _checks.one_of("the distribution of ageing paths", distribution, FAMILIES, "distribution")
-    test = Ageing(data, Criterion.of(threshold, relative), model.stresses)
+    test = Ageing(data, Criterion.of(threshold, relative, side), model.stresses)
     return ageing_evidence(test, model, curve, ranges)

@@ -32,6 +32,7 @@ def posterior_draws(
     count: int,
     skipped: int,
     chain_steps: int = 60,
+    enough: float = _ENOUGH,
 ) -> tuple[Floats, Floats]:
     """Return rows of parameters and their weights. Independent sets differ in `skipped`."""
     size = len(centre)
@@ -53,7 +54,7 @@ def posterior_draws(
         capped = np.minimum(weight, np.sort(weight)[-5 * size]) + 1e-300 * np.isfinite(heights)
         centre = np.average(theta, axis=0, weights=capped)
         covariance = covariance / 20 + np.cov(theta.T, aweights=capped, ddof=0)
-    if effective_share(weight) > _ENOUGH:
+    if effective_share(weight) > enough:
         return theta, weight
     chosen = capped.cumsum().searchsorted((np.arange(count) + 0.5) / count * capped.sum())
     theta, heights, random = theta[chosen], heights[chosen], np.random.RandomState(skipped)

@@ -15,7 +15,7 @@ from xlrel._for_cells import (
     SCHEMES,
     STANDBY,
 )
-from xlrel_udfs._arguments import FLAG, NUMBER, RANGE, Single, Whole, one_of
+from xlrel_udfs._arguments import FLAG, NUMBER, READINGS, Single, Whole, one_of
 from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._life_arguments import LIFE
 from xlrel_udfs._numerals import number_in
@@ -69,7 +69,7 @@ AGEING_HELP = (
     "Readings with a header: long (unit, time, readings, stresses) or wide (time, then a column "
     "per unit). READ_AGEING shows how they are understood."
 )
-AgeingRange = Annotated[DegradationTable, Whole(read_degradation_table), AGEING_HELP]
+AgeingRange = Annotated[DegradationTable, Whole(read_degradation_table, as_gaps=True), AGEING_HELP]
 LIMITS = Whole(read_limits)
 Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
 Drift = Annotated[float, NUMBER, "Mean loss per unit of time; above 0."]
@@ -117,7 +117,7 @@ StepRange = Annotated[
 ]
 
 ReviewedData = Annotated[
-    Grid, RANGE, "Life data of single lasers, or their ageing readings if a threshold is given."
+    Grid, READINGS, "Life data of single lasers, or their ageing readings if a threshold is given."
 ]
 ReviewedThreshold = Annotated[
     list[Limit] | None,

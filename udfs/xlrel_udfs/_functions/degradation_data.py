@@ -29,6 +29,7 @@ from xlrel._for_cells import (
 from xlrel_udfs._arguments import (
     FLAG,
     RANGE,
+    READINGS,
     TEMPERATURE,
     TEXT,
     one_of,
@@ -76,7 +77,7 @@ _fit, _compare = lru_cache(maxsize=32)(fit_ageing), lru_cache(maxsize=8)(xlrel.c
 
 @sheet_function
 def ESTIMATE_DEGRADATION(
-    data: Annotated[Grid, RANGE, AGEING_HELP],
+    data: Annotated[Grid, READINGS, AGEING_HELP],
     threshold: Threshold,
     model: Annotated[
         str,
@@ -111,11 +112,11 @@ def ESTIMATE_DEGRADATION(
     if model in READ_ONCE:
         if distribution or steps:
             raise wrong_value(f'the model "{model}" takes no distribution and no steps', "model")
-        table, limit = destructive_limit(table, threshold, relative)
+        (table, limit), stated = destructive_limit(table, threshold, relative), []
     else:
         failure = criterion(table, threshold, relative, curve)
         table = failure.table.with_steps(steps, stresses or []) if steps else failure.table
-        limit, curve = failure.criterion, failure.curve
+        limit, curve, stated = failure.criterion, failure.curve, [list(failure.statement)]
     fits_lots = model_named(model).is_of_a_lab
     table = table.with_lots() if fits_lots else table
     paths, bound, notes = table.with_stresses(stresses)
@@ -137,12 +138,15 @@ def ESTIMATE_DEGRADATION(
         for label, figure in figures.items()
         if isinstance(figure, Estimate | float | int)
     }
-    return estimate_table(
-        rows,
-        fit.bounds,
-        [*notes, *fit.notes, *table.lot_notes() * (not fits_lots)],
-        fit.life,
-        table.roles(bound),
+    return (
+        estimate_table(
+            rows,
+            fit.bounds,
+            [*notes, *fit.notes, *table.lot_notes() * (not fits_lots)],
+            fit.life,
+            table.roles(bound),
+        )
+        + stated
     )
 
 

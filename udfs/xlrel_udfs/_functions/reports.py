@@ -39,7 +39,7 @@ def REPORT_ESTIMATE(
         ]
         for label, *cells in estimate[1:]
         if any(isinstance(cell, float | int) for cell in cells)
-        and not as_text(label).startswith(("check: ", "effect: "))
+        and not as_text(label).startswith(("check: ", "effect: ", "criterion"))
     ]
     if len(found) > room:
         found[room - 1 :] = [[f"and {len(found) - room + 1} more rows", "", "", ""]]

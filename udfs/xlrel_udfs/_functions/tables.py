@@ -6,19 +6,21 @@ import numpy as np
 
 from xlrel import DegradationPath
 from xlrel._for_cells import deaths
-from xlrel_udfs._arguments import FLAG, RANGE, Whole
+from xlrel_udfs._arguments import FLAG, RANGE, READINGS, Whole
 from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._functions._shared import LIMITS, AgeingRange, Relative
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Reading
 from xlrel_udfs._tables.ageing import limits as failure
+from xlrel_udfs._tables.ageing.dropouts import without_a_start
 from xlrel_udfs._tables.ageing.limits import Limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
 from xlrel_udfs._tables.choices import Choice, read_choices
 from xlrel_udfs._tables.lives.reader import read_life_table
 
 Table = Annotated[Grid, RANGE, "A table with a header, in any of the usual layouts."]
+Readings = Annotated[Grid, READINGS, "A table with a header, in any of the usual layouts."]
 Choices = Annotated[
     list[Choice] | None,
     Whole(read_choices),
@@ -39,7 +41,7 @@ def READ_LIVES(data: Table, columns: Choices = None) -> Grid:
 
 
 @sheet_function
-def READ_AGEING(data: Table, columns: Choices = None) -> Grid:
+def READ_AGEING(data: Readings, columns: Choices = None) -> Grid:
     """An ageing table as xlrel understands it, in a plain form that every function takes as data.
 
     It has a row for each unit and time. The last column says how the table was read, and passes
@@ -52,7 +54,7 @@ def READ_AGEING(data: Table, columns: Choices = None) -> Grid:
 
 @sheet_function
 def DATA_SUMMARY(
-    data: Table, ageing: Annotated[bool, FLAG, "TRUE for ageing readings."] = False
+    data: Readings, ageing: Annotated[bool, FLAG, "TRUE for ageing readings."] = False
 ) -> Grid:
     """The units, failures, cells and unit of time that a table is understood to hold.
 
@@ -92,11 +94,11 @@ def CHECK_DRIFT(
 
     A change holds both ways, unless its text has a sign, as "-20%" has. Each worst change is in
     the measure of its limit. A dead unit fails, and one whose readings stop early without a
-    status is INCONCLUSIVE. Control units are not judged.
+    status, or whose first is missing, is INCONCLUSIVE. Control units are not judged.
 
     Example: =CHECK_DRIFT(readings,5)
     """
-    limited = [(data.parameter(limit.column), limit) for limit in limits]
+    limited = [failure.tied_to(data, limit) for limit in limits]
     paths = {name: {path.unit: path for path in own} for name, own in data.parameters.items()}
     measures = dict.fromkeys(paths) | dict(reversed(limited))
     unfinished = {
@@ -106,6 +108,7 @@ def CHECK_DRIFT(
             data.with_paths(name, data.parameters[name]).with_stresses(None, timed=False)[0]
         )
     }
+    unfinished |= {p.unit for name, _ in limited for p in without_a_start(data.parameters[name])}
     titles = [_measure(name, limit, relative) for name, limit in measures.items()]
     table: Grid = [["unit", *titles, "first past a limit", "result"]]
     controls = {path.unit for own in data.parameters.values() for path in own if path.control}

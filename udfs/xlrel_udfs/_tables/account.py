@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from xlrel._for_cells import listed, stored_note, warning
@@ -12,13 +12,15 @@ from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.choices import Choice, split_off_choices
 from xlrel_udfs._tables.leftovers import is_harmless
 from xlrel_udfs._tables.table import Column, read_columns, words_of
-from xlrel_udfs._tables.time_units import common_unit, is_known, unit_in
+from xlrel_udfs._tables.time_units import common_unit, hours_per, is_known, may_be_days, unit_in
 
 RECORD = "as read"
 """The last column of a table in plain form. It keeps what its reading assumed and doubted."""
 
 _CODES = ("survivor", "dead", "working", "control")
-_REPEATABLE = ("ignore", "reading")
+_REPEATABLE = ("ignore", "reading", "unit", "end date")
+# SCPI instruments send 9.9E+37 for an overload, and 9.91E+37 for no number.
+_OVERLOAD = 9.8e37
 _ON_A_PLAIN_FORM = ("count", "entry", "mode", "lot", "reading", "time unit", "ignore")
 _FIRST = ("unit: ", "time: ", "lower: ", "upper: ")
 _USED, _UNUSED, _UNIT = "Used: ", "Not used: ", "Time unit: "
@@ -78,6 +80,7 @@ class Account:
         self.is_plain = len(self.columns) > 1 and self.columns[-1].header == RECORD
         if self.is_plain:
             self._take_over_record()
+        self.columns = list(map(self._without_overloads, self.columns))
         every = list(self.columns)
         for choice in dict.fromkeys([*carried, *choices]):
             self._follow(choice, every, roles)
@@ -144,7 +147,13 @@ class Account:
             return unit
         if self.is_plain:
             return self._time_unit
-        return times if isinstance(times, str) else common_unit(times)
+        if isinstance(times, str):
+            return times
+        unit = common_unit(times)
+        if hours_per(unit) == 1 and any(map(may_be_days, times)):
+            finding = f'"{times[-1].header}" may be shown as [h]:mm, which holds days; if so'
+            self.doubt(f"{finding} (and else time unit=h)", "time unit=days")
+        return unit
 
     def close(
         self, time_unit: str, origins: Sequence[int] | None = None, used: Sequence[Column] = ()
@@ -161,6 +170,16 @@ class Account:
         names = tuple(dict.fromkeys([*self._harmless, *harmless]))
         used_first = sorted(self.used, key=lambda entry: not entry.startswith(_FIRST))
         return Reading(tuple(used_first), others, names, tuple(self.remarks), time_unit)
+
+    def _without_overloads(self, column: Column) -> Column:
+        codes = {cell for cell in column.values if type(cell) is float and abs(cell) >= _OVERLOAD}
+        if not codes:
+            return column
+        rows = listed(
+            str(n) for n, cell in zip(column.rows, column.cells, strict=True) if cell in codes
+        )
+        self.remarks.append(f'Taken as missing: an overload code in "{column.header}", row {rows}.')
+        return replace(column, cells=tuple("overload" if c in codes else c for c in column.cells))
 
     def _take_over_record(self) -> None:
         for line in map(as_text, filter(None, self.columns.pop().cells)):

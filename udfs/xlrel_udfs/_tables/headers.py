@@ -1,5 +1,7 @@
 """What a column holds, judged by its header."""
 
+from collections.abc import Callable
+
 from xlrel_udfs._arguments import temperature_unit
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column
@@ -21,12 +23,15 @@ _TIME_UNITS = word_set(
     "stunden heures horas 小时"
 )
 _OF_A_SIGNAL = word_set("rise fall pulse delay settling integration sweep dwell ps ns")
-_READ_POINTS = word_set("readpoint readout timepoint checkpoint inspection downpoint")
-_TIMESTAMP = word_set("date timestamp datetime datum 日期")
+_READ_POINTS = word_set(
+    "readpoint readout timepoint checkpoint inspection downpoint soak burnin aging ageing aged "
+    "exposure bake htol"
+)
+_TIMESTAMP = word_set("date timestamp datetime datum epoch unix unixtime 日期")
 _TEMPERATURE = word_set(
     "temp temperature temperatur tj tc ta tcase tamb ths oven celsius kelvin 温度"
 )
-_CONDITION = word_set("humidity rh stress ambient")
+_CONDITION = word_set("humidity rh stress stresses ambient")
 _PLACES = word_set(
     "oven case test junction chamber heatsink sink stress ambient relative aging ageing"
 )
@@ -110,28 +115,38 @@ def is_time(column: Column) -> bool:
 def is_read_point(column: Column) -> bool:
     """`Read point` is the time where no other column is, unless it merely counts them."""
     counts = column.is_whole and max(map(float, map(str, column.values))) <= len(column.values)
-    return "".join(column.words) in _READ_POINTS and not counts
+    words = "".join(word for word in column.words if word not in ("cum", "cumulative", "total"))
+    return words in _READ_POINTS and not counts and (column.has_numbers() or words[:4] == "read")
 
 
-def time_column(columns: list[Column]) -> Column | None:
-    """Return the column that the headers name as the time, if any."""
-    found = called(columns, "time") or next(
-        (c for c in columns[:1] if c.header in ("h", "T")), None
-    )
-    if found:
-        return found
-    candidates = list(filter(is_time, columns)) or list(filter(is_read_point, columns))
+def time_column(columns: list[Column], is_date: Callable[[Column], bool]) -> Column | None:
+    """Return the column that the headers name as the time; dates only if there is no other."""
+    candidates = [
+        c
+        for c in columns
+        if is_time(c) or is_read_point(c) or (c.header in ("h", "T") and c is columns[0])
+    ]
     # Beside hours on test, seconds are how long a measurement took.
-    if any(hours_per(unit_of(c) or "?") == 1 for c in candidates):
-        candidates = [c for c in candidates if hours_per(unit_of(c)) != 1 / 3600]
-    for is_better in (
-        lambda c: not is_timestamp(c),
+    in_hours = any(hours_per(unit_of(c) or "?") == 1 for c in candidates)
+    found = likeliest(
+        candidates,
+        lambda c: not is_date(c),
+        lambda c: c.header.lower() == "time",
+        lambda c: c.header in ("h", "T"),
+        is_time,
+        lambda c: not in_hours or hours_per(unit_of(c)) != 1 / 3600,
         lambda c: len(c.values) > 1,
         lambda c: c.mentions(_TIME),
         lambda c: c.mentions(_TIME_UNITS),
-    ):
-        candidates = list(filter(is_better, candidates)) or candidates
-    return the_only(candidates, "time") if candidates else None
+    )
+    return the_only(found, "time") if found else None
+
+
+def likeliest(candidates: list[Column], *merits: Callable[[Column], bool]) -> list[Column]:
+    """Weigh columns for a role: each merit outweighs all after it. Return those that tie."""
+    for has_merit in merits:
+        candidates = list(filter(has_merit, candidates)) or candidates
+    return candidates
 
 
 def the_only(columns: list[Column], role: str) -> Column:

@@ -17,6 +17,10 @@ FILE = "file"
 """The column that says from which of several files a row came."""
 
 _PLACES = word_set("socket slot position pos channel board tray serial sn row index obs")
+_HOLDERS = word_set(
+    "board tray rack fixture bar cell group oven chamber node port slot site position pos socket "
+    "channel card host switch station"
+)
 _CELLS = word_set(f"cell group subset oven chamber leg test condition run {FILE}")
 _DRIVES = word_set("current voltage volts power bias drive load pressure frequency density duty")
 
@@ -34,6 +38,11 @@ def is_harmless(column: Column) -> bool:
     filled = len(column.cells) - column.cells.count(None)
     labels = headers.names_units(column) or headers.is_numbering(column)
     return (labels or not column.has_numbers()) and len(column.values) > max(filled / 2, 2 - labels)
+
+
+def is_holder(column: Column) -> bool:
+    """Tell whether a column names a place within which units may be numbered anew."""
+    return column.mentions(_HOLDERS) and not is_physical(column)
 
 
 def is_cell(column: Column) -> bool:

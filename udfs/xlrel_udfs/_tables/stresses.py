@@ -21,6 +21,8 @@ from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.units import is_unit
 
 _LAW = one_of(*LAWS)
+# No bond is as strong.
+_MOST_EV = 10
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ def stress_row(place: str, cells: Sequence[Cell]) -> StressRow:
             f'{place} needs a column, a law and a level, like "temperature_C","arrhenius",55'
         )
     fixed = None if coefficient is None else read_number(f"the coefficient in {place}", coefficient)
+    if LAW_TABLE[word].is_temperature and abs(fixed or 0) > _MOST_EV:
+        raise wrong_value(f"the coefficient in {place} must be in eV, not {fixed:g}")
     spread = 0.0 if sd is None else read_number(f"the standard deviation in {place}", sd)
     return StressRow(place, as_text(column).strip(), word, use, fixed, spread)
 

@@ -11,7 +11,12 @@ from itertools import count
 import numpy as np
 
 from xlrel._for_cells import Floats
-from xlrel_udfs._arguments import read_temperature, refuse_likely_kelvin, temperature_unit
+from xlrel_udfs._arguments import (
+    BareTemperature,
+    read_temperature,
+    refuse_likely_kelvin,
+    temperature_unit,
+)
 from xlrel_udfs._cells import (
     Cell,
     CellError,
@@ -33,6 +38,9 @@ _MISSING = {
     "nan",
     "null",
     "none",
+    "ovld",
+    "overload",
+    "overflow",
     "--",
     "---",
     *"*.-\u2013\u2014\u2022",
@@ -209,8 +217,16 @@ class Column:
                     some_index[cell],
                     f'that is very cold in kelvin; write "{cell:g} K" or "{cell:g} C"',
                 )
+        # A template writes "in C" into its headers, whatever its user then types under them.
+        in_celsius = self.temperature_unit == "c"
         refuse_likely_kelvin(
-            {self.place(some_index[cell]): value for cell, value in degrees.items()}
+            {
+                self.place(some_index[cell]): BareTemperature(value)
+                if in_celsius and isinstance(cell, float)
+                else value
+                for cell, value in degrees.items()
+            },
+            in_celsius and not self.header.endswith(" in C"),
         )
         return list(map(degrees.get, self.cells))
 

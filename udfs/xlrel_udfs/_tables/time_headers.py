@@ -16,7 +16,11 @@ START = word_set("initial start pre before baseline")
 _UNITS = "|".join(sorted([*HOURS, *NOT_TIMES], key=len, reverse=True))
 _TIME = rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({_UNITS})?"
 _ALONE = re.compile(rf"{_TIME}\.?")
-_UNIT_FIRST = re.compile(r"(hour|day|week|wk|month|year|cycle)s?[ _]?(\d+\.?\d*)")
+# H1 and MS2 are names, so only a word that is surely a unit may come first.
+_SURE_UNITS = "|".join(
+    w for w in [*HOURS, "cycle", "cycles"] if len(w) > 2 or w in ("hr", "wk", "yr")
+)
+_UNIT_FIRST = re.compile(rf"({_SURE_UNITS})[ _.]?(\d+\.?\d*)")
 _THOUSANDS = re.compile(r"(\d+\.?\d*)k(?= (?:h|cycle))")
 _BESIDE_A_NAME = re.compile(rf"(?<![a-z\d.])(?:(?:at|@|after) ?)?{_TIME}(?![a-z\d])")
 

@@ -9,6 +9,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.units import HOURS, NOT_TIMES
@@ -92,6 +95,19 @@ def common_unit(columns: list[Column]) -> str:
             f"the times of {columns[0].table} are in {' and '.join(units)}: use one unit"
         )
     return units[0] if units else ""
+
+
+def may_be_days(column: Column) -> bool:
+    """Tell whether times are odd fractions that whole hours or minutes would be of a day."""
+    if not column.is_numeric:
+        return False
+    times = np.array(list(column.values), float)
+
+    def are_whole(scale: float) -> NDArray[np.bool_]:
+        return np.abs(times * scale - np.round(times * scale)) < 1e-8 * scale
+
+    is_of_a_day = are_whole(24).all() or (are_whole(1440).all() and not are_whole(60).all())
+    return bool(is_of_a_day and (~are_whole(1000)).sum() >= 2)
 
 
 def titled(role: str, unit: str) -> str:

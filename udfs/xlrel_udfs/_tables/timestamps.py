@@ -8,6 +8,7 @@ from xlrel_udfs._cells import as_cell
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import unit_of
+from xlrel_udfs._tables.units import NOT_TIMES
 
 _DATE = re.compile(
     r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? "
@@ -18,6 +19,8 @@ _DATE = re.compile(
 PLAUSIBLE_DAYS = (25_000, 80_000)
 # The years 2000 to 2039.
 _RECENT_DAYS = (36_526, 51_136)
+# The same, and as LabVIEW counts them from 1904.
+_UNIX_SECONDS = (9.4e8, 4.3e9)
 
 
 def may_be_dates(column: Column) -> bool:
@@ -28,13 +31,27 @@ def may_be_dates(column: Column) -> bool:
     return not unit_of(column) and sum(isinstance(cell, float) for cell in column.cells) > 1
 
 
+def may_be_unix_time(column: Column) -> bool:
+    numbers = [cell for cell in column.values if isinstance(cell, float)]
+    return bool(_unix_ticks_per_hour(column)) and max(numbers) < 1.2 * min(numbers)
+
+
 def holds_dates(column: Column) -> bool:
     texts = (isinstance(cell, str) and _DATE.fullmatch(cell.strip()) for cell in column.values)
-    return headers.is_timestamp(column) or all(texts) or may_be_dates(column)
+    return (
+        headers.is_timestamp(column)
+        or all(texts)
+        or may_be_dates(column)
+        or may_be_unix_time(column)
+    )
 
 
 def timestamps_as_hours(column: Column) -> Column | None:
     """Return a column of timestamps as hours from any one moment, and None for other columns."""
+    if per_hour := _unix_ticks_per_hour(column):
+        return replace(
+            column, cells=tuple(c / per_hour if isinstance(c, float) else c for c in column.cells)
+        )
     found = {
         i: _DATE.fullmatch(c.strip()) for i, c in enumerate(column.cells) if isinstance(c, str)
     }
@@ -54,6 +71,18 @@ def timestamps_as_hours(column: Column) -> Column | None:
     # Whole seconds undo the rounding of a serial number.
     hours = (round(c * 86_400) / 3600 if isinstance(c, float) else c for c in cells)
     return replace(column, cells=tuple(hours))
+
+
+def _unix_ticks_per_hour(column: Column) -> float | None:
+    """Seconds or their thousandths since 1970 are far beyond any test's length."""
+    numbers = [cell for cell in column.values if isinstance(cell, float)]
+    if not numbers or (unit_of(column).rpartition(" ")[2] in NOT_TIMES):
+        return None
+    first, last = _UNIX_SECONDS
+    fitting = (
+        k for k in (1, 1e3, 1e6, 1e9) if first * k < min(numbers) and max(numbers) < last * k
+    )
+    return next((3600 * ticks for ticks in fitting), None)
 
 
 def _is_day_first(column: Column, dates: dict[int, re.Match[str]]) -> bool:

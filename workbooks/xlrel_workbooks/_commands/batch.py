@@ -11,7 +11,7 @@ from pathlib import Path
 from xlrel_udfs._for_workbooks import Cell
 from xlrel_workbooks._commands.jobs import Changes, update
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, describe
-from xlrel_workbooks._recalculation.inputs import named_values
+from xlrel_workbooks._recalculation.names import named_values
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,11 @@ class Job:
     check: bool
     out: Path | None
     brief: bool
+    force: bool = False
 
     def __call__(self, path: Path) -> Outcome:
         try:
-            book, report, written = update(path, self.out, self.changes, self.check)
+            book, report, written = update(path, self.out, self.changes, self.check, self.force)
         except Exception as error:
             cause = describe(error)
             if str(path) not in cause:

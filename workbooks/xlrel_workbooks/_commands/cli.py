@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,19 +19,26 @@ from xlrel_workbooks._addin.self_test import check_in_excel
 from xlrel_workbooks._commands.batch import Job, run_all
 from xlrel_workbooks._commands.jobs import (
     Changes,
-    check_no_formulas_are_lost,
     check_nothing_is_lost,
     check_suffix,
     make,
     write_export,
 )
 from xlrel_workbooks._commands.one_formula import evaluate, printed
+from xlrel_workbooks._commands.overwriting import (
+    check_replaceable,
+    check_spares_data,
+    is_copy_of,
+    is_earlier_bundle,
+    is_earlier_summary,
+)
 from xlrel_workbooks._commands.reference import covered_functions, function_list, function_reference
 from xlrel_workbooks._commands.summary import summary, unknown_names
 from xlrel_workbooks._data.sets import read_data
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._files import replace_file
-from xlrel_workbooks._recalculation.inputs import checked_choices, named_values
+from xlrel_workbooks._recalculation.inputs import checked_choices
+from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report
 from xlrel_workbooks._templates import TEMPLATES
 from xlrel_workbooks._xlsx.book import Book
@@ -83,9 +91,16 @@ def _data_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 _set_option = click.option(
-    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a named input cell."
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Change a named input cell, or with NAME=@FILE a table.",
 )
 _out_option = click.option("-o", "--out", type=_PATH, help="Write here, and leave BOOK as it is.")
+_force_option = click.option(
+    "--force", is_flag=True, help="Replace another file, but no data file."
+)
 _folder_option = click.option(
     "--dir", "folder", type=_PATH, help="The add-in's folder, if not Excel's own start-up folder."
 )
@@ -116,7 +131,7 @@ class _New(click.Command):
 @click.argument("out", type=_PATH)
 @_data_options
 @_set_option
-@click.option("--force", is_flag=True, help="Replace OUT if it exists.")
+@_force_option
 def new(
     template: str,
     out: Path,
@@ -130,7 +145,7 @@ def new(
 
     Without arguments, list the templates.
     """
-    changes = Changes(_read_data(data, sheet), settings, columns)
+    changes = Changes(_read_data(data, sheet), settings, columns, sources=data)
     book, report, key_results = make(template, out, changes, force)
     _print_key_results(book, key_results)
     _tell([*_faults(report), f"Wrote {out}"])
@@ -156,6 +171,7 @@ def new(
     metavar="NAME",
     help="A named cell for the summary; all, if none is given.",
 )
+@_force_option
 def recalc(
     books: Sequence[Path],
     out: Path | None,
@@ -166,6 +182,7 @@ def recalc(
     check: bool,
     summary_path: Path | None,
     results: Sequence[str],
+    force: bool,
 ) -> int:
     """Recalculate workbooks without Excel, and store the results beside their formulas."""
     paths = _expanded(books)
@@ -173,21 +190,19 @@ def recalc(
         raise Refusal("-o goes with one workbook, and not with --check")
     if out:
         check_suffix(out, paths[0].suffix.lower())
+    changes = Changes(_read_data(data, sheet), settings, columns, sources=data)
     if summary_path:
         check_suffix(summary_path, ".csv", ".xlsx")
-        if summary_path.resolve() in {
-            path.resolve() for path in [*paths, *data, *filter(None, [out])]
-        }:
+        check_spares_data(summary_path, changes.files)
+        if summary_path.resolve() in {path.resolve() for path in [*paths, out or paths[0]]}:
             raise Refusal(f"the summary would replace {summary_path}, which is in use here")
-        check_no_formulas_are_lost(summary_path)
+        if not force:
+            check_replaceable(summary_path, is_earlier_summary, "earlier summary")
     elif results:
         raise Refusal("--result goes with --summary")
     outcomes = []
     for number, outcome in enumerate(
-        run_all(
-            Job(Changes(_read_data(data, sheet), settings, columns), check, out, _on_terminal()),
-            paths,
-        ),
+        run_all(Job(changes, check, out, _on_terminal(), force), paths),
         1,
     ):
         several = [f"[{number}/{len(paths)}] {outcome.headline}", *outcome.details]
@@ -206,9 +221,10 @@ def recalc(
 @main.command()
 @click.argument("book", type=_PATH)
 @click.argument("out", type=_PATH)
-def export(book: Path, out: Path) -> int:
+@_force_option
+def export(book: Path, out: Path, force: bool) -> int:
     """Recalculate, and write a copy for readers without xlrel: a values-only .xlsx, or a .pdf."""
-    _, report = write_export(book, out)
+    _, report = write_export(book, out, force)
     _tell([*_faults(report), *report.hints, f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
 
@@ -216,13 +232,16 @@ def export(book: Path, out: Path) -> int:
 @main.command()
 @click.argument("book", type=_PATH)
 @_out_option
-def register(book: Path, out: Path | None) -> None:
+@_force_option
+def register(book: Path, out: Path | None, force: bool) -> None:
     """Put the functions into a workbook, pointing at this Python. The result is an .xlsm."""
     workbook = Book.open(book)
     target = out or book.with_suffix(".xlsm")
     check_suffix(target, ".xlsm")
+    if out and not force:
+        check_replaceable(out, partial(is_copy_of, workbook), f"earlier copy of {book}")
     content = _registered(workbook)
-    if out is None and book.suffix.lower() != ".xlsm":
+    if out is None and book.suffix.lower() != ".xlsm" and not force:
         check_nothing_is_lost(target, content, "name it with -o to replace it")
     replace_file(target, content)
     _tell([f"Wrote {target}"])
@@ -282,7 +301,8 @@ def uninstall(folder: Path | None) -> None:
 @click.option(
     "--pin", "pins", multiple=True, metavar="PACKAGE==VERSION", help="Take this very version."
 )
-def bundle(python_zip: Path, out: Path, pins: Sequence[str]) -> None:
+@_force_option
+def bundle(python_zip: Path, out: Path, pins: Sequence[str], force: bool) -> None:
     """Make one zip that installs xlrel on Windows, with a Python of its own.
 
     pip fetches the packages now; the zip needs no Python, admin rights or internet.
@@ -290,6 +310,8 @@ def bundle(python_zip: Path, out: Path, pins: Sequence[str]) -> None:
     check_suffix(out, ".zip")
     if out.resolve() == python_zip.resolve():
         raise Refusal(f"the bundle would replace {python_zip}: choose another name")
+    if not force:
+        check_replaceable(out, is_earlier_bundle, "earlier bundle")
     replace_file(out, build_bundle(python_zip, pins))
     _tell([f"Wrote {out}. Unzip it anywhere, and double-click Install.cmd."])
 

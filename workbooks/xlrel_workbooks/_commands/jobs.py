@@ -2,36 +2,78 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from xlrel_udfs._for_workbooks import Cell, Grid
 from xlrel_workbooks._addin.register import register
+from xlrel_workbooks._commands.overwriting import (
+    check_replaceable,
+    check_spares_data,
+    is_copy_of,
+    is_earlier_export,
+)
+from xlrel_workbooks._data.files import read_data_file
+from xlrel_workbooks._data.sets import data_files
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._exports.pdf import as_pdf
 from xlrel_workbooks._exports.values_only import is_export, values_only
 from xlrel_workbooks._files import read_file, replace_file
-from xlrel_workbooks._recalculation.inputs import apply_inputs, named_values, set_values
+from xlrel_workbooks._recalculation.inputs import apply_inputs, set_values
+from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report, recalculate
+from xlrel_workbooks._recalculation.tables import fill_table, table_named
 from xlrel_workbooks._templates import TEMPLATES, build_template
 from xlrel_workbooks._xlsx.book import Book
 
 
 @dataclass(frozen=True)
 class Changes:
-    """A data table, typed settings NAME=VALUE, choices ROLE=HEADER, and values by their names."""
+    """A data table, typed settings NAME=VALUE, choices ROLE=HEADER, and values by their names.
+
+    `tables` are rows or files by the names of tables, and `sources` the files of `data`.
+    """
 
     data: Grid | None = None
     settings: Sequence[str] = ()
     columns: Sequence[str] = ()
     values: Mapping[str, Cell] = field(default_factory=dict)
+    tables: Mapping[str, Grid | Path] = field(default_factory=dict)
+    sources: Sequence[Path] = ()
+
+    @property
+    def files(self) -> list[Path]:
+        """Return every file that these changes read."""
+        tables = [*self.tables.values(), *self._named_files().values()]
+        return data_files([*self.sources, *(own for own in tables if isinstance(own, Path))])
+
+    def _named_files(self) -> dict[str, Path]:
+        pairs = (setting.partition("=")[::2] for setting in self.settings)
+        return {
+            name.strip(): Path(text[1:]).expanduser()
+            for name, text in pairs
+            if text[:1] == "@" and text[1:]
+        }
 
     def apply(self, book: Book) -> None:
         if any(vars(self).values()) and is_export(book):
             raise Refusal(
                 f"{book.package.name} is an export, with no formulas to follow a change of inputs"
             )
-        apply_inputs(book, self.data, self.settings, self.columns)
+        # In a single cell, a text that starts with @ is only a text.
+        files = {
+            name: path for name, path in self._named_files().items() if table_named(book, name)
+        }
+        settings = [own for own in self.settings if own.partition("=")[0].strip() not in files]
+        apply_inputs(book, self.data, settings, self.columns)
         set_values(book, self.values)
+        for name, rows in {**self.tables, **files}.items():
+            grid = (
+                read_data_file(rows, None, name.lower() == "limits")
+                if isinstance(rows, Path)
+                else rows
+            )
+            fill_table(book, name, grid)
 
 
 def make(
@@ -41,6 +83,7 @@ def make(
     if template.lower() not in TEMPLATES:
         raise Refusal(f"there is no template {template}, only {', '.join(TEMPLATES)}")
     check_suffix(out, ".xlsx", ".xlsm")
+    check_spares_data(out, changes.files)
     book, key_results = build_template(template.lower())
     changes.apply(book)
     report = recalculate(book)
@@ -54,10 +97,14 @@ def make(
 
 
 def update(
-    path: Path, out: Path | None, changes: Changes, check: bool
+    path: Path, out: Path | None, changes: Changes, check: bool, force: bool = False
 ) -> tuple[Book, Report, Path | None]:
     """Recalculate a workbook; the last result is the file that was written, if any."""
+    if not check:
+        check_spares_data(out or path, changes.files)
     book = Book.open(path)
+    if out and not force:
+        check_replaceable(out, partial(is_copy_of, book), f"earlier copy of {path}")
     changes.apply(book)
     report = recalculate(book)
     has_changed = any(sheet.changed for sheet in book.sheets.values())
@@ -66,12 +113,12 @@ def update(
     return book, report, written
 
 
-def write_export(path: Path, out: Path) -> tuple[dict[str, Cell], Report]:
+def write_export(path: Path, out: Path, force: bool = False) -> tuple[dict[str, Cell], Report]:
     """Export a workbook; the first result is the values of its named cells."""
     check_suffix(out, ".xlsx", ".pdf")
-    if out.resolve() == path.resolve():
-        raise Refusal(f"{out} would lose its formulas: export it under another name")
-    check_no_formulas_are_lost(out)
+    check_spares_data(out, [path], "formulas")
+    if not force:
+        check_replaceable(out, is_earlier_export, "earlier export")
     book = Book.open(path)
     report = recalculate(book)
     values = named_values(book)
@@ -88,11 +135,3 @@ def check_suffix(path: Path, *suffixes: str) -> None:
 def check_nothing_is_lost(path: Path, content: bytes, remedy: str) -> None:
     if path.is_file() and read_file(path) != content:
         raise Refusal(f"{path} exists: {remedy}")
-
-
-def check_no_formulas_are_lost(path: Path) -> None:
-    """An earlier export or summary may be replaced; it has no formulas but error values."""
-    if path.suffix.lower() == ".xlsx" and path.is_file() and path.stat().st_size:
-        formulas = (f for sheet in Book.open(path).sheets.values() for f in sheet.formulas.values())
-        if any(not formula.text.startswith("#") for formula in formulas):
-            raise Refusal(f"{path} exists and would lose its formulas: choose another name")

@@ -8,7 +8,7 @@ from xlrel_udfs._for_workbooks import Cell, CellError, Grid, as_text
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.calculation import calculate
 from xlrel_workbooks._formulas.values import UnknownFunction, Unsupported, as_rows
-from xlrel_workbooks._recalculation.inputs import DATA_NAME
+from xlrel_workbooks._recalculation.names import DATA_NAME
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
 from xlrel_workbooks._xlsx.text import every_digit

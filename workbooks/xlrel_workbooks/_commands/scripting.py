@@ -11,7 +11,7 @@ from xlrel_udfs._for_workbooks import Cell, CellError, Grid, as_cell, as_grid
 from xlrel_workbooks._commands import jobs as _jobs
 from xlrel_workbooks._data.sets import read_data
 from xlrel_workbooks._errors import Refusal
-from xlrel_workbooks._recalculation.inputs import named_values
+from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report
 
 _Path = str | os.PathLike[str]
@@ -52,23 +52,32 @@ def recalculate(
     *,
     inputs: Mapping[str, object] | None = None,
     data: _Data = None,
+    force: bool = False,
 ) -> Result:
-    """Recalculate a workbook without Excel, in place or to `out`."""
+    """Recalculate without Excel, in place or to `out`. Only `force` replaces another workbook."""
     path, target = Path(book), None if out is None else Path(out)
     if target:
         _jobs.check_suffix(target, path.suffix.lower())
-    opened, report, _ = _jobs.update(path, target, _changes(inputs, data), check=False)
+    opened, report, _ = _jobs.update(path, target, _changes(inputs, data), False, force)
     return _result(named_values(opened), report)
 
 
-def export(book: _Path, out: _Path) -> Result:
-    """Recalculate, and write a values-only .xlsx, or a .pdf."""
-    return _result(*_jobs.write_export(Path(book), Path(out)))
+def export(book: _Path, out: _Path, *, force: bool = False) -> Result:
+    """Recalculate, and write a values-only .xlsx or a .pdf. Only `force` replaces other files."""
+    return _result(*_jobs.write_export(Path(book), Path(out), force))
 
 
 def _changes(inputs: Mapping[str, object] | None, data: _Data) -> _jobs.Changes:
-    values = {name: _input(name, value) for name, value in (inputs or {}).items()}
-    return _jobs.Changes(_table(data), values=values)
+    values, tables = {}, dict[str, Grid | Path]()
+    for name, value in (inputs or {}).items():
+        if isinstance(value, os.PathLike):
+            tables[name] = Path(value)
+        elif isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
+            tables[name] = as_grid(value)
+        else:
+            values[name] = _input(name, value)
+    sources = [Path(data)] if isinstance(data, str | os.PathLike) else []
+    return _jobs.Changes(_table(data), values=values, tables=tables, sources=sources)
 
 
 def _input(name: str, value: object) -> Cell:

@@ -9,10 +9,8 @@ import xlsxwriter
 from xlrel_udfs._for_workbooks import Cell, CellError, Grid
 from xlrel_workbooks._commands.batch import Outcome
 from xlrel_workbooks._commands.one_formula import printed
-from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE
+from xlrel_workbooks._commands.overwriting import STATES, SUMMARY_HEADER
 from xlrel_workbooks._xlsx.text import spelled
-
-_STATES = {FINE: "fine", HAS_ERRORS: "has errors", NOTHING_DONE: "refused"}
 
 
 def unknown_names(outcomes: Sequence[Outcome], names: Sequence[str]) -> list[str]:
@@ -23,12 +21,12 @@ def unknown_names(outcomes: Sequence[Outcome], names: Sequence[str]) -> list[str
 def summary(outcomes: Sequence[Outcome], names: Sequence[str], suffix: str) -> bytes:
     """Return a row per workbook and a column per name; without `names`, every named cell."""
     columns = list(names or dict.fromkeys(name for outcome in outcomes for name in outcome.results))
-    rows: Grid = [["workbook", "status", *columns]]
+    rows: Grid = [[*SUMMARY_HEADER, *columns]]
     for outcome in outcomes:
         found = {_key(name): value for name, value in outcome.results.items()}
         absent = CellError("#N/A")
         cells = (found.get(_key(name), absent) for name in columns)
-        rows.append([str(outcome.path), _STATES[outcome.status], *cells])
+        rows.append([str(outcome.path), STATES[outcome.status], *cells])
     return _as_workbook(rows) if suffix == ".xlsx" else _as_csv(rows)
 
 

@@ -18,13 +18,14 @@ from xlrel_udfs._for_workbooks import (
     number_in,
     reads_two_ways,
     shown,
+    with_gaps_as_texts,
     with_numbers,
 )
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._files import read_file
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
-from xlrel_workbooks._xlsx.styles import Clock, clock_styles
+from xlrel_workbooks._xlsx.styles import StyleKind, in_hours, in_percent, style_kinds
 
 _MOST_CELLS = 2_000_000
 
@@ -44,21 +45,24 @@ _NUMERAL = re.compile(r"[-+.,]*\d[-+.,\deE%]*")
 _CHINESE_WORD = re.compile(r"[\u4e00-\u9fff]{2}|[\u2103\uff08]")
 
 
-def read_data_file(path: Path, sheet_name: str | None = None) -> Grid:
-    """Return the rows of a text table or a workbook's sheet, numbered as in the file."""
+def read_data_file(path: Path, sheet_name: str | None = None, of_limits: bool = False) -> Grid:
+    """Return the rows of a text table or a workbook's sheet, numbered as in the file.
+
+    In a table `of_limits`, 20% stays a text, since it differs from 0.2.
+    """
     content = read_file(path)
     if content.startswith(_WORKBOOK_STARTS):
-        grid = _sheet_rows(Book(Package(content, str(path))), sheet_name)
+        grid = _sheet_rows(Book(Package(content, str(path))), sheet_name, of_limits)
     elif sheet_name:
         raise Refusal(f"{path} is a text file, so it has no sheet {sheet_name}")
     else:
-        grid = _text_rows(path, _decode(path, content))
+        grid = _text_rows(path, _decode(path, content), of_limits)
     if all(cell is None for row in grid for cell in row):
         raise Refusal(f"{path} is empty")
-    return grid
+    return with_gaps_as_texts(grid)
 
 
-def _sheet_rows(book: Book, name: str | None) -> Grid:
+def _sheet_rows(book: Book, name: str | None, of_limits: bool) -> Grid:
     filled = [sheet for sheet in book.sheets.values() if sheet.values]
     chosen = [sheet for sheet in filled if name is None or sheet.name.casefold() == name.casefold()]
     if len(chosen) > 1:
@@ -80,7 +84,8 @@ def _sheet_rows(book: Book, name: str | None) -> Grid:
     height, width = map(max, zip(*sheet.values, strict=True))
     check_size(book.package.name, height, width)
     values = sheet.values
-    if clocks := clock_styles(book):
+    kinds = style_kinds(book).items()
+    if clocks := {style: kind for style, kind in kinds if of_limits or kind != "percent"}:
         day_zero = datetime(1904, 1, 1) if book.counts_from_1904 else datetime(1899, 12, 30)
         values = {
             at: _as_shown(cell, clocks.get(sheet.style(at)), day_zero)
@@ -89,13 +94,15 @@ def _sheet_rows(book: Book, name: str | None) -> Grid:
     return [[values.get((r + 1, c + 1)) for c in range(width)] for r in range(height)]
 
 
-def _as_shown(cell: Cell, clock: Clock | None, day_zero: datetime) -> Cell:
+def _as_shown(cell: Cell, clock: StyleKind | None, day_zero: datetime) -> Cell:
     """Spell out dates and lengths of time, which Excel stores as bare numbers of days."""
     if not isinstance(cell, float):
         return cell
+    if clock == "percent":
+        return in_percent(cell)
     if clock == "duration" and abs(cell) < PLAUSIBLE_DAYS[0]:
-        return f"{round(cell * 24, 9):.15g} h"
-    if clock and PLAUSIBLE_DAYS[0] < cell < PLAUSIBLE_DAYS[1]:
+        return in_hours(cell)
+    if clock in ("date", "duration") and PLAUSIBLE_DAYS[0] < cell < PLAUSIBLE_DAYS[1]:
         return str(day_zero + timedelta(seconds=round(cell * 86_400)))
     return cell
 
@@ -117,7 +124,7 @@ def _decode(path: Path, content: bytes) -> str:
     raise Refusal(f"{path} is neither a text table nor a workbook, or is damaged")
 
 
-def _text_rows(path: Path, text: str) -> Grid:
+def _text_rows(path: Path, text: str, of_limits: bool) -> Grid:
     text = _CODE_FENCE.sub("", text)
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
@@ -136,7 +143,7 @@ def _text_rows(path: Path, text: str) -> Grid:
     if delimiter == " ":
         _check_no_gaps(path, rows)
     cells = as_grid([[field.strip() for field in row] for row in rows])
-    return _settle_numbers(path, with_numbers(cells), delimiter)
+    return cells if of_limits else _settle_numbers(path, with_numbers(cells), delimiter)
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Any:

@@ -18,7 +18,7 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     """
     if len(paths) == 1 and not paths[0].is_dir():
         return read_data_file(paths[0], sheet_name), []
-    found = [own for path in paths for own in (_listed(path) if path.is_dir() else [path])]
+    found = files_among(paths)
     passed = {own for own in found if not _may_hold_data(own)} - set(paths)
     files = list({own.resolve(): own for own in found if own not in passed}.values())
     if not files:
@@ -40,6 +40,15 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     table: Grid = [[headers[key] for key in keys]]
     table += [[record.get(key) for key in keys] for record in records]
     return table, [f"{own}: passed over, since it is no data file" for own in sorted(passed)]
+
+
+def files_among(paths: Sequence[Path]) -> list[Path]:
+    """Return the files that are named, and those in the folders that are."""
+    return [own for path in paths for own in (_listed(path) if path.is_dir() else [path])]
+
+
+def data_files(paths: Sequence[Path]) -> list[Path]:
+    return [own for own in files_among(paths) if own in paths or _may_hold_data(own)]
 
 
 def _may_hold_data(file: Path) -> bool:

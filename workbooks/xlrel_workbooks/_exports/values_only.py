@@ -1,6 +1,7 @@
 """Copies for readers without xlrel: values only, with a stamp."""
 
 import hashlib
+import re
 
 import xlrel
 from xlrel_udfs._for_workbooks import FUNCTIONS
@@ -15,6 +16,7 @@ _PROPERTIES_TYPE = "application/vnd.openxmlformats-officedocument.custom-propert
 _TEXT_VALUE = "{http://schemas.openxmlformats.org/officeDocument/2006/docPropsVTypes}lpwstr"
 _USER_DEFINED = "{D5CDD505-2E9C-101B-9397-08002B2CF9AE}"
 _STAMP = "xlrel"
+STAMP_IN_PRINT = re.compile(r"xlrel\s*\d[\w.+]*,\s*inputs\s*[0-9a-f]")
 
 
 def stamp_of(book: Book) -> str:

@@ -1,6 +1,6 @@
 """The calculation of a whole workbook: the order of formulas, their spills, and their failures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from xlrel_udfs._for_workbooks import Cell, CellError, Grid, broadcast
 from xlrel_workbooks._errors import Refusal
@@ -30,6 +30,17 @@ _MOST_PASSES = 50
 
 def calculate(book: Book) -> "Calculation":
     """Evaluate every formula. The book itself is not changed."""
+    return _settled(book, ())
+
+
+def value_of(book: Book, sheet: Sheet, position: Position) -> Cell:
+    """Return one cell's fresh value, from only the formulas that it needs."""
+    if position not in sheet.formulas:
+        return sheet.values.get(position)
+    return _settled(book, [(sheet, position)]).cells.values[sheet].get(position)
+
+
+def _settled(book: Book, wanted: Iterable[Place]) -> "Calculation":
     COUNTS_FROM_1904.set(book.counts_from_1904)
     areas = {
         (sheet, position): formula.area
@@ -41,7 +52,7 @@ def calculate(book: Book) -> "Calculation":
     results = Results()
     # A spill that grows may cover cells that were already read as blank: then start again.
     for _ in range(_MOST_PASSES):
-        calculation = Calculation(book, areas, results)
+        calculation = Calculation(book, areas, results, wanted)
         grown = {
             place: area.joined(areas[place])
             for place, area in calculation.cells.spills.items()
@@ -63,7 +74,13 @@ class Calculation:
     `first_kept` does the same for values that are not fresh.
     """
 
-    def __init__(self, book: Book, areas: Mapping[Place, Area], results: Results) -> None:
+    def __init__(
+        self,
+        book: Book,
+        areas: Mapping[Place, Area],
+        results: Results,
+        wanted: Iterable[Place] = (),
+    ) -> None:
         self.cells = Cells(book, areas)
         self.filled: dict[Place, Area] = {}
         self.kept: dict[Place, str] = {}
@@ -72,7 +89,7 @@ class Calculation:
         self.first_errors: dict[Place, Place] = {}
         self._library = Library(self.cells)
         self._calls = Calls(self._library, results)
-        for place in areas:
+        for place in wanted or areas:
             self._evaluate_with_precedents(place)
 
     def evaluate(self, formula: str, variables: Mapping[str, Value]) -> Data:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from xlrel_udfs._for_workbooks import Cell, CellError, as_text
 from xlrel_workbooks._formulas.calculation import Calculation
 from xlrel_workbooks._formulas.cells import Place
-from xlrel_workbooks._recalculation.inputs import input_values
+from xlrel_workbooks._recalculation.names import input_values
 
 _HANDED_ON = re.compile(r".* is #[A-Z/0]+[!?]?: ")
 

@@ -1,50 +1,23 @@
-"""Changing a workbook's inputs: single named cells, and the range called `data`."""
+"""Changing a workbook's inputs: named cells and tables, and the range called `data`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from xlrel_udfs._for_workbooks import Cell, Grid, number_in, shown, with_choices
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.operators import LONGEST_CELL_TEXT
 from xlrel_workbooks._formulas.references import plain_range
 from xlrel_workbooks._formulas.values import Reference
+from xlrel_workbooks._recalculation.names import (
+    CHOICES_NAME,
+    DATA_NAME,
+    input_values,
+    limit_cells,
+    named_range,
+)
 from xlrel_workbooks._xlsx.address import Area, Position, full_address
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.sheet import Sheet
-
-DATA_NAME, CHOICES_NAME = "data", "column_choices"
-
-
-def named_range(book: Book, name: str) -> Reference | None:
-    """Find a name or a `Sheet!A1`. A name that would be a cell address ends in `_`, as `t50_`."""
-    sheet_name, _, local = name.rpartition("!")
-    sheet = book.sheets.get(
-        sheet_name.removeprefix("'").removesuffix("'").replace("''", "'").casefold()
-    )
-    if sheet_name and sheet is None:
-        return None
-    definition = book.definition(local, sheet) or book.definition(f"{local}_", sheet)
-    return plain_range(book, definition or name)
-
-
-def named_values(book: Book) -> dict[str, Cell]:
-    """Return the value of each named single cell."""
-    return {name: cell.sheet.values.get(cell.area.corner) for name, cell in _single_cells(book)}
-
-
-def input_values(book: Book) -> dict[str, Cell]:
-    """Return the value of each named single cell that no formula fills."""
-    calculated = {sheet: sheet.calculated() for sheet in book.sheets.values()}
-    return {
-        name: cell.sheet.values.get(cell.area.corner)
-        for name, cell in _single_cells(book)
-        if cell.area.corner not in calculated[cell.sheet]
-    }
-
-
-def _single_cells(book: Book) -> Iterator[tuple[str, Reference]]:
-    for name in book.names():
-        if (cell := named_range(book, name)) and cell.area.size == 1:
-            yield name.removesuffix("_"), cell
+from xlrel_workbooks._xlsx.styles import style_kinds
 
 
 def apply_inputs(
@@ -63,7 +36,7 @@ def apply_inputs(
         name, equals, value = setting.partition("=")
         if not equals:
             raise Refusal(f"--set takes NAME=VALUE, not {setting}")
-        _store(*_input_cell(book, name.strip()), _typed(value))
+        _set_cell(book, name.strip(), value, is_typed=True)
 
 
 def checked_choices(columns: Sequence[str]) -> Sequence[str]:
@@ -80,15 +53,30 @@ def _set_choices(table: Reference, columns: Sequence[str]) -> None:
         raise Refusal(f"{CHOICES_NAME} has room for {room} choices, not {len(columns)}")
     for row, choice in enumerate([*columns, *[""] * (room - len(columns))], top + 1):
         for column, text in enumerate(choice.partition("=")[::2], left):
-            _store(table.sheet, (row, column), text.strip() or None)
+            store(table.sheet, (row, column), text.strip() or None)
 
 
 def set_values(book: Book, values: Mapping[str, Cell]) -> None:
     """Text stays text, unless it spells a number for a cell that holds one."""
     for name, value in values.items():
-        sheet, position = _input_cell(book, name)
-        is_for_number = isinstance(value, str) and isinstance(sheet.values.get(position), float)
-        _store(sheet, position, _typed(str(value)) if is_for_number else value)
+        _set_cell(book, name, value, is_typed=False)
+
+
+def _set_cell(book: Book, name: str, value: Cell, is_typed: bool) -> None:
+    sheet, position = _input_cell(book, name)
+    is_limit = any(own.sheet is sheet and own.area.holds(position) for own in limit_cells(book))
+    if is_limit:
+        drop_formats(book, Reference(sheet, Area.at(position)), "percent")
+    is_for_number = is_typed or isinstance(sheet.values.get(position), float)
+    if isinstance(value, str) and is_for_number and not (is_limit and "%" in value):
+        value = _typed(value)
+    store(sheet, position, value)
+
+
+def drop_formats(book: Book, cells: Reference, kind: str) -> None:
+    """A format left by an earlier value would change the meaning of a new one."""
+    if styles := {number for number, own in style_kinds(book).items() if own == kind}:
+        cells.sheet.drop_styles(cells.area, styles)
 
 
 def _input_cell(book: Book, name: str) -> tuple[Sheet, Position]:
@@ -100,7 +88,7 @@ def _input_cell(book: Book, name: str) -> tuple[Sheet, Position]:
             + (inputs and f"; its inputs are {inputs}")
         )
     if target.area.size > 1 and target.area not in target.sheet.merged:
-        raise Refusal(f"{name} is a range of {target.area.size} cells; --set changes one cell")
+        raise Refusal(f"{name} is a range of {target.area.size} cells: fill it with {name}=@FILE")
     if formula := _formula_in(target):
         raise Refusal(
             f"{name} is calculated by the formula in {formula}; --set changes inputs only"
@@ -139,15 +127,16 @@ def _set_data(book: Book, grid: Grid) -> None:
             f"the data need {full_address(sheet.name, new)}, "
             f"but {sheet.address(min(outside))} is in the way"
         )
+    drop_formats(book, Reference(sheet, new), "duration")
     for position in occupied:
         sheet.store(position, None)
     for position, cell in zip(needed.positions(), (c for row in grid for c in row), strict=True):
-        _store(sheet, position, cell)
+        store(sheet, position, cell)
     if new != old.area:
         book.redefine(DATA_NAME, full_address(sheet.name, new, "$"))
 
 
-def _store(sheet: Sheet, position: Position, cell: Cell) -> None:
+def store(sheet: Sheet, position: Position, cell: Cell) -> None:
     if isinstance(cell, str) and len(cell) > LONGEST_CELL_TEXT:
         raise Refusal(f"the text {shown(cell)} is too long for a cell")
     sheet.store(position, cell)

@@ -8,6 +8,7 @@ from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._formulas.agreement import agree
 from xlrel_workbooks._formulas.calculation import Calculation, calculate
 from xlrel_workbooks._formulas.cells import Place, PlacedError
+from xlrel_workbooks._recalculation.as_shown import spell_out
 from xlrel_workbooks._recalculation.causes import by_cause
 from xlrel_workbooks._recalculation.charts import refresh_charts
 from xlrel_workbooks._xlsx.book import Book
@@ -44,10 +45,11 @@ def recalculate(book: Book) -> Report:
         raise Refusal(
             f'{book.package.name} has "Set precision as displayed" on, which only Excel can follow'
         )
+    hints = spell_out(book)
     calculation = calculate(book)
     outdated = _store_results(calculation)
     refresh_charts(calculation)
-    hints = [
+    hints += [
         f"{sheet.address(position)}: shows only the first value of an array, "
         "since it is not stored as an array formula"
         for sheet, position in calculation.cut

@@ -16,6 +16,7 @@ from xlrel_workbooks._toolkit.estimates import (
     EARLY,
     MEAN,
     coefficient_lines,
+    criterion_line,
     distribution_input,
     estimate_page,
     notes_paragraphs,
@@ -76,10 +77,14 @@ def build() -> bytes:
         "In use, {x%} reach the threshold after {ttf_use:time}; at {confidence%} confidence, "
         "between {ttf_use_lower} and {ttf_use_upper} {time_unit$}.{lognormal_remark$}",
     )
-    notes_paragraphs(page)
+    criterion_line(page)
+    notes_paragraphs(page, rows=4, lines=4)
     page.section("Inputs")
     model_inputs(page, 2, "drift")
     distribution_input(page, "of the lives", FAMILIES)
+    page.template.idle(
+        "distribution", f'NOT(OR({_FORECASTS},model="drift"))', "on the life under this model"
+    )
     share_and_confidence(page)
     stress_inputs(page, 45)
     page.section("Results in use")

@@ -8,6 +8,7 @@ from xlrel_workbooks._toolkit.rules import (
     ENERGY,
     FRACTION,
     POSITIVE,
+    SERVICE,
     SPREAD,
     between,
     whole,
@@ -180,7 +181,7 @@ def _test_results(page: Page) -> None:
         "hours, summed over devices",
     )
     page.setting("Confidence of the bound", Input("confidence", 0.6, FRACTION, SHARE), "one-sided")
-    page.setting("Service life", Input("service_hours", 175_200, POSITIVE, "#,##0"), "hours")
+    page.setting("Service life", Input("service_hours", 175_200, SERVICE, "#,##0"), "hours")
     page.share_that_may_fail("devices")
 
 

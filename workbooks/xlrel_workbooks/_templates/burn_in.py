@@ -3,7 +3,7 @@
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.modules import with_constant_rate
-from xlrel_workbooks._toolkit.rules import FRACTION, POSITIVE, between
+from xlrel_workbooks._toolkit.rules import FRACTION, POSITIVE, SERVICE, between
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
@@ -60,11 +60,13 @@ def _inputs(page: Page) -> None:
     ):
         page.setting(label, Input(name, value, rule, shown, may_be_blank=True), meaning)
     page.setting("Or any life, as its text", Input("own_life", None, None), "overrules those above")
+    above = "weak_share weak_hours weak_shape wear_out_hours wear_out_shape random_fit"
+    page.template.idle(above, 'own_life<>""', "since own_life overrules it")
     page.section("Burn-in and service")
     page.setting(
         "Acceleration factor", Input("factor", 50, POSITIVE), "life in use over life in the burn-in"
     )
-    page.setting("Service life", Input("service_hours", 87_600, POSITIVE, "#,##0"), "hours")
+    page.setting("Service life", Input("service_hours", 87_600, SERVICE, "#,##0"), "hours")
     page.setting(
         "Share that may fail in service",
         Input("most_failed", 0.002, FRACTION, SHARE),

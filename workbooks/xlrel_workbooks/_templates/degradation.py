@@ -17,6 +17,7 @@ from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     SIDES,
+    criterion_line,
     estimate_page,
     looked_up,
     notes_paragraphs,
@@ -86,7 +87,8 @@ def build() -> bytes:
         "The mean life is {mttf_use:time}.{lognormal_remark$}",
         lines=4,
     )
-    notes_paragraphs(page)
+    criterion_line(page)
+    notes_paragraphs(page, rows=4, lines=4)
     _inputs(page)
     _results(page)
     place(page, paths, reliability, height=320)
@@ -106,6 +108,11 @@ def _inputs(page: Page) -> None:
         "Test temperature",
         Input("temp_test", 80, CELSIUS, may_be_blank=True),
         "C; only if the data have no such column",
+    )
+    page.template.idle(
+        "temp_test",
+        "ISNUMBER(temp_test),temp_test<>temp_fitted",
+        "since the data give the temperature",
     )
     page.setting("Use temperature", Input("temp_use", 25, CELSIUS), "C")
     page.setting("Activation energy", Input("ea", 0.7, ENERGY), "eV; an example: give your own")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from xlrel_udfs._for_workbooks import AGES, DISTRIBUTIONS
-from xlrel_workbooks._recalculation.inputs import CHOICES_NAME
+from xlrel_workbooks._recalculation.names import CHOICES_NAME
 from xlrel_workbooks._toolkit import examples, probability
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart

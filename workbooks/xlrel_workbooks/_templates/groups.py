@@ -17,7 +17,7 @@ from xlrel_workbooks._toolkit.estimates import (
 )
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.reading_page import data_pages
-from xlrel_workbooks._toolkit.rules import FRACTION
+from xlrel_workbooks._toolkit.rules import SIGNIFICANCE
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
@@ -36,7 +36,7 @@ def build() -> bytes:
     distribution_input(inputs)
     share_and_confidence(inputs)
     inputs.setting(
-        "Significance level", Input("significance", 0.05, FRACTION, SHARE), "for a difference"
+        "Significance level", Input("significance", 0.05, SIGNIFICANCE, SHARE), "for a difference"
     )
     stress_inputs(inputs, None)
     appendix(inputs, "lives", rows=6 * _MOST_GROUPS + 3)

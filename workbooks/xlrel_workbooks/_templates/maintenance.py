@@ -3,7 +3,7 @@
 from xlrel_workbooks._toolkit.charts import Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.modules import with_constant_rate
-from xlrel_workbooks._toolkit.rules import FRACTION, POSITIVE, between, choice, whole
+from xlrel_workbooks._toolkit.rules import FRACTION, POSITIVE, SERVICE, between, choice, whole
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Remark, Result, Template, hours_remark
 
@@ -30,7 +30,9 @@ def build() -> bytes:
     page.section("Results")
     wear_out = (
         'IF(TRIM(distribution)="lognormal",LIFE_LOGNORMAL(wear_out_hours,shape),'
-        'IF(TRIM(distribution)="weibull",LIFE_WEIBULL(wear_out_hours,shape),NA()))'
+        'IF(TRIM(distribution)="weibull",LIFE_WEIBULL(wear_out_hours,shape),'
+        'IF(TRIM(distribution)="exponential",LIFE_EXPONENTIAL(wear_out_hours),'
+        '"distribution must be weibull, lognormal or exponential"+0)))'
     )
     with_random = with_constant_rate(wear_out, "random_fit+0")
     page.paragraph(
@@ -77,11 +79,16 @@ def _inputs(page: Page) -> None:
     page.section("Inputs")
     page.setting(
         "Wear-out distribution",
-        Input("distribution", "weibull", choice("weibull", "lognormal"), may_be_blank=True),
+        Input(
+            "distribution",
+            "weibull",
+            choice("weibull", "lognormal", "exponential"),
+            may_be_blank=True,
+        ),
         "of one part",
     )
     page.setting(
-        "Its eta or t50",
+        "Its eta, t50 or mean",
         Input("wear_out_hours", 120_000, POSITIVE, "#,##0", may_be_blank=True),
         "hours",
     )
@@ -92,12 +99,20 @@ def _inputs(page: Page) -> None:
     page.setting(
         "Or any life, as its text", Input("own_life", None, None), "overrules the four above"
     )
+    page.template.idle(
+        "distribution wear_out_hours shape random_fit",
+        'own_life<>""',
+        "since own_life overrules it",
+    )
+    page.template.idle(
+        "shape", 'own_life="",TRIM(distribution)="exponential"', "on an exponential life"
+    )
     page.setting(
         "Parts in the fleet",
         Input("fleet", 500, whole(1, 10**9), "#,##0"),
         "in service at any time",
     )
-    page.setting("Service life", Input("service_hours", 131_400, POSITIVE, "#,##0"), "hours")
+    page.setting("Service life", Input("service_hours", 131_400, SERVICE, "#,##0"), "hours")
     page.setting(
         "Confidence", Input("confidence", 0.95, FRACTION, SHARE), "that the spares suffice"
     )

@@ -3,7 +3,7 @@
 from xlrel_workbooks._toolkit.charts import POWERS, Axis, Series, column_chart, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.modules import MECHANISM_HEADER, SHARE_AXIS, life_curves
-from xlrel_workbooks._toolkit.rules import CELSIUS, POSITIVE, between
+from xlrel_workbooks._toolkit.rules import CELSIUS, POSITIVE, SERVICE, between
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Remark, Result, Template, hours_remark
 
@@ -57,7 +57,7 @@ def build() -> bytes:
         "{fit_average} FIT over {service_hours#} h.",
     )
     page.section("Inputs")
-    page.setting("Service life", Input("service_hours", 131_400, POSITIVE, "#,##0"), "hours")
+    page.setting("Service life", Input("service_hours", 131_400, SERVICE, "#,##0"), "hours")
     page.share_that_may_fail("devices")
     damage = _results(page)
     place(

@@ -9,6 +9,7 @@ from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE, used_block
 from xlrel_workbooks._toolkit.estimates import (
     USE_LEVEL,
+    criterion_line,
     estimate_page,
     looked_up,
     notes_paragraphs,
@@ -26,7 +27,7 @@ from xlrel_workbooks._toolkit.modules import (
     with_constant_rate,
 )
 from xlrel_workbooks._toolkit.reading_page import data_pages
-from xlrel_workbooks._toolkit.rules import POSITIVE, SHAPE, between, choice, whole
+from xlrel_workbooks._toolkit.rules import POSITIVE, SERVICE, SHAPE, between, choice, whole
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 from xlrel_workbooks._xlsx.address import Area
@@ -105,6 +106,7 @@ def _opening(page: Page) -> None:
         "{bound_ttf:h}. Smallest m whose bounds pass: {min_m$}." + review_evidence.CAVEATS,
         lines=5,
     )
+    criterion_line(page)
     notes_paragraphs(page, rows=8, lines=7)
 
 
@@ -206,7 +208,7 @@ def _inputs(page: Page) -> None:
         "Mean life, at least", Input("target_mttf", 200_000, POSITIVE, "#,##0"), "hours"
     )
     page.template.define("targets", page.cells(first, 2, last))
-    page.setting("Service life", Input("service_hours", 131_400, POSITIVE, "#,##0"), "hours")
+    page.setting("Service life", Input("service_hours", 131_400, SERVICE, "#,##0"), "hours")
     share_and_confidence(page, 0.9, "one-sided")
     page.section("Module")
     layout_inputs(page, 4, 12)
@@ -250,6 +252,14 @@ def _inputs(page: Page) -> None:
     stress_headers(page, top, 3)
     page.template.define("profile", 'IF(COUNT(profile_cells),profile_cells,"")')
     review_evidence.waiver_inputs(page)
+    by_profile = "since the profile gives the mission's levels"
+    follows = ",".join(
+        f"INDEX(profile_cells,{row},3){own[2]}" for row, own in enumerate(_PROFILE, 2)
+    )
+    page.template.idle("use_1", f"COUNT(profile_cells)>0,NOT(AND({follows}))", by_profile)
+    page.template.idle("use_2 use_3", "COUNT(profile_cells)>0", by_profile)
+    page.template.idle("standby switching", "spares=0", "since there are no shared spares")
+    page.template.idle("idle", "m=1", "since a channel has no spare of its own")
 
 
 def _example_tests(template: Template) -> dict[str, str]:
@@ -258,7 +268,8 @@ def _example_tests(template: Template) -> dict[str, str]:
     for name in _DESIGN_INPUTS.split():
         value = template.settings[name].example
         tests[name] = f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
-    tests["use_1"] = f'AND(stress_1<>"",use_1={template.settings["use_1"].example})'
+    in_use = "OR(COUNT(profile_cells)=0,INDEX(profile_cells,3,3)=use_level)"
+    tests["use_1"] = f'AND(stress_1<>"",{in_use},use_1={template.settings["use_1"].example})'
     rows = (
         f"INDEX(profile_cells,{row},2)={share},INDEX(profile_cells,{row},3){level}"
         for row, (_, share, level) in enumerate(_PROFILE, 2)

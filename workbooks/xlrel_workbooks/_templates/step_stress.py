@@ -13,6 +13,7 @@ from xlrel_workbooks._toolkit.estimates import (
     EARLY,
     MEAN,
     coefficient_lines,
+    criterion_line,
     distribution_input,
     estimate_page,
     looked_up,
@@ -71,6 +72,7 @@ def build() -> bytes:
         "In use, {x%} have failed after {ttf_use:time}; at {confidence%} confidence, "
         "between {ttf_use_lower} and {ttf_use_upper} {time_unit$}.{example_steps$}",
     )
+    criterion_line(page)
     notes_paragraphs(page, rows=4, lines=4)
     page.section("Results in use")
     page.header("", *BOUNDED)
@@ -97,6 +99,8 @@ def _inputs(page: Page) -> int:
     threshold_inputs(page, None, "only for ageing readings")
     page.setting("Model of ageing", Input("model", "drift", choice(*MODELS)), "only for those too")
     page.template.define("is_ageing", 'NOT(threshold="")')
+    page.template.idle("relative model", "NOT(is_ageing)", "since there is no threshold")
+    page.template.idle("shape distribution", "is_ageing", "since it is only for lives")
     stress_inputs(page, 55)
     page.section("Steps")
     page.paragraph(

@@ -15,6 +15,9 @@ from xlrel_workbooks._toolkit.words import spoken
 CHANGE = '{IF(OR(relative="yes",relative=TRUE),"Relative change","Change")$} in {reading_name$}'
 _SINCE = Axis("Time since the first reading, {time_unit$}", "#,##0", least=0)
 _CHART_POINTS = 20_000
+# The row has the limit as a change, and then as a share.
+_COLUMN = 'IF(OR(relative="yes",relative=TRUE),4,3)'
+_THRESHOLD = f'IFERROR(N(VLOOKUP("criterion",estimate,{_COLUMN},FALSE)),0)'
 
 
 def model_inputs(page: Page, threshold: float, model: str) -> None:
@@ -53,7 +56,7 @@ def paths_chart(page: Page) -> Any:
     page.paragraph(f"The chart draws the first {_CHART_POINTS // 2:,} readings; the fit uses all.")
     first = page.row + 3
     times, changes = (page.cells(first, column, first + _CHART_POINTS) for column in (1, 2))
-    threshold = threshold_line(page, f"MAX({times})", "N(threshold)")
+    threshold = threshold_line(page, f"MAX({times})", _THRESHOLD)
     page.header("Time", "Change")
     page.spill("=DEGRADATION_PATHS(readings,relative)")
     series = [Series("Units", times, changes, "path", 0), threshold]
@@ -65,7 +68,7 @@ def cell_paths_chart(page: Page, left: int) -> Any:
     formula = "=DEGRADATION_PATHS(readings,relative,TRUE)"
     page.sheet.write_dynamic_array_formula(1, left - 1, 1, left - 1, formula)
     series, last_time = lines_by_cell(page, 2, left)
-    series.append(threshold_line(page, last_time, "N(threshold)"))
+    series.append(threshold_line(page, last_time, _THRESHOLD))
     return xy_chart(page, "Ageing paths, by test cell", _SINCE, Axis(CHANGE), series)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlrel_workbooks._recalculation.inputs import DATA_NAME
+from xlrel_workbooks._recalculation.names import DATA_NAME
 from xlrel_workbooks._toolkit.layout import EMPTY_CELL, Page
 from xlrel_workbooks._toolkit.template import Result, Template
 

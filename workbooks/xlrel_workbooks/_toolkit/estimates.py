@@ -12,7 +12,7 @@ from xlrel_workbooks._exports.tightening import ABSENT
 from xlrel_workbooks._toolkit.data_sheet import DATA_ORIGIN
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.rules import FRACTION, SPREAD, YES_OR_NO, choice
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import AS_TEXT, FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 from xlrel_workbooks._toolkit.words import in_years
 from xlrel_workbooks._xlsx.address import Area
@@ -103,6 +103,12 @@ def notes_paragraphs(page: Page, rows: int = 3, lines: int = 3) -> None:
     page.notes(notes_of("estimate", "Fit!$A$3", rows), lines)
 
 
+def criterion_line(page: Page) -> None:
+    """Say when a unit of an ageing test has failed."""
+    found = looked_up('"criterion"', otherwise='""')
+    page.paragraph(Result(f'=IFERROR({found},"")', name="criterion"), lines=2)
+
+
 def notes_of(table: str, corner: str, rows: int) -> str:
     """Return the formula for a table's notes, or for the cause of its error."""
     first = f'MATCH("note",INDEX({table},0,1),0)'
@@ -143,7 +149,8 @@ def shape_line(page: Page, optional: bool = False) -> None:
 
 
 def threshold_inputs(page: Page, threshold: float | None, meaning: str) -> None:
-    page.setting("Failure threshold", Input("threshold", threshold, None), meaning)
+    # Formatted as text, the cell keeps a typed 20% apart from 0.2.
+    page.setting("Failure threshold", Input("threshold", threshold, None, AS_TEXT), meaning)
     relative = Input("relative", "no", YES_OR_NO, may_be_blank=True)
     page.setting("Threshold is relative", relative, "yes: a fraction of the first reading")
 
@@ -157,6 +164,9 @@ def stress_inputs(page: Page, use: float | None) -> None:
     for number in (2, 3):
         stress_line(page, f"{{}}_{number}")
     page.template.define("stresses", page.cells(first, 1, page.row - 1, 5))
+    for number in (1, 2, 3):
+        own = " ".join(f"{name}_{number}" for name in ("use", "fixed", "sd"))
+        page.template.idle(own, f'stress_{number}=""', f"since stress_{number} names no column")
     page.paragraph(
         "A blank coefficient is fitted. One without a standard deviation counts as exact. An "
         'interaction names two stresses, as in "temperature*current", and has no level.  '

@@ -55,7 +55,7 @@ class Page:
     def opening(self, question: str, answer: str, lines: int = 3) -> None:
         """Write the question, and under it `answer` or else why there is none."""
         self.paragraph(question)
-        self.template.text(f"=IF(inputs_given,{spoken(answer)})", "answer")
+        self.template.text(f"=IF(inputs_given,{spoken(answer)}&idle_inputs)", "answer")
         self.paragraph(Result(_HEADLINE), "answer", lines)
 
     def notes(self, formula: str, lines: int, name: str = "notes") -> None:
@@ -250,6 +250,7 @@ class Page:
                     entry.may_be_blank,
                 )
             if entry.rule:
+                self.template.rules[entry.name or address] = entry.rule
                 self.sheet.data_validation(*at, *at, entry.rule)
         elif entry == "":
             self.sheet.write_blank(*at, None, look)

@@ -19,6 +19,8 @@ _INPUTS = {
     "stresses": ("stress_1",),
     "life": ("own_life", "predicted_life"),
 }
+# A function checks these words itself, and knows more of them than a list offers.
+_KNOWN_BETTER = ("distribution", "model", "curve", "relative", "defective")
 # What a cause calls some tables.
 _ARGUMENTS = {"profile_cells": "profile", "step_cells": "steps", "test_cells": "of cells"}
 
@@ -55,7 +57,18 @@ def causes(sources: Sequence[str]) -> Iterator[str]:
     """
     yield '=IF(blank_inputs="","","an input is blank")'
     for source in sources:
+        if source == "answer":
+            yield '=wrong_input&""'
         yield f'=IF(ISERROR(answer)*ISERROR({source}),XLREL_WHY({source}),"")'
+
+
+def broken_rules(rules: Mapping[str, Rule]) -> Iterator[str]:
+    """Yield formulas, of which the first that is not empty names an input out of its range."""
+    for name, rule in rules.items():
+        if name not in _KNOWN_BETTER:
+            words = f"{name.removesuffix('_').replace('$', '')} is out of its range"
+            words += f". {message_of(rule)}" * ("!" in name)
+            yield f'=IFERROR(IF({is_broken(rule, name)},{literal(words)},""),"")'
 
 
 def remedies(settings: Mapping[str, Setting], tables: Mapping[str, str]) -> Iterator[str]:

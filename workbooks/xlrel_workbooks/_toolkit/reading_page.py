@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xlrel_udfs._for_workbooks import ageing_reader as ageing
 from xlrel_udfs._for_workbooks import lives_reader as lives
-from xlrel_workbooks._recalculation.inputs import CHOICES_NAME, DATA_NAME
+from xlrel_workbooks._recalculation.names import CHOICES_NAME, DATA_NAME
 from xlrel_workbooks._toolkit.data_sheet import AS_TYPED, data_sheet
 from xlrel_workbooks._toolkit.estimates import looked_up
 from xlrel_workbooks._toolkit.layout import Page

@@ -6,6 +6,7 @@ from xlrel_udfs._for_workbooks import CHECKS, CURVES
 from xlrel_workbooks._toolkit.estimates import distribution_input, looked_up, threshold_inputs
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.rules import POSITIVE, between, choice
+from xlrel_workbooks._toolkit.styles import AS_TEXT
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
 _QUESTIONS = {
@@ -127,7 +128,7 @@ def data_inputs(page: Page, title: str) -> None:
         "for ageing readings; auto leaves it to them",
     )
     page.paragraph("Or, in place of the threshold, several limits: a laser fails with the first.")
-    page.input_table("limits", ("column", "limit"), [], _LIMITS)
+    page.input_table("limits", ("column", "limit"), [], _LIMITS, ["General", AS_TEXT])
     page.template.define("is_ageing", 'OR(threshold<>"",COUNTA(limits)>2)')
     page.paragraph("If nothing failed or moved, the bounds are the worst over these ranges.")
     energy = between(0, 5, "an activation energy in eV")
@@ -138,6 +139,7 @@ def data_inputs(page: Page, title: str) -> None:
         ("Greatest activation energy", "ea_high", energy, "eV; blank: 1.2"),
     ):
         page.setting(label, Input(name, None, rule), usual)
+    page.template.idle("relative curve", "NOT(is_ageing)", "since there is no threshold")
     both = '"give a threshold or limits, not both"+0'
     page.template.define(
         "failure_limits",

@@ -80,7 +80,8 @@ class _Plots:
         series.append(ageing.threshold_line(self.page, last_time, threshold))
         title = '{IF(is_ageing,"Ageing paths, and the threshold","Failures in each cell")$}'
         # For a level, dB or several limits, the paths are drawn in the terms of the limit.
-        change = f'IF(ISNUMBER(threshold),{spoken(ageing.CHANGE)},"Change towards the limit")'
+        is_bare = 'ISNUMBER(threshold+0)*(threshold<>"")*(RIGHT(threshold)<>"%")'
+        change = f'IF({is_bare},{spoken(ageing.CHANGE)},"Change towards the limit")'
         shown = f'IF(is_ageing,{change},"Lasers failed")'
         time = Axis("Time on test, h", "#,##0", least=0)
         return xy_chart(self.page, title, time, Axis(f"{{{shown}$}}"), series)

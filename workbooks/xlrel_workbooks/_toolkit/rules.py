@@ -32,12 +32,18 @@ def is_broken(rule: Rule, name: str) -> str:
     if rule["validate"] == "list":
         words = ",".join(f'"{word}"' for word in rule["source"])
         return f'AND(ISTEXT({name}),{name}<>"",ISNA(MATCH(TRIM({name}),{{{words}}},0)))'
+    number = f"({name}+0)"
     if rule["criteria"] == ">":
-        tests = [f"{name}<={rule['value']}"]
+        tests = [f"{number}<={rule['value']}"]
     else:
-        tests = [f"{name}<{rule['minimum']}", f"{name}>{str(rule['maximum']).removeprefix('=')}"]
-    tests += [f"MOD(N({name}),1)>0"] * (rule["validate"] == "integer")
-    return f'AND({name}<>"",OR(ISTEXT({name}),{",".join(tests)}))'
+        tests = [
+            f"{number}<{rule['minimum']}",
+            f"{number}>{str(rule['maximum']).removeprefix('=')}",
+        ]
+    tests += [f"MOD({number},1)>0"] * (rule["validate"] == "integer")
+    # A temperature may be a text with its unit.
+    is_text_wrong = f"ISERROR(JUNCTION_TEMP({name},0,0,0))" if rule == CELSIUS else "TRUE"
+    return f'AND({name}<>"",IFERROR(OR({",".join(tests)}),{is_text_wrong}))'
 
 
 POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
@@ -45,5 +51,10 @@ SHAPE = between(0, 4)
 SPREAD = between(0, 1000, "a standard deviation, or leave it blank")
 FRACTION = between(1e-15, 1 - 1e-15, "a percentage between 0% and 100%, such as 1%")
 YES_OR_NO = choice("no", "yes")
-CELSIUS = between(-273, 1000, "a temperature in C")
+CELSIUS = between(-273, 1000, 'a temperature in C, or a text like "398.15 K"') | {
+    "error_type": "warning"
+}
+SERVICE = between(1e-9, 5e6, "a service life in hours")
+YEARS = between(1e-6, 100, "a number of years, up to 100")
+SIGNIFICANCE = between(1e-15, 0.5, "a share up to 50%, such as 5%")
 ENERGY = between(-5, 5, "an activation energy in eV")

@@ -55,3 +55,4 @@ VERDICT_COLOURS = {
     "FAIL": (RED, "#FFC7CE"),
     **dict.fromkeys(["INCONCLUSIVE", "failed"], ("#7F6000", "#FFEB9C")),
 }
+AS_TEXT = "@"

@@ -14,7 +14,7 @@ from xlrel_workbooks._toolkit import no_answer
 from xlrel_workbooks._toolkit.no_answer import CAUSE, Setting
 from xlrel_workbooks._toolkit.rules import Rule
 from xlrel_workbooks._toolkit.styles import BASE, STYLES
-from xlrel_workbooks._toolkit.words import in_years, quotes_cells, spoken
+from xlrel_workbooks._toolkit.words import in_years, literal, quotes_cells, spoken
 
 _TEXTS = "Texts"
 _MOST_SOURCES = 16
@@ -72,8 +72,11 @@ class Template:
         self.title = title
         self._formats: dict[object, Any] = {}
         self._texts: list[str] = []
+        self._idle: list[tuple[str, str]] = []
         self.at_close: list[Callable[[], None]] = []
         self.settings: dict[str, Setting] = {}
+        self.rules: dict[str, Rule] = {}
+        """By the name of each input, or in a table its address."""
         self.tables: dict[str, str] = {}
         """The sheet of each named table of inputs."""
         self.sources: list[str] = []
@@ -103,6 +106,14 @@ class Template:
             self.define(name, address)
         return address
 
+    def idle(self, names: str, test: str, reason: str) -> None:
+        """Have the answer say of each of some inputs that was changed that it has no effect."""
+        for name in names.split():
+            example = self.settings[name].example
+            as_delivered = literal(example or "") if isinstance(example, str | None) else example
+            changed = f'{name}<>"",{name}<>{as_delivered}'
+            self._idle.append((f"AND({test},{changed})", f" {name} has no effect, {reason}."))
+
     def chart_text(self, text: str) -> str:
         """Return a title or a name as a chart takes it. It may quote cells, as in `words`."""
         if not quotes_cells(text):
@@ -120,7 +131,16 @@ class Template:
         needed = [own for own in self.settings.values() if own.is_needed]
         blanks = "&".join(f'IF({own.name}=""," {own.typed_name}","")' for own in needed)
         self.define("blank_inputs", blanks)
-        self.define("inputs_given", 'IF(blank_inputs="",TRUE,("fill in"&blank_inputs)+0)')
+        # Excel's validation guards only typing, and not a pasted value or one set by command.
+        self._first_of(no_answer.broken_rules(self.rules), "wrong_input")
+        self.define(
+            "inputs_given",
+            'IF(blank_inputs="",IF(wrong_input="",TRUE,wrong_input+0),("fill in"&blank_inputs)+0)',
+        )
+        idle = (
+            self.text(f'=IFERROR(IF({test},{literal(words)},""),"")') for test, words in self._idle
+        )
+        self.text("=" + ("&".join(idle) or '""'), "idle_inputs")
         self.define(TIGHTEN_NAME, "TRUE")
         self._first_of(no_answer.causes([*self.sources[:_MOST_SOURCES], "answer"]), CAUSE)
         self._first_of(no_answer.remedies(self.settings, self.tables), "no_answer_remedy")

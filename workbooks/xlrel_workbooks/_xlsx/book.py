@@ -7,7 +7,7 @@ from pathlib import Path
 
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._files import read_file
-from xlrel_workbooks._xlsx.address import Area, parse_area
+from xlrel_workbooks._xlsx.address import Area, Position, parse_area
 from xlrel_workbooks._xlsx.package import Element, Package
 from xlrel_workbooks._xlsx.sheet import Sheet
 from xlrel_workbooks._xlsx.text import rich_text, unescape
@@ -72,6 +72,20 @@ class Book:
             and settings.get("calcCompleted") not in ("0", "false")
             and settings.get("calcMode") != "manual"
         )
+
+    def described(self, quality: str) -> str:
+        """Return a property of the file, such as its `title`, or when it was last `modified`."""
+        links = [own for own in self.package.relationships("") if own.kind == "core-properties"]
+        if not links or links[0].part not in self.package.parts:
+            return ""
+        return self.package.xml(links[0].part).findtext("{*}" + quality) or ""
+
+    def remove_formula(self, sheet: Sheet, position: Position) -> None:
+        """A chain of calculation that lists the cell counts as damage; Excel makes a new one."""
+        sheet.remove_formula(position)
+        for link in self.package.relationships(self.part):
+            if link.kind == "calcChain":
+                self.package.remove_part(self.part, link)
 
     def definition(self, name: str, sheet: Sheet | None = None) -> str | None:
         """Return what a name stands for, as seen from a sheet."""

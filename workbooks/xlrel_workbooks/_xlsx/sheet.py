@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from bisect import bisect
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -117,6 +118,24 @@ class Sheet:
         self._cells[anchor].find("{*}f").set("ref", area.text())
         self.formulas[anchor] = replace(self.formulas[anchor], area=area)
         self.changed.add(anchor)
+
+    def remove_formula(self, position: Position) -> None:
+        cell = self._cells[position]
+        cell.remove(cell.find("{*}f"))
+        del self.formulas[position]
+        self.changed.add(position)
+
+    def drop_styles(self, area: Area, styles: Collection[int]) -> None:
+        """Take some styles from the cells of an area, and from the rows and columns through it."""
+        owners = [(self._cells[at], "s") for at in area.among(self._cells)]
+        owners += [(row, "s") for at, row in self._rows.items() if area.top <= at <= area.bottom]
+        for span in self._root.iterfind("{*}cols/*"):
+            if int(span.get("min", 0)) <= area.right and area.left <= int(span.get("max", 0)):
+                owners.append((span, "style"))
+        for element, attribute in owners:
+            if element.get(attribute) in map(str, styles):
+                del element.attrib[attribute]
+                self._has_new_layout = True
 
     def drop_formulas(self) -> None:
         """Turn every formula into its stored value."""

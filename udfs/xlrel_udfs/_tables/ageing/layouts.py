@@ -38,13 +38,12 @@ def from_long(account: Account, labels: list[str], time: Column, time_unit: str)
         filter(None, [headers.called(account.columns, READING)])
     )
     if not found:
-        found = list(filter(may_be_a_reading, account.columns))
-        for is_better in (
+        found = headers.likeliest(
+            list(filter(may_be_a_reading, account.columns)),
             Column.has_numbers,
             lambda column: not column.is_steady(list(rows_of.values())),
             lambda column: not column.counts_rows,
-        ):
-            found = list(filter(is_better, found)) or found
+        )
     if not found:
         raise wrong_value(
             f"{account.name} has no column of readings: in columns, choose reading=HEADER"

@@ -10,8 +10,11 @@ import numpy as np
 from xlrel import DegradationPath
 from xlrel._for_cells import CURVES, Ageing, Criterion, Curve, Floats, forecast_lives, losses
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, shown, wrong_value
-from xlrel_udfs._numerals import number_in
+from xlrel_udfs._numerals import number_in, reads_two_ways
+from xlrel_udfs._tables.ageing import statement
 from xlrel_udfs._tables.ageing.controls import on_a_steady_tester
+from xlrel_udfs._tables.ageing.dropouts import start_notes, without_dropouts
+from xlrel_udfs._tables.ageing.quantities import measure_of
 from xlrel_udfs._tables.ageing.table import DegradationTable
 from xlrel_udfs._tables.table import words_of
 
@@ -19,10 +22,11 @@ CHANGE, LEVEL, DECIBELS = "change", "level", "dB"
 
 _LARGEST_SHARE = 1.5
 _LIMIT = re.compile(
-    r"(?:(?P<side>[<>\u2264\u2265])=?|\u00b1|\+/-)?\s*(?P<number>[-+\u2212]?[\d.]+(?:e[-+]?\d+)?)\s*"
-    r"(?P<unit>%|dB)?",
+    r"(?:(?P<side>[<>\u2264\u2265])=?|\u00b1|\+/-)?\s*(?P<number>[-+\u2212]?[\d.,]+(?:e[-+]?\d+)?)\s*"
+    r"(?P<unit>%|dBm?|[kmnu\u00b5\u03bc]?(?:[WAV]|ohms?)|nm|m?W/m?A)?",
     re.IGNORECASE,
 )
+_PREFIXES = {"k": 1e3, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9}
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Limit:
     size: float
     side: int = 0
     in_percent: bool = False
+    measure: str = ""
+    as_typed: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,10 +50,13 @@ class Reduced:
     threshold: float
     relative: bool
     curve: Curve = None
+    side: int = 0
+    statement: tuple[Cell, ...] = ()
+    """The row that says when a unit has failed."""
 
     @property
     def criterion(self) -> Criterion:
-        return Criterion.of(self.threshold, self.relative)
+        return Criterion.of(self.threshold, self.relative, self.side)
 
 
 def read_limits(name: str, grid: Grid) -> list[Limit]:
@@ -65,11 +74,61 @@ def read_limits(name: str, grid: Grid) -> list[Limit]:
 
 
 def criterion(
-    table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve
+    table: DegradationTable,
+    limits: list[Limit],
+    relative: bool,
+    curve: Curve,
+    may_recede: bool = False,
 ) -> Reduced:
-    """Reduce any limits to one change of one parameter, which every model takes."""
+    """Reduce any limits to one change of one parameter, which every model takes.
+
+    Readings that move away from their limit give no life, but `may_recede` where a bound will do.
+    """
+    headers, limits = map(list, zip(*(tied_to(table, limit) for limit in limits), strict=True))
+    notes, parameters = [], dict(table.parameters)
+    for header in dict.fromkeys(headers):
+        parameters[header], dark = without_dropouts(parameters[header], _is_in_decibels(header))
+        notes += [*dark, *start_notes(parameters[header])]
+    table = replace(table, parameters=parameters)
+    found = _reduced(table, limits, relative, curve, may_recede)
+    (header, *others), paths, failure = headers, found.table.paths, found.criterion
+    row = statement.of_a_change(header, paths, failure)
+    if others:
+        each = ", or ".join(f"{own.column} {own.as_typed}" for own in limits)
+        row[0] = f"A unit has failed at the first of: {each}."
+    elif limits[0].kind == LEVEL:
+        row[0] = statement.of_a_level(header, limits[0].side, limits[0].size)
+    elif not limits[0].side:
+        notes += statement.on_brightening(header, paths, replace(failure, side=0))
+    notes += statement.on_exponentials(curve, found.curve != curve)
+    table = found.table.with_paths(found.table.parameter(""), paths, *notes)
+    return replace(found, table=table, statement=(statement.LABEL, *row))
+
+
+def tied_to(table: DegradationTable, limit: Limit) -> tuple[str, Limit]:
+    """Return the parameter that a limit is for, and the limit in its unit of measure."""
+    header = table.parameter(limit.column)
+    given, own = limit.measure, measure_of(header)
+    if not (given and own) or given.lower() == own.lower():
+        return header, limit
+    (size, base), (own_size, own_base) = (
+        (_PREFIXES[text[0]], text[1:].lower()) if text[0] in _PREFIXES else (1.0, text.lower())
+        for text in (given, own)
+    )
+    if base != own_base:
+        raise wrong_value(f'the limit is in {given}, but "{header}" is in {own}', "threshold")
+    return header, replace(limit, size=limit.size * size / own_size, measure=own)
+
+
+def _reduced(
+    table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve, may_recede: bool
+) -> Reduced:
     first = limits[0]
-    is_bare = len(limits) == 1 and first.kind == CHANGE and not (first.column or first.side)
+    is_bare = (
+        len(limits) == 1
+        and first.kind == CHANGE
+        and not (first.column or first.side or first.measure)
+    )
     if is_bare and (relative or not first.in_percent or _holds_fractions(table)):
         return Reduced(table, first.size, relative, curve)
     headers = [table.parameter(limit.column) for limit in limits]
@@ -77,7 +136,7 @@ def criterion(
         steady = {h: on_a_steady_tester(table.parameters[h], _is_in_decibels(h)) for h in headers}
         table = replace(table, parameters=table.parameters | steady)
     each = [
-        _as_change(table, header, limit, relative)
+        _as_change(table, header, limit, relative, may_recede and len(limits) == 1)
         for header, limit in zip(headers, limits, strict=True)
     ]
     approached = [(header, own) for header, own in zip(headers, each, strict=True) if own]
@@ -96,7 +155,7 @@ def destructive_limit(
     """Return one parameter's table, and when its units have failed."""
     if len(limits) > 1:
         raise wrong_value('the model "destructive" takes one limit: fit each parameter by itself')
-    (limit,), header = limits, table.parameter(limits[0].column)
+    header, limit = tied_to(table, limits[0])
     own, has_logs = table.with_paths(header, table.parameters[header]), not _is_in_decibels(header)
     if limit.kind == LEVEL:
         return own, Criterion("level", limit.size, limit.side, not has_logs)
@@ -133,27 +192,41 @@ def is_past(path: DegradationPath, header: str, limit: Limit, relative: bool) ->
 
 
 def is_relative(limit: Limit, header: str, relative: bool) -> bool:
-    return limit.kind == CHANGE and (relative or (limit.in_percent and not _is_in_percent(header)))
+    return (
+        limit.kind == CHANGE
+        and not limit.measure
+        and (relative or (limit.in_percent and not _is_in_percent(header)))
+    )
 
 
 def _limit(name: str, column: str, cell: Cell) -> Limit:
     if isinstance(cell, float):
-        return Limit(column, CHANGE, cell)
+        return Limit(column, CHANGE, cell, as_typed=as_text(cell))
     match = _LIMIT.fullmatch(as_text(cell).strip())
-    if not match or (number := number_in(match["number"])) is None:
+    # In a cell that is formatted as text, a number keeps its user's decimal comma.
+    digits = match["number"] if match else ""
+    if not reads_two_ways(digits):
+        digits = digits.replace(",", ".")
+    if not match or (number := number_in(digits)) is None:
         raise wrong_value(
             f'{name} must be a number, a level such as ">=30", or "1 dB", not {shown(cell)}'
         )
     in_percent, sign = match["unit"] == "%", match["number"][0]
+    unit, typed = match["unit"] or "", as_text(cell).strip()
+    measure = "" if unit.lower() in ("%", "db") else unit
     if match["side"]:
-        if match["unit"]:
+        if unit and not measure:
             raise wrong_value(
                 f"{name} is {shown(cell)}: give a bare level, or a change without < or >"
             )
-        return Limit(column, LEVEL, number, 1 if match["side"] in ">\u2265" else -1)
+        return Limit(
+            column, LEVEL, number, 1 if match["side"] in ">\u2265" else -1, False, measure, typed
+        )
     side = 0 if sign not in "+-\u2212" else int(math.copysign(1, number))
-    kind = DECIBELS if match["unit"] and not in_percent else CHANGE
-    return Limit(column, kind, abs(number) / (100 if in_percent else 1), side, in_percent)
+    kind = DECIBELS if unit.lower() == "db" else CHANGE
+    return Limit(
+        column, kind, abs(number) / (100 if in_percent else 1), side, in_percent, measure, typed
+    )
 
 
 def _size(limit: Limit, header: str) -> float:
@@ -177,20 +250,21 @@ def _is_in_percent(header: str) -> bool:
 
 
 def _as_change(
-    table: DegradationTable, header: str, limit: Limit, relative: bool
+    table: DegradationTable, header: str, limit: Limit, relative: bool, may_recede: bool
 ) -> Reduced | None:
     """Return None if the readings move away from the limit."""
     paths = table.parameters[header]
     way = 1 if losses(paths, relative=False)[0].per_change > 0 else -1
-    if limit.side == -way:
+    if limit.side == -way and not may_recede:
         return None
+    way = limit.side or way
     if limit.kind == LEVEL:
         return _to_a_level(table, header, limit)
     own = table.with_paths(header, paths)
     if limit.kind == DECIBELS and not _is_in_decibels(header):
         changes(min(paths, key=lambda path: path.readings[0]), header, limit, False)
-        return Reduced(own, abs(10 ** (way * limit.size / 10) - 1), True)
-    return Reduced(own, _size(limit, header), is_relative(limit, header, relative))
+        return Reduced(own, abs(10 ** (way * limit.size / 10) - 1), True, side=limit.side)
+    return Reduced(own, _size(limit, header), is_relative(limit, header, relative), side=limit.side)
 
 
 def _alone(
@@ -203,7 +277,7 @@ def _alone(
     if min(limit.size, *(min(path.readings) for path in paths)) <= 0:
         return replace(found, curve=curve)
     logs = [replace(path, readings=tuple(np.log(path.readings))) for path in paths]
-    in_logs = table.with_paths(header, logs, "Paths are lines in the logarithm of the readings.")
+    in_logs = table.with_paths(header, logs)
     to_level = _to_a_level(in_logs, header, replace(limit, size=math.log(limit.size)))
     return replace(to_level, curve="line")
 
@@ -224,7 +298,7 @@ def _to_a_level(table: DegradationTable, header: str, limit: Limit) -> Reduced:
         replace(path, readings=tuple(limit.size + np.subtract(path.readings, limit.size) * factor))
         for path, factor in zip(paths, usual / margins, strict=True)
     ]
-    return Reduced(table.with_paths(header, stretched), usual, False)
+    return Reduced(table.with_paths(header, stretched), usual, False, side=limit.side)
 
 
 def _first_reached(

@@ -11,6 +11,7 @@ from xlrel_udfs._tables.timestamps import holds_dates
 _MEASURE = re.compile(
     r"(?:[(\[]|_(?=..))([kmnu\u00b5\u03bc]?[WAV](?:/m?A)?|nm|dBm?|[Oo]hms?)[)\]]?$"
 )
+_CHANGES = word_set("change delta increase decrease loss drop drift shift degradation decay δ")
 _KINDS = {
     "threshold": word_set("ith threshold"),
     "slope": word_set("slope se efficiency"),
@@ -25,6 +26,23 @@ _KINDS = {
 def kind_of(column: Column) -> str:
     words = {*column.words, "".join(column.words[:2])}
     return next((kind for kind, known in _KINDS.items() if words & known), "")
+
+
+def is_change(column: Column) -> bool:
+    return column.mentions(_CHANGES | {"%", "pct", "percent"})
+
+
+def is_light(header: str) -> bool:
+    """Tell whether a header names the light itself, and not its loss."""
+    column = Column("", header, (), ())
+    is_power = kind_of(column) in ("power", "slope") or measure_of(header).endswith(("W", "dBm"))
+    return is_power and not column.mentions(_CHANGES | {"heat", "electrical", "dissipated"})
+
+
+def measure_of(header: str) -> str:
+    """Return the unit of measure that ends a header, such as mW."""
+    found = _MEASURE.search(header) or re.search(r"(?<= )([mu\u00b5]?[WAV]|dBm?)$|(%)", header)
+    return next(filter(None, found.groups())) if found else ""
 
 
 def differ_in_kind(columns: list[Column]) -> bool:

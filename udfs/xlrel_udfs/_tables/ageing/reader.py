@@ -9,13 +9,15 @@ import numpy as np
 
 from xlrel import DegradationPath
 from xlrel._for_cells import Floats, listed
-from xlrel_udfs._cells import CellError, Grid, wrong_value
+from xlrel_udfs._cells import CellError, Grid, with_gaps_as_texts, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import fates, layouts, unit_column
+from xlrel_udfs._tables.ageing.clock import as_hours, check_no_other_clock
 from xlrel_udfs._tables.ageing.controls import lend_conditions, take_controls
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
+from xlrel_udfs._tables.ageing.misfits import in_one_measure, refuse_sweeps
 from xlrel_udfs._tables.ageing.names import times_in_names
 from xlrel_udfs._tables.ageing.quantities import names_parameters
 from xlrel_udfs._tables.ageing.split_headers import headers_as_times
@@ -26,7 +28,7 @@ from xlrel_udfs._tables.summaries import is_summary_label, statistics_among, sum
 from xlrel_udfs._tables.table import Column, read_columns, words_of
 from xlrel_udfs._tables.time_headers import with_labels_as_times
 from xlrel_udfs._tables.time_units import hours_per, titled
-from xlrel_udfs._tables.timestamps import may_be_dates, timestamps_as_hours
+from xlrel_udfs._tables.timestamps import holds_dates, may_be_dates
 from xlrel_udfs._tables.units import is_unit
 
 ROLES = (
@@ -55,7 +57,7 @@ def read_degradation_table(
     name: str, grid: Grid, choices: Sequence[Choice] = (), read_once: bool = False
 ) -> DegradationTable:
     """With `read_once`, each row is a unit of a destructive test."""
-    account = Account(name, grid, choices, ROLES, _columns)
+    account = Account(name, with_gaps_as_texts(grid), choices, ROLES, _columns)
     if len(account.columns) + len(choices) < 2 and not account.chosen("time"):
         raise wrong_value(f"{name} has too few columns: {FORMS}")
     in_long_form = _row_by_row if read_once else _in_long_form
@@ -65,10 +67,15 @@ def read_degradation_table(
     rows: dict[str, list[int]] = defaultdict(list)
     for index, label in enumerate(long.labels):
         rows[label].append(index)
+    refuse_sweeps([long.time, *long.parameters, *account.columns], rows)
+    if from_dates and not account.chosen("time"):
+        check_no_other_clock(long.time, [*long.parameters, *account.columns], rows)
     controls = take_controls(account, rows)
     marks = fates.marks_by_row(account, long.parameters)
     lend_conditions(account, rows, controls)
     points = {c.header: _points(long.time, c, rows) for c in long.parameters}
+    if not (read_once or account.is_plain):
+        points = {header: in_one_measure(account, header, own) for header, own in points.items()}
     kept = _units(account, list(rows), points, controls)
     read_points = sorted(cell for cell in long.time.values if isinstance(cell, float))
     parameters = {}
@@ -120,7 +127,7 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
         return long, False
     by_header = headers_as_times(account.columns)
     time = next(iter(account.chosen("time")), None) or headers.time_column(
-        [column for column in account.columns if column not in by_header]
+        [column for column in account.columns if column not in by_header], _is_calendar
     )
     files = headers.called(account.columns, leftovers.FILE)
     if by_header and time and not account.chosen("time") and _describes_the_units(time):
@@ -138,7 +145,7 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
     time, names = with_labels_as_times(time), names and account.chosen("parameter")[0]
     unit = unit or unit_column.by_values(account, time, names)
     unit = unit and unit_column.qualified(account, unit, time, names)
-    hours = _as_hours(account, time)
+    hours = as_hours(account, time)
     time_unit = "h" if hours else account.time_unit([time])
     time = hours or time
     if unit:
@@ -156,7 +163,9 @@ def _row_by_row(account: Account) -> tuple[Long, bool]:
     names = _take_parameter(account)
     account.choose("parameter", [names] if names else [])
     unit = unit_column.by_header(account)
-    time = next(iter(account.chosen("time")), None) or headers.time_column(account.columns)
+    time = next(iter(account.chosen("time")), None) or headers.time_column(
+        account.columns, _is_calendar
+    )
     if time is None or headers.is_timestamp(time):
         raise wrong_value(
             f"{account.name} needs a row for each unit, with its time on test: in columns, choose "
@@ -222,6 +231,12 @@ def _columns(name: str, grid: Grid) -> list[Column]:
     return rest if is_row_index else read_columns(name, grid)
 
 
+def _is_calendar(column: Column) -> bool:
+    """Numbers that only may be dates are asked about later."""
+    is_sure = headers.is_timestamp(column) or not may_be_dates(column)
+    return bool(column.values) and holds_dates(column) and is_sure
+
+
 def _describes_the_units(time: Column) -> bool:
     return headers.is_timestamp(time) or len(time.values) == 1
 
@@ -251,17 +266,6 @@ def _without_summary_rows(account: Account, time: Column) -> Column:
         account.keep_rows(kept)
         return time.picked(kept)
     return time
-
-
-def _as_hours(account: Account, time: Column) -> Column | None:
-    if hours := timestamps_as_hours(time):
-        account.remarks.append("Times are hours from each unit's first timestamp.")
-    elif may_be_dates(time) and not account.settings("time unit"):
-        raise wrong_value(
-            f'column "{time.header}" of {account.name} may hold dates: call it "date" if so, and '
-            "else choose time unit=h in columns"
-        )
-    return hours
 
 
 def _in_hours_if_logged(account: Account, long: Long) -> Long:

@@ -195,6 +195,12 @@ class DegradationTable:
         table: Grid = [list(titles)]
         units = list(self.rows.values())
         stepped = [c for c in carried if stepping.is_stepped(c, self.row_times, units)]
+        # A reading that was not chosen would pass for a condition, if it had one value for a unit.
+        stepped += [
+            c
+            for c in carried
+            if c not in stepped and not headers.is_condition(c) and not c.is_steady(units)
+        ]
         for unit in self.rows:
             paths = [own.get(unit) for own in by_unit]
             points = [dict(zip(p.times, p.readings, strict=True)) if p else {} for p in paths]

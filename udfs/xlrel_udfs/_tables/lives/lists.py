@@ -1,5 +1,9 @@
 """Life tables with a list of failure times beside a list of the survivors' times."""
 
+from collections import defaultdict
+from dataclasses import replace
+from itertools import chain
+
 import numpy as np
 
 from xlrel._for_cells import ZERO_TIME_RULE
@@ -19,6 +23,8 @@ _SURVIVORS = word_set(
     "s censored censor censoring suspended suspension suspensions susp survived survivor survivors "
     "surviving running unfailed removed alive working passed runout runouts 截尾"
 )
+_CONDITIONS = word_set("stress stresses temp temperature current voltage humidity")
+_GLUE = word_set("right of at for")
 _COUNTS = word_set("n count counts qty quantity frequency freq number num no # units weight")
 
 
@@ -67,7 +73,45 @@ def read_lists(account: Account) -> Rows | None:
             rows.check(counted, ~stray, "a count needs its time")
     rows.check(lists[0].picked(origins[0]), lower[0] > 0, ZERO_TIME_RULE)
     upper = np.append(lower[0], np.full(len(lower[1]), np.inf))
-    return Rows(np.concatenate(lower), upper, np.concatenate(count), lists, origins[0] + origins[1])
+    found = Rows(
+        np.concatenate(lower), upper, np.concatenate(count), lists, origins[0] + origins[1]
+    )
+    if is_by_unit or not (pairs := _conditions_of_each(account, order, *lists)):
+        return found
+    shared = [column for column in account.columns if column not in chain(*pairs)]
+    account.columns = shared
+    account.keep_rows(origins[0] + origins[1])
+    for pair in pairs:
+        first, second = (column.picked(own) for column, own in zip(pair, origins, strict=True))
+        if first.temperature_unit != second.temperature_unit:
+            raise wrong_value(f'"{first.header}" and "{second.header}" need the same unit')
+        account.say(f"{second.header} goes on {first.header}")
+        account.columns.append(
+            replace(first, cells=first.cells + second.cells, rows=first.rows + second.rows)
+        )
+    return replace(found, origins=None)
+
+
+def _conditions_of_each(
+    account: Account, order: list[Column], failures: Column, survivors: Column
+) -> list[tuple[Column, Column]]:
+    """Return the columns that say the same of the failures and of the survivors, in that order."""
+    alike = defaultdict(list)
+    for column in account.columns:
+        words = [
+            w for w in column.words if w not in _FAILURES | _SURVIVORS | _GLUE and not w.isdigit()
+        ]
+        alike["temperature" if headers.is_temperature(column) else " ".join(words)].append(column)
+    pairs = []
+    for first, second in (own for own in alike.values() if len(own) == 2):
+        if first.mentions(_SURVIVORS | _FAILURES) or second.mentions(_SURVIVORS | _FAILURES):
+            is_turned = first.mentions(_SURVIVORS) or second.mentions(_FAILURES)
+        else:
+            is_turned = {failures, survivors} <= {*order} and order.index(survivors) < order.index(
+                failures
+            )
+        pairs.append((second, first) if is_turned else (first, second))
+    return pairs
 
 
 def _counts_at_exact_times(account: Account) -> Rows:
@@ -104,7 +148,8 @@ def _lists(column: Column, words: frozenset[str], others: frozenset[str]) -> boo
     named = named and column.mentions(words) and not column.mentions(others - {"s"})
     # Ones and zeros are a status.
     holds_times = not column.values or (column.is_numeric and not column.values <= {0.0, 1.0})
-    return named and holds_times and not column.mentions(_COUNTS)
+    is_condition = column.mentions(_CONDITIONS) or headers.is_temperature(column)
+    return named and holds_times and not column.mentions(_COUNTS) and not is_condition
 
 
 def _are_two_lists(account: Account, failures: list[Column], survivors: list[Column]) -> bool:

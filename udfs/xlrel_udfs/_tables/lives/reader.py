@@ -6,14 +6,15 @@ from itertools import chain, pairwise
 import numpy as np
 
 from xlrel._for_cells import Floats, listed
-from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._cells import CellError, Grid, as_text, with_gaps_as_texts, wrong_value
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.choices import Choice
 from xlrel_udfs._tables.headers import word_set
-from xlrel_udfs._tables.lives import lists, read_points, rows
+from xlrel_udfs._tables.lives import ages, lists, read_points, rows
 from xlrel_udfs._tables.lives.marks import range_ends
 from xlrel_udfs._tables.lives.rows import Rows
+from xlrel_udfs._tables.lives.serials import one_row_for_each_unit
 from xlrel_udfs._tables.lives.status import is_outcome
 from xlrel_udfs._tables.lives.table import PLAIN_ROLES, LifeTable
 from xlrel_udfs._tables.lives.turning import upright_columns
@@ -25,6 +26,7 @@ from xlrel_udfs._tables.time_units import common_unit
 ROLES = (
     *("time", "lower", "upper", "last inspection", "status", "survivor", "count", "entry"),
     *("mode", "lot", "time unit", "ignore"),
+    *ages.ROLES,
     *lists.ROLES,
     *read_points.ROLES,
 )
@@ -36,10 +38,13 @@ _AT_FIRST = word_set("initial starting prior previous")
 
 
 def read_life_table(name: str, grid: Grid, choices: Sequence[Choice] = ()) -> LifeTable:
+    if with_gaps_as_texts(grid) is not grid:
+        raise CellError("#N/A", f"{name} holds #N/A, which only ageing readings may")
     account = Account(name, grid, choices, ROLES, upright_columns)
     if account.is_plain:
         return _from_plain_form(account)
     _drop_summary_rows(account)
+    ages.ages_from_dates(account)
     _split_ranges(account)
     add_named_temperatures(account)
     _refuse_right_truncation(account)
@@ -47,7 +52,9 @@ def read_life_table(name: str, grid: Grid, choices: Sequence[Choice] = ()) -> Li
     mode = account.take("mode", lambda column: column.mentions(_MODE))
     account.choose("mode", [mode] if mode else [])
     found = None if entry else lists.read_lists(account) or read_points.read_points(account)
-    found = found or rows.read_rows(account, mode)
+    if found is None:
+        found = rows.read_rows(account, mode)
+        found = found if entry else one_row_for_each_unit(account, found)
     mode = mode and account.chosen("mode")[0]
     return _table(account, found, entry, mode, account.take("lot", headers.is_lot))
 

@@ -15,7 +15,7 @@ from xlrel_udfs._tables.lives import status as codes
 from xlrel_udfs._tables.lives.marks import unmarked
 from xlrel_udfs._tables.lives.status import BEFORE, BETWEEN, EXACT, SURVIVED, Outcomes
 from xlrel_udfs._tables.table import Column
-from xlrel_udfs._tables.timestamps import may_be_dates
+from xlrel_udfs._tables.timestamps import may_be_dates, may_be_unix_time
 
 _LOWER, _UPPER = word_set("lower left start from begin"), word_set("upper right end to stop")
 _EARLIER, _LOOK = (
@@ -26,11 +26,17 @@ _EARLIER, _LOOK = (
 )
 _LIFE = word_set("life lifetime ttf distance km miles mileage revolutions t")
 _VAGUE_TIMES = word_set("age survival")
-_COUNT = word_set("count counts qty quantity frequency freq weight weights pcs anzahl 数量")
+_COUNT = word_set(
+    "count counts qty quantity quantities frequency frequencies freq freqs weight weights wt cases "
+    "occurrences pcs anzahl 数量"
+)
 # "DUTs" falls into the words du and ts.
 _COUNTED = word_set("n units devices du ts duts lasers parts samples pieces size")
 _NUMBER_OF = word_set("number num no # of in state sample")
+_FAILED = word_set("failure failures fails failed")
 _FOUR_YEARS = 1461
+# As R's Surv has them.
+_NUMBERED_ENDS = (("time", "time2"), ("time1", "time2"), ("t1", "t2"))
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Rows:
 
 def read_rows(account: Account, mode: Column | None) -> Rows:
     count = account.take("count", is_count)
+    _take_lone_failures(account)
     is_surpyval = bool({"x", "xl"} & {column.header for column in account.columns})
     status = account.take(
         "status", lambda c: codes.is_status(c) or (is_surpyval and c.header == "c")
@@ -72,6 +79,20 @@ def read_rows(account: Account, mode: Column | None) -> Rows:
     return Rows(starts, ends, counts(count) if count else np.ones(len(starts)), times)
 
 
+def _take_lone_failures(account: Account) -> None:
+    """Where nothing else could be the time, numbers under `failures` are the times of those."""
+    if any(map(account.chosen, ("time", "lower", "status"))) or any(map(is_life, account.columns)):
+        return
+    numbers = [
+        c
+        for c in account.columns
+        if c.has_numbers() and not (leftovers.is_physical(c) or leftovers.is_harmless(c))
+    ]
+    if len(numbers) == 1 and numbers[0].mentions(_FAILED) and not numbers[0].values <= {0.0, 1.0}:
+        account.drop(numbers)
+        account.choose("time", numbers)
+
+
 def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
     """Take the two ends of intervals, if the table has both."""
     if last := account.chosen("last inspection") or list(filter(is_last_look, account.columns)):
@@ -79,6 +100,12 @@ def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
         ends = account.chosen("upper") or list(filter(partial(_is_end, _UPPER), account.columns))
         upper = account.use("upper", ends[0]) if len(ends) == 1 else take_time(account)
         return lower, upper
+    by_name = {"".join(column.words[:2]).removesuffix("h"): column for column in account.columns}
+    for first, second in _NUMBERED_ENDS * (
+        not any(map(account.chosen, ("time", "lower", "upper")))
+    ):
+        if first in by_name and second in by_name:
+            return account.use("lower", by_name[first]), account.use("upper", by_name[second])
     lowers, uppers = (
         account.chosen(role)
         or [c for c in account.columns if _is_end(ends, c) or c.header == short]
@@ -95,9 +122,11 @@ def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
 
 
 def take_time(account: Account) -> Column:
-    candidates = list(filter(is_life, account.columns))
-    candidates = [column for column in candidates if column.header != "x"] or candidates
-    candidates = candidates or list(filter(headers.is_read_point, account.columns))
+    candidates = headers.likeliest(
+        [column for column in account.columns if is_life(column) or headers.is_read_point(column)],
+        is_life,
+        lambda column: column.header != "x",
+    )
     if all(not _is_plainly_a_time(column) for column in candidates):
         candidates += [c for c in account.columns if c.mentions({"survival"}) and c.is_numeric]
     candidates = list(dict.fromkeys(candidates)) or [
@@ -160,6 +189,11 @@ def _single_times(
 ) -> tuple[Floats, Floats]:
     plain, marks = unmarked(time)
     times = times_in(plain)
+    if may_be_unix_time(plain) and not account.settings("time unit"):
+        raise wrong_value(
+            f'"{time.header}" of {account.name} may hold seconds since 1970: give each unit\'s '
+            "time on test, or if these are lives, choose their time unit in columns"
+        )
     if may_be_dates(plain) and np.ptp(times) < _FOUR_YEARS and not account.settings("time unit"):
         finding = f'"{time.header}" is taken as lives, but may hold dates; if they are hours'
         account.doubt(finding, "time unit=h")
@@ -182,6 +216,12 @@ def _intervals(
     lower: Column, upper: Column, status: Column | None, said: Outcomes | None, ends_are_ages: bool
 ) -> tuple[Floats, Floats]:
     """Beside a last inspection, a survivor's upper time is its age."""
+    lower = _with_open_ends(lower, [-1.0] * len(lower.cells))
+    # An upper time of 0 is open only after a lower time that is not.
+    upper = _with_open_ends(
+        _with_open_ends(upper, [-1.0] * len(upper.cells)),
+        [0.0 if c else np.nan for c in lower.cells],
+    )
     starts, ends = times_in(lower, 0.0), times_in(upper, np.inf)
     given = np.array([not lower.is_missing(index) for index in range(len(starts))])
     check(upper, given | (ends < np.inf), "the row needs a time")
@@ -202,6 +242,15 @@ def _intervals(
         check(status, ~survived | one_time, rule)
         starts = np.where(survived & ~given, ends, starts)
     return np.where(said == BEFORE, 0, starts), np.where(survived, np.inf, ends)
+
+
+def _with_open_ends(column: Column, codes: list[float]) -> Column:
+    if column.values.isdisjoint(codes):
+        return column
+    return replace(
+        column,
+        cells=tuple(None if c == code else c for c, code in zip(column.cells, codes, strict=True)),
+    )
 
 
 def _is_plainly_a_time(column: Column) -> bool:

@@ -1,18 +1,34 @@
 """Life tables that run across the page, turned before any column gets its role."""
 
+import re
+from collections import defaultdict
 from dataclasses import replace
 
-from xlrel_udfs._cells import Grid, as_text
+from xlrel_udfs._cells import Cell, Grid, as_text
 from xlrel_udfs._tables.lives import rows
 from xlrel_udfs._tables.lives.count_columns import FAILURES
 from xlrel_udfs._tables.table import Column, read_columns, words_of
 from xlrel_udfs._tables.time_headers import time_in, with_labels_as_times
-from xlrel_udfs._tables.units import CELSIUS
+
+_STRESSES = {
+    "C": "temperature",
+    "K": "temperature",
+    "A": "current",
+    "V": "voltage",
+    "W": "power",
+    "H": "humidity",
+}
+_LEVEL = re.compile(
+    r"(?<![A-Za-z\d.])(-?\d+(?:\.\d+)?) ?(?:°|deg ?)?(C|K|[kmu\u00b5]?[AVW]|% ?RH)(?![a-zA-Z])"
+)
+_NAMED_CELL = re.compile(
+    r"\b(lot|wafer|batch|cell|group|oven|leg)[ _]?([A-Z]|[A-Z]?\d\w{0,5})\b", re.IGNORECASE
+)
 
 
 def upright_columns(name: str, grid: Grid) -> list[Column]:
     columns = read_columns(name, grid)
-    return _from_rows_of_counts(columns) or _from_lists_by_temperature(columns) or columns
+    return _from_rows_of_counts(columns) or _from_cells_side_by_side(columns) or columns
 
 
 def _from_rows_of_counts(columns: list[Column]) -> list[Column]:
@@ -33,23 +49,48 @@ def _from_rows_of_counts(columns: list[Column]) -> list[Column]:
     ]
 
 
-def _from_lists_by_temperature(columns: list[Column]) -> list[Column]:
-    """Each oven has a list of lives, under a header such as `85C` or `Hours at 85C`."""
-    levels = [CELSIUS.findall(column.header) for column in columns]
-    titles = {CELSIUS.sub("", column.header).strip(" @_").removesuffix(" at") for column in columns}
-    if len(columns) < 2 or len(titles) > 1 or any(len(own) != 1 for own in levels):
+def _from_cells_side_by_side(columns: list[Column]) -> list[Column]:
+    """Each cell has its own columns, under headers such as `Hours at 12 mA` or `85C failed`.
+
+    They are put one under another, with their levels and with the columns that all cells share.
+    """
+    cells: dict[tuple[tuple[str, Cell], ...], dict[str, Column]] = defaultdict(dict)
+    shared = []
+    for column in columns:
+        title, levels = _split_off_levels(column.header)
+        if not levels:
+            shared.append(column)
+        elif cells[levels].setdefault(title, column) is not column:
+            return []
+    forms = {(tuple(own), tuple(name for name, _ in levels)) for levels, own in cells.items()}
+    if len(cells) < 2 or len(forms) > 1:
         return []
-    time = replace(columns[0], header=titles.pop() or "time")
-    lives = [
-        (cell, float(level), row)
-        for column, (level,) in zip(columns, levels, strict=True)
-        for cell, row in zip(column.cells, column.rows, strict=True)
-        if cell is not None
+    untitled = "failures" if any(map(rows.is_life, shared)) else "time"
+    stacked: dict[str, list[Cell]] = defaultdict(list)
+    indices = []
+    for levels, own in cells.items():
+        filled = [
+            i
+            for i, row in enumerate(zip(*(c.cells for c in own.values()), strict=True))
+            if set(row) != {None}
+        ]
+        indices += filled
+        for title, column in own.items():
+            stacked[title or untitled] += column.picked(filled).cells
+        for name, level in levels:
+            stacked[name] += [level] * len(filled)
+    first = columns[0].picked(indices)
+    found = [replace(first, header=title, cells=tuple(own)) for title, own in stacked.items()]
+    found = [column.picked(indices) for column in shared] + found
+    return found if indices and any(map(rows.is_life, found)) else []
+
+
+def _split_off_levels(header: str) -> tuple[str, tuple[tuple[str, Cell], ...]]:
+    levels: list[tuple[str, Cell]] = [
+        (f"{_STRESSES[unit[-1]]} ({unit})", float(size)) for size, unit in _LEVEL.findall(header)
     ]
-    if not lives or not rows.is_life(time):
-        return []
-    times, temperatures, numbers = zip(*lives, strict=True)
-    return [
-        replace(time, cells=times, rows=numbers),
-        Column(time.table, "temperature (C)", temperatures, numbers),
-    ]
+    title = _LEVEL.sub("", header)
+    if not levels and (named := _NAMED_CELL.search(header)) and not named[2].islower():
+        levels, title = [(named[1].lower(), named[2])], _NAMED_CELL.sub("", header, 1)
+    title = re.sub(r"\(\s*\)|\bat\s*$", "", title.strip(" @_,/:-"))
+    return title.strip(" @_,/:-"), tuple(levels)

@@ -11,6 +11,7 @@ from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE, used_block
 from xlrel_workbooks._toolkit.estimates import (
     STRESS_COLUMNS,
     USE_LEVEL,
+    criterion_line,
     estimate_page,
     looked_up,
     notes_of,
@@ -20,7 +21,7 @@ from xlrel_workbooks._toolkit.estimates import (
 )
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.reading_page import data_pages
-from xlrel_workbooks._toolkit.rules import CELSIUS, FRACTION, POSITIVE, SHAPE, SPREAD
+from xlrel_workbooks._toolkit.rules import CELSIUS, ENERGY, FRACTION, POSITIVE, SHAPE, SPREAD, YEARS
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 from xlrel_workbooks._xlsx.address import Area
@@ -99,6 +100,7 @@ def _report(page: Page) -> None:
         "{confidence%}. Qualification tests: {verdict_tests$}." + review_evidence.CAVEATS,
         lines=4,
     )
+    criterion_line(page)
     notes_paragraphs(page, rows=8, lines=6)
     page.section("Failure rate in use, FIT")
     page.header(
@@ -169,7 +171,7 @@ def _by_temperature(page: Page) -> None:
 
 def _by_year(page: Page) -> Any:
     page.section("By year of service, at the temperature in use, FIT")
-    keys = [Input(None, years, POSITIVE) for years in _YEARS]
+    keys = [Input(None, years, YEARS) for years in _YEARS]
     call = _RATES.format("use_1", f"{{keys}}*{HOURS_PER_YEAR}", "{confidence}")
     first = _rate_table(page, "Years", keys, "by_year", call)
     years, *columns = (page.cells(first, column, page.row - 1) for column in range(1, 8))
@@ -224,7 +226,7 @@ def _inputs(page: Page) -> None:
         Input("target_fit", 500, POSITIVE),
         "FIT, over the service life",
     )
-    page.setting("Service life", Input("service_years", 20, POSITIVE), "years")
+    page.setting("Service life", Input("service_years", 20, YEARS), "years")
     page.setting(
         "Confidence", Input("confidence", 0.9, FRACTION, SHARE), "one-sided; for the verdict"
     )
@@ -245,10 +247,12 @@ def _inputs(page: Page) -> None:
         "temperature",
         "arrhenius",
         Result("=use_1"),
-        Input("random_ea", 0.35, None, may_be_blank=True, label="Assumed coefficient"),
+        Input("random_ea", 0.35, ENERGY, may_be_blank=True, label="Assumed coefficient"),
         Input("random_ea_sd", None, SPREAD),
     )
     stress_line(page, "random_{}_2")
+    own = "random_use_2 random_fixed_2 random_sd_2"
+    page.template.idle(own, 'random_stress_2=""', "since random_stress_2 names no column")
     page.template.define("random_stresses", page.cells(first, 1, first + 1, 5))
     page.paragraph("[random_ea, in eV, and random_ea_sd; random_stress_2 and so on]", "footnote")
     review_evidence.waiver_inputs(page, _RANDOM_CHECK)

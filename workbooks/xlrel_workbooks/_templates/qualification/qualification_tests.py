@@ -41,7 +41,7 @@ def table(page: Page) -> dict[str, str]:
     page.template.define("qualification_tests", page.cells(first, 1, page.row - 1, 10))
     results = page.cells(first, 10, page.row - 1)
     verdict = (
-        f'=IF(SUMPRODUCT(--({results}="FAIL")),"FAIL",IF(COUNTIF({results},"INCONCLUSIVE"),'
+        f'=IF(inputs_given*SUMPRODUCT(--({results}="FAIL")),"FAIL",IF(COUNTIF({results},"INCONCLUSIVE"),'
         f'"INCONCLUSIVE",IF(COUNTIF({results},"PASS"),"PASS","none listed")))'
     )
     drifts = page.cells(first, 8, page.row - 1)

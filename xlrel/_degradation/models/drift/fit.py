@@ -47,6 +47,10 @@ _SUSPECT_SETTLING, _CLEARLY_LIKELIER = 0.1, 3.0
 # Paths that level off short of the threshold are not trusted to: they count as reaching 99% of
 # their level there.
 _FLATTEST_BEND = -0.99
+# Beyond this power of time, or its inverse, a path is a step, and its likelihood overflows.
+_STEEPEST_POWER = 10.0
+# Markov chains do not move smoothly with the data, so they step in only below this effective share.
+_FEW_DRAWS = 0.02
 # The prior of a coefficient falls away beyond this ln(factor) across the levels on test.
 _USUAL_LOG_FACTOR = 5.0
 # Draws times readings that take about a second.
@@ -169,7 +173,7 @@ class DriftFit:
         weighed = min(count, max(int(_MOST_WEIGHED / self.readings.losses.size), 128))
         with np.errstate(all="ignore"):
             theta, weight = posterior_draws(
-                self._log_density, peak.theta, covariance, weighed, skipped, 8
+                self._log_density, peak.theta, covariance, weighed, skipped, 8, _FEW_DRAWS
             )
             theta[weight == 0] = peak.theta
             again = np.arange(count) % weighed
@@ -301,6 +305,7 @@ class DriftFit:
         logs -= ((shares - np.clip(shares, -0.2, 1)) ** 2).sum(axis=1) / (2 * 0.4**2)
         logs += np.where(values.curves.lot_spread < tuning.WIDEST_LOT_SPREAD, every[_LOTS], -np.inf)
         logs += self.likelihood(values.curves)
+        logs[np.abs(np.log(values.curves.power)) > math.log(_STEEPEST_POWER)] = -np.inf
         return np.where(np.isfinite(logs), logs, -np.inf)
 
     def _log_end(self, curves: Curves) -> Floats:

@@ -47,7 +47,7 @@ class Readings:
         counts, times, changes = _on_a_grid(every, test.criterion.relative)
         elapsed = np.maximum(times - [path.times[:1] for path in every], 0)
         elapsed /= elapsed.max()
-        way = _way_of_drift(
+        way = test.criterion.side or _way_of_drift(
             changes, elapsed, counts, len(units), np.sign(units[0].per_change), test
         )
         stepped = any(steps.values())
