@@ -15,7 +15,7 @@ from tests.benchmarks._timing import print_table
 from tests.benchmarks.verdicts import percent
 from tests.support.lab import Lab
 
-TRIALS = 100
+TRIALS = 200
 _OTHER = {"ovens": (80, 95, 110), "each": 8, "hours": 2000.0, "reads": 7}
 BAD = {
     "Plain drift": Lab(0.5),

@@ -137,6 +137,8 @@ def lives(data):
         ("time1,time2;5,9;9,", "left,right;5,9;9,"),
         ("failures,temp_C;5,85;9,85;3,125", "time,temp_C;5,85;9,85;3,125"),
         ("hours,Quantities;5,2;9,7", "hours,count;5,2;9,7"),
+        ("Start date,End date;3 Mar 2025,13-Mar-25;1 May 2025,2025-05-03", "days;10;2"),
+        ("HOURS_AT_10_MA,HOURS_AT_12_MA;5,2", "hours,current;5,10;2,12"),
         ("26 kV,30 kV;5,2;9,", "time,voltage;5,26;9,26;2,30"),
         (
             "85C hours,85C status,125C hours,125C status;9,F,2,F;12,S,,",

@@ -12,15 +12,32 @@ from xlrel_udfs._tables.units import NOT_TIMES
 
 _DATE = re.compile(
     r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? "
-    r"?([AP]M)?Z?)?",
+    r"?([AP]M)?(?:Z|\+00:00)?)?",
     re.IGNORECASE,
 )
+_WITH_A_MONTH = re.compile(
+    r"(?:(?P<day>\d\d?)\.?[- ])?(?P<month>[A-Za-z]{3,9})\.?(?(day)| (?P<later_day>\d\d?)),?[- ]"
+    r"(?P<year>\d{4}|\d\d)\b"
+)
+_MONTHS = {
+    name: number
+    for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)  # noqa: SIM905
+}
 # As Excel's serial numbers: the years 1968 to 2119.
 PLAUSIBLE_DAYS = (25_000, 80_000)
 # The years 2000 to 2039.
 _RECENT_DAYS = (36_526, 51_136)
 # The same, and as LabVIEW counts them from 1904.
 _UNIX_SECONDS = (9.4e8, 4.3e9)
+
+
+def _date_in(text: str) -> re.Match[str] | None:
+    """`3 Mar 2025`, `03-Mar-25` and `March 3, 2025` are dates too."""
+    text = text.strip()
+    if (named := _WITH_A_MONTH.match(text)) and (month := _MONTHS.get(named["month"][:3].lower())):
+        year, day = int(named["year"]), named["day"] or named["later_day"]
+        text = f"{year + 2000 * (year < 100)}-{month}-{day}{text[named.end() :]}"
+    return _DATE.fullmatch(text)
 
 
 def may_be_dates(column: Column) -> bool:
@@ -37,7 +54,7 @@ def may_be_unix_time(column: Column) -> bool:
 
 
 def holds_dates(column: Column) -> bool:
-    texts = (isinstance(cell, str) and _DATE.fullmatch(cell.strip()) for cell in column.values)
+    texts = (isinstance(cell, str) and _date_in(cell) for cell in column.values)
     return (
         headers.is_timestamp(column)
         or all(texts)
@@ -52,9 +69,7 @@ def timestamps_as_hours(column: Column) -> Column | None:
         return replace(
             column, cells=tuple(c / per_hour if isinstance(c, float) else c for c in column.cells)
         )
-    found = {
-        i: _DATE.fullmatch(c.strip()) for i, c in enumerate(column.cells) if isinstance(c, str)
-    }
+    found = {i: _date_in(c) for i, c in enumerate(column.cells) if isinstance(c, str)}
     dates = {index: match for index, match in found.items() if match}
     numbers = [cell for cell in column.cells if isinstance(cell, float)]
     first, last = PLAUSIBLE_DAYS

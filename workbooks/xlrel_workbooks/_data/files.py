@@ -186,10 +186,12 @@ def _check_no_gaps(path: Path, rows: list[list[str]]) -> None:
 
 def _settle_numbers(path: Path, grid: Grid, delimiter: str) -> Grid:
     """Decide on numbers like 1.250 where nothing in the file has shown the decimal mark."""
+    beside_hundreds = {at for at, own in enumerate(zip(*grid, strict=True)) if _are_grouped(own)}
     for row_number, row in enumerate(grid, 1):
         for index, cell in enumerate(row):
             if isinstance(cell, str) and reads_two_ways(cell):
-                if delimiter != "," and ("," in cell or delimiter == ";"):
+                is_unclear = "," in cell or delimiter == ";"
+                if (delimiter != "," and is_unclear) or index in beside_hundreds:
                     raise Refusal(
                         f"{path}, row {row_number}, column {index + 1}: in {shown(cell)} the mark "
                         "may be for decimals or for thousands; save it without thousands separators"
@@ -197,6 +199,15 @@ def _settle_numbers(path: Path, grid: Grid, delimiter: str) -> Grid:
                 if "," not in cell:
                     row[index] = number_in(cell)
     return grid
+
+
+def _are_grouped(column: tuple[Cell, ...]) -> bool:
+    """Beside 168 and 500, and no other decimals, 1.000 is more likely a thousand."""
+    numbers = [cell for cell in column if isinstance(cell, float)]
+    dotted = [cell for cell in column if isinstance(cell, str) and re.fullmatch(r"\d\.\d00", cell)]
+    return (
+        bool(dotted and numbers) and all(n % 1 == 0 for n in numbers) and 100 <= max(numbers) < 1000
+    )
 
 
 def check_size(name: str, height: int, width: int) -> None:

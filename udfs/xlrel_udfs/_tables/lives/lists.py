@@ -147,9 +147,16 @@ def _lists(column: Column, words: frozenset[str], others: frozenset[str]) -> boo
     named = column.mentions(words - {"f", "s"}) or column.words[:1] in (["f"], ["s"])
     named = named and column.mentions(words) and not column.mentions(others - {"s"})
     # Ones and zeros are a status.
-    holds_times = not column.values or (column.is_numeric and not column.values <= {0.0, 1.0})
+    holds_times = not column.values or (
+        _is_mostly_numeric(column) and not column.values <= {0.0, 1.0}
+    )
     is_condition = column.mentions(_CONDITIONS) or headers.is_temperature(column)
     return named and holds_times and not column.mentions(_COUNTS) and not is_condition
+
+
+def _is_mostly_numeric(column: Column) -> bool:
+    """A stray text in a list is then named as such."""
+    return sum(isinstance(cell, float) for cell in column.values) > 0.8 * len(column.values)
 
 
 def _are_two_lists(account: Account, failures: list[Column], survivors: list[Column]) -> bool:

@@ -19,7 +19,8 @@ _STRESSES = {
     "H": "humidity",
 }
 _LEVEL = re.compile(
-    r"(?<![A-Za-z\d.])(-?\d+(?:\.\d+)?) ?(?:°|deg ?)?(C|K|[kmu\u00b5]?[AVW]|% ?RH)(?![a-zA-Z])"
+    r"(?<![A-Za-z\d.])(-?\d+(?:\.\d+)?) ?(?:°|deg ?)?(C|[kmu\u00b5]?[AVW]|K|% ?RH)(?![a-zA-Z])",
+    re.IGNORECASE,
 )
 _NAMED_CELL = re.compile(
     r"\b(lot|wafer|batch|cell|group|oven|leg)[ _]?([A-Z]|[A-Z]?\d\w{0,5})\b", re.IGNORECASE
@@ -86,11 +87,13 @@ def _from_cells_side_by_side(columns: list[Column]) -> list[Column]:
 
 
 def _split_off_levels(header: str) -> tuple[str, tuple[tuple[str, Cell], ...]]:
+    header = header.replace("_", " ")
     levels: list[tuple[str, Cell]] = [
-        (f"{_STRESSES[unit[-1]]} ({unit})", float(size)) for size, unit in _LEVEL.findall(header)
+        (f"{_STRESSES[unit[-1].upper()]} ({unit[:-1].lower()}{unit[-1].upper()})", float(size))
+        for size, unit in _LEVEL.findall(header)
     ]
     title = _LEVEL.sub("", header)
     if not levels and (named := _NAMED_CELL.search(header)) and not named[2].islower():
         levels, title = [(named[1].lower(), named[2])], _NAMED_CELL.sub("", header, 1)
-    title = re.sub(r"\(\s*\)|\bat\s*$", "", title.strip(" @_,/:-"))
+    title = re.sub(r"(?i)\(\s*\)|\bat\s*$", "", title.strip(" @_,/:-"))
     return title.strip(" @_,/:-"), tuple(levels)
