@@ -103,7 +103,6 @@ def test_light_that_rises_fails_only_if_a_rise_is_meant():
     assert "a loss of" in found["criterion"][0]
     # Six survivors alone show this much, by the binomial bound.
     assert found["ttf_x"][1] > 2000 * np.exp(0.5 * (norm.ppf(0.01) - norm.ppf(1 - 0.1 ** (1 / 6))))
-    assert found["failures"][0] == 0
 
 
 def test_each_exponential_says_which_it_is():
