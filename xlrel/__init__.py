@@ -49,6 +49,8 @@ from xlrel._evidence.evidence import CellSummary
 from xlrel._fits.checks import LikelihoodRatio
 from xlrel._fits.results import LifeFit
 from xlrel._fitting import fit_life, fit_mechanisms, fit_step_stress
+from xlrel._lasers.liv import LivParameters
+from xlrel._lasers.thermal import thermal_resistance
 from xlrel._life_text import life_text, parse_life
 from xlrel._lives.aperture import ApertureSpread
 from xlrel._lives.combined import Scaled
@@ -100,6 +102,7 @@ __all__ = [
     "LifeData",
     "LifeFit",
     "LikelihoodRatio",
+    "LivParameters",
     "Loglogistic",
     "Lognormal",
     "LotSpread",
@@ -170,5 +173,6 @@ __all__ = [
     "renewals",
     "review_module",
     "spares",
+    "thermal_resistance",
     "units_for_error",
 ]

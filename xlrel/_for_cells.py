@@ -18,12 +18,13 @@ from xlrel._degradation.paths import by_cell, losses
 from xlrel._distributions import DISTRIBUTIONS, FAMILIES, USUAL, family_and_scale
 from xlrel._distributions import FORMS as LIFE_FORMS
 from xlrel._evidence.checks import CHECKS, judged
-from xlrel._evidence.evidence import Evidence
+from xlrel._evidence.evidence import Evidence, widened
 from xlrel._evidence.ranges import Ranges
 from xlrel._evidence.weighing import weigh_evidence
 from xlrel._fits.notes import LOTS_POOLED, pooling_notes
 from xlrel._fits.results import prepare_table
 from xlrel._fitting import BOUNDS, ages_in_use
+from xlrel._lasers.threshold import METHODS as THRESHOLD_METHODS
 from xlrel._laws import BY_NAME as LAW_TABLE
 from xlrel._laws import LAWS
 from xlrel._lives.life import NoMeanError

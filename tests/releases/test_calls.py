@@ -20,7 +20,7 @@ QUICK_SHARE = 8
 def is_same(old, new, tolerance):
     """Numbers and words stay. Sentences and the last digits of a life's text may change."""
     if isinstance(old, float | int):
-        return new == pytest.approx(old, rel=tolerance, abs=1e-7)
+        return new == pytest.approx(old, rel=min(tolerance, 1e300), abs=1e-7)
     return old == new or (isinstance(new, str) and (not old or not old.isidentifier()))
 
 

@@ -12,6 +12,7 @@ from pyopenvba import interpreter as vba
 
 MISSING = -2147352572
 COM_ERROR_BASE = -2146828288
+WHOLE_SHEET = 1_048_576, 16_384
 _DECLARE = re.compile(r"^ *Private Declare .*\n", re.MULTILINE)
 _THROUGH_MACHINE = """
 Private Function LoadLibrary(ByVal path)
@@ -77,22 +78,45 @@ class Thing(vba.VBAObject):
 
 
 class Range(Thing):
+    """`size` is its height and width, where those reach beyond its filled `rows`."""
+
     vba_type_name = "Range"
 
-    def __init__(self, rows, row=1, column=1, formula=""):
-        self.rows = rows
+    def __init__(self, rows, row=1, column=1, formula="", size=None):
+        self.rows, (height, width) = rows, size or (len(rows), len(rows[0]))
+
+        def part(r, c, *size):
+            inner = [own[c - 1 :] for own in rows[r - 1 :]]
+            return Range(inner, row + r - 1, column + c - 1, formula * (r == c == 1), size)
+
+        def values():
+            cells = [
+                rows[r][c] if r < len(rows) and c < len(rows[r]) else vba.EMPTY
+                for c in range(width)
+                for r in range(height)
+            ]
+            return vba.VBAArray([(1, height), (1, width)], items=cells) if cells[1:] else cells[0]
+
+        self.filled = lambda: sum(c is not vba.EMPTY for own in rows[:height] for c in own[:width])
+        whole = {"Rows": Thing(Count=WHOLE_SHEET[0]), "Columns": Thing(Count=WHOLE_SHEET[1])}
         super().__init__(
             Row=row,
             Column=column,
             Formula=formula,
-            Value2=rows[0][0],
-            Rows=Thing(Count=len(rows)),
-            Columns=Thing(Count=len(rows[0])),
-            Worksheet=Thing(Name="S", Parent=Thing(Name="book")),
-            Cells=lambda r, c: Range(
-                [[rows[r - 1][c - 1]]], row + r - 1, column + c - 1, formula * (r == c == 1)
-            ),
+            Value2=values,
+            Areas=Thing(Count=1),
+            Rows=Thing(Count=height),
+            Columns=Thing(Count=width),
+            Worksheet=Thing(Name="S", Parent=Thing(Name="book"), **whole),
+            Cells=lambda r, c: part(r, c, 1, 1),
+            Resize=lambda *size: part(1, 1, *size),
         )
+
+
+class Application(Thing):
+    def vba_set(self, name, value, *more, **named):
+        self.members.setdefault("shown", []).extend([value] * (name.lower() == "statusbar"))
+        super().vba_set(name, value, *more, **named)
 
 
 def _workbook(project, **more):
@@ -109,9 +133,13 @@ def _workbook(project, **more):
 
 class Excel(vba.HostBridge):
     def __init__(self, machine, project, addin=None):
-        self.machine, self.described, self.commands = machine, [], []
+        self.machine, self.described, self.commands, self.sent = machine, [], [], []
         self.addin = addin and Excel(machine, addin)
-        self.application = Thing(
+        self.wizard = Thing(Enabled=True)
+        self.application = Application(
+            Visible=True,
+            CommandBars=lambda _: Thing(Controls=lambda _: self.wizard),
+            WorksheetFunction=Thing(CountA=lambda cells: cells.filled()),
             MacroOptions=lambda **options: self.described.append(options),
             Workbooks=self._open_workbook,
             Run=lambda macro: self.addin.vba.run(macro.partition("!")[2]),
@@ -142,7 +170,9 @@ class Excel(vba.HostBridge):
     def _activate(self, library, command):
         self.commands.append(command)
         call = self.machine.activate(library, command)
-        return vba.VBAArray([(0, 0)], items=[call if isinstance(call, str) else _server(call)])
+        return vba.VBAArray(
+            [(0, 0)], items=[call if isinstance(call, str) else _server(call, self.sent)]
+        )
 
     def enter(self, name, arguments, row):
         """Enter a formula in a row, and return the range of its results."""
@@ -165,9 +195,10 @@ class Excel(vba.HostBridge):
         return Range([list(map(_to_vba, line)) for line in rows], row, formula=formula)
 
 
-def _server(call):
+def _server(call, sent):
     def call_udf(module, name, arguments, *_):
-        result, failure = call(module, name, _to_python(arguments))
+        sent.append(_to_python(arguments))
+        result, failure = call(module, name, sent[-1])
         if failure is not None:
             raise vba.VBARuntimeError(1000, failure)
         return _to_vba(result)
@@ -188,7 +219,7 @@ def run_formulas(machine, project, calls, addin=None, stock_start=None):
     """
     excel = Excel(machine, project, addin)
     if stock_start:
-        excel.globals["xlpy"] = _server(machine.activate(*stock_start))
+        excel.globals["xlpy"] = _server(machine.activate(*stock_start), [])
     entered = [excel.enter(*call, row=100 * index + 1) for index, call in enumerate(calls)]
     return [
         (_to_python(cells), _to_python(excel.enter("XLREL_WHY", [cells], row=99)))
@@ -205,13 +236,25 @@ def run_from(machine, addin, workbooks):
     return results, excel.commands
 
 
-def press(machine, addin, button, tag="", book=None, cell="", chosen=()):
+def press(machine, addin, button, tag="", book=None, cell="", chosen=(), with_status=False):
     """Press a button, and pick `chosen` in its dialogs; return what is opened, and what is said."""
     excel, answers, opened, said = Excel(machine, addin), iter(chosen), [], []
+
+    def open_book(path):
+        opened.append(path)
+        return Thing(
+            ExportAsFixedFormat=lambda _, pdf: shutil.copy(path, pdf), Close=lambda _: opened.pop()
+        )
+
+    def picker(_):
+        folder = next(answers)
+        return Thing(Show=-bool(folder), SelectedItems=lambda _: folder)
+
     excel.application.members.update(
+        filedialog=picker,
         getsaveasfilename=lambda *_: next(answers),
         getopenfilename=lambda *_: next(answers),
-        workbooks=Thing(Open=opened.append),
+        workbooks=Thing(Open=open_book),
     )
     sheet, _, address = cell.rpartition("!")
     excel.globals["activecell"] = Thing(Worksheet=Thing(Name=sheet), Address=lambda *_: address)
@@ -222,11 +265,31 @@ def press(machine, addin, button, tag="", book=None, cell="", chosen=()):
         excel.globals["activeworkbook"] = Thing(Name=Path(book).name, SaveCopyAs=save)
     excel.vba.add_module("Sub MsgBox(text, look, title)\nUser.Reads text\nEnd Sub", name="screen")
     excel.vba.run("XlrelPressed", [Thing(ID=button, Tag=tag)])
-    return opened, said
+    return (opened, said, excel.application.members.get("shown"))[: 2 + with_status]
+
+
+def sent_for(machine, project, name, arguments, size=None, in_wizard=False):
+    """Enter a formula in three cells; return the last result, all that was sent, and the starts."""
+    excel = Excel(machine, project)
+    excel.wizard.members["enabled"] = not in_wizard
+    first = Range([list(map(_to_vba, line)) for line in arguments[0]], size=size)
+    cells = [excel.enter(name, (first, *arguments[1:]), row) for row in (1, 2, 3)]
+    return _to_python(cells[-1]), excel.sent, excel.commands, excel.application.members.get("shown")
+
+
+def links_after_opening(machine, addin, links):
+    excel, changes = Excel(machine, addin), []
+    book = Thing(
+        LinkSources=lambda _: _to_vba(links or None), ChangeLink=lambda *own: changes.append(own)
+    )
+    excel.vba.run("XlrelRepair", [book])
+    return changes
 
 
 def wizard_entries(machine, project):
     excel = Excel(machine, project)
+    # The interpreter has no events.
+    excel.vba.add_module("Public Host As Object", name="LinkWatcher", kind="class")
     before = dict(excel.globals["thisworkbook"].members)
     excel.vba.run("Auto_Open")
     assert excel.globals["thisworkbook"].members == before

@@ -16,6 +16,7 @@ def folder(tmp_path_factory):
     folder, review = tmp_path_factory.mktemp("written"), ROOT / "workbooks/review.xlsx"
     xlrel("install", "--dir", folder)
     xlrel("register", review, "-o", folder / "registered.xlsm")
+    xlrel("recalc", review, "-o", folder / "linked.xlsx", "--addin", r"C:\My add-ins\xlrel.xlam")
     xlrel("export", review, folder / "values.xlsx")
     xlrel("recalc", review, "--check", "--summary", folder / "summary.xlsx")
     (folder / "help.xlsx").write_bytes(_help_book())

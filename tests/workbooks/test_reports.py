@@ -77,7 +77,7 @@ def test_the_headline_is_the_answer(template):
         ("review", ONE_OVEN, {}, "one level only", "[fixed_1]"),
         ("review", NO_TABLE, {}, "no time column", "the sheet Data"),
         ("review", "", {"target_fit": ""}, "blank", "[target_fit]"),
-        ("redundancy", "", {"sigma_s": 0.9}, "must not exceed sigma_e", "[sigma_s]"),
+        ("redundancy", "", {"sigma_s": 0.9}, "sigma_s is out of its range", "[sigma_s]"),
         ("burn-in", "", {"most_failed": 1e-6}, "no burn-in is enough", "[most_failed]"),
         # These two quote cells from inside an array, which an error leaves blank.
         ("qualification", "", {"random_ea": ""}, "nothing failed", "[random_ea]"),

@@ -10,6 +10,8 @@ from lxml import etree
 from tests.support import vba_host, windows
 from tests.support.books import parts, values, write_book, xlrel
 from tests.support.calls import project
+from tests.support.lasers import write_folder
+from tests.support.shared import ROOT
 from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._templates import TEMPLATES
 
@@ -59,6 +61,35 @@ def test_load_data_fills_a_copy(press, tmp_path):
     assert {111, 444} <= set(values(target, "Data").values())
     opened, (said,) = press("bookLoad", book=book, chosen=["gone.csv", str(tmp_path / "2.xlsx")])
     assert (opened, "gone.csv cannot be read" in said) == ([], True)
+
+
+def test_new_links_its_calls_to_this_add_in(press, tmp_path):
+    target = tmp_path / "book.xlsx"
+    press("new_1", tag="redundancy", chosen=[str(target)])
+    assert b"xlrel.xlam" in parts(target)["xl/externalLinks/_rels/externalLink1.xml.rels"]
+    assert b">[1]!MTTF(" in parts(target)["xl/worksheets/sheet1.xml"]
+
+
+def test_load_folder_imports_sweeps_and_shows_its_progress(press, tmp_path):
+    folder, target = write_folder(tmp_path / "sweeps", 4, points=60), str(tmp_path / "new.xlsx")
+    book = ROOT / "workbooks/liv.xlsx"
+    opened, _, status = press(
+        "bookFolder", book=book, chosen=[str(folder), target], with_status=True
+    )
+    assert (opened, status[-1]) == ([target], False)
+    assert any("Reading sweeps [" in str(text) for text in status)
+    assert "V7003" in values(target, "Data").values()
+    assert press("bookFolder", book=book, chosen=[""]) == ([], [])
+
+
+def test_excel_prints_a_pdf_from_a_copy_of_values(press, tmp_path):
+    target = tmp_path / "report.pdf"
+    assert press("bookExport", book=ROOT / "workbooks/burn-in.xlsx", chosen=[str(target)]) == (
+        [],
+        [],
+    )
+    # The stand-in for Excel's export copies the workbook that it was to print.
+    assert not any(b"<f>" in content for content in parts(target).values())
 
 
 def test_explain_gives_the_cause(press, tmp_path):

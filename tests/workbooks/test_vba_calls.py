@@ -14,6 +14,7 @@ from tests.support.books import values, write_book, xlrel
 from tests.support.calls import NUM, VALUE, from_a_colleague, headless, project, variations
 from xlrel_udfs import CellError, _excel
 from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._addin.vba_text import procedures
 
 MACHINE = windows.StandIn()
 PLAIN_CALL = [("MTTF", (2.0, 1.0, "A", 1.0, 0.0, 0.0))]
@@ -51,6 +52,36 @@ def test_no_statement_is_longer_than_vba_allows(file):
     for source in file.modules.values():
         assert not re.search(r"(?:.* _\r?\n){25}", source)
         assert max(map(len, source.splitlines())) <= 1023
+
+
+def test_no_procedure_is_near_the_size_that_vba_allows(file):
+    # Microsoft's VBA reference, "Procedure too large": 64K when compiled.
+    sizes = [len(text) for source in file.modules.values() for _, text in procedures(source)]
+    assert len(sizes) > 2 * len(FUNCTIONS)
+    assert max(sizes) < 16_000
+
+
+def test_a_whole_sheet_is_sent_as_the_values_of_its_filled_part(on_windows, file):
+    rows = [["hours", None], [100.0, None], [None, None], [300.0, None], [None, None]]
+    call = vba_host.sent_for, MACHINE, file, "DATA_SUMMARY", [rows], vba_host.WHOLE_SHEET
+    cells, sent, _, status = on_windows(*call)
+    assert (cells[0], sent[0][0]) == (["units", 2], (("hours",), (100.0,), (None,), (300.0,)))
+    assert status[:2] == ["xlrel is calculating DATA_SUMMARY ...", False]
+
+
+def test_a_failed_start_is_tried_once_and_the_wizard_starts_nothing(on_windows, file):
+    call = "MTTF", ([[2.0]], 1.0, "A")
+    cells, _, starts, _ = on_windows(vba_host.sent_for, windows.WithoutPython(), file, *call)
+    assert (cells, len(starts)) == ([[VALUE]], 1)
+    cells, sent, starts, _ = on_windows(vba_host.sent_for, MACHINE, file, *call, None, True)
+    assert (cells, sent, starts) == ([[vba_host.COM_ERROR_BASE + 2042]], [], [])
+
+
+def test_a_link_to_another_users_add_in_is_repaired(on_windows, files):
+    own, theirs = r"C:\Users\Me\XLSTART\xlrel.xlam", r"C:\Users\You\XLSTART\XLREL.XLAM"
+    repair = vba_host.links_after_opening, MACHINE, files["add-in"]._replace(name=own)
+    assert on_windows(*repair, [r"C:\not xlrel.xlam", theirs, own]) == [(theirs, own, 1)]
+    assert on_windows(*repair, []) == []
 
 
 @pytest.mark.slow

@@ -74,24 +74,28 @@ def wrong_value(cause: str, argument: str = "") -> CellError:
 class SettledGrid(list[list[Cell]]):
     """A range that nobody will change, so that what a reader makes of it can be kept."""
 
-    def __init__(self, rows: Grid) -> None:
-        self._source, self._kinds = rows, kinds_in(rows)
-        self.key = object()
-        self.readings: dict[object, object] = {}
-        if self._kinds <= _PLAIN_KINDS:
-            texts = texts_among(chain.from_iterable(rows))
-            cleaned: dict[Cell, Cell] = {
-                text: cell for text in texts if (cell := _from_text(text)) is not text
-            }
-            rows = [list(map(cleaned.get, row, row)) for row in rows] if cleaned else rows
-        super().__init__(as_grid(rows))
+    def __init__(self, rows: Sequence[Sequence[Any]]) -> None:
+        self._source, self.key, clean = tuple(map(tuple, rows)), object(), list(map(list, rows))
+        self.kinds = kinds_in(clean)
+        self._has_flags = bool in self.kinds
+        has_texts = str in self.kinds and self.kinds <= _PLAIN_KINDS
+        texts = texts_among(set(chain.from_iterable(clean))) if has_texts else ()
+        cleaned: dict[Cell, Cell] = {
+            text: cell for text in texts if (cell := _from_text(text)) is not text
+        }
+        clean = [list(map(cleaned.get, row, row)) for row in clean] if cleaned else clean
+        super().__init__(as_grid(clean))
+        if self[0] is not clean[0] or cleaned:
+            self.kinds = kinds_in(self)
 
-    def is_made_from(self, rows: Grid) -> bool:
+    def is_made_from(self, rows: tuple[tuple[Cell, ...], ...]) -> bool:
         # TRUE equals 1 in Python.
-        return rows == self._source and bool not in self._kinds | kinds_in(rows)
+        if rows != self._source:
+            return False
+        return not (self._has_flags or bool in kinds_in(rows)) or repr(rows) == repr(self._source)
 
 
-def kinds_in(rows: Grid) -> set[type]:
+def kinds_in(rows: Iterable[Iterable[Cell]]) -> set[type]:
     return set(map(type, chain.from_iterable(rows)))
 
 

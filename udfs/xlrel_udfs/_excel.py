@@ -13,6 +13,12 @@ from xlrel_udfs._server import as_raised
 
 CATEGORY = "xlrel"
 
+# On Windows, xlwings' conversion of a long table would take longer than its fit. In Lite, without
+# these options, an error arrives as a blank, and a column cannot be told from a row.
+_READING: dict[str, object] = (
+    {"ndim": 2, "err_to_str": True} if sys.platform == "emscripten" else {"convert": "raw"}
+)
+
 _Decorator = Callable[..., Callable[[Any], Any]]
 
 
@@ -35,8 +41,7 @@ def declare(func: _Decorator, arg: _Decorator, ret: _Decorator) -> dict[str, Cal
     for name, function in FUNCTIONS.items():
         plain = ret(_ErrorsAsText)(_as_python_function(function))
         for argument in function.arguments:
-            # Without these, an error arrives as a blank, and a column cannot be told from a row.
-            plain = arg(argument.name, doc=argument.help, ndim=2, err_to_str=True)(plain)
+            plain = arg(argument.name, doc=argument.help, **_READING)(plain)
         declared[name] = func(category=CATEGORY)(plain)
     return declared
 

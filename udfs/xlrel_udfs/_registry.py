@@ -24,6 +24,7 @@ from xlrel_udfs._cells import (
     wrong_value,
 )
 from xlrel_udfs._examples import EXAMPLE_TABLES
+from xlrel_udfs._memory import remembered, settled
 from xlrel_udfs._naming import check_declaration
 
 _REQUIRED = inspect.Parameter.empty
@@ -60,14 +61,7 @@ class Argument:
         return kind.read(self.name, cell)
 
     def read_range(self, kind: Whole, grid: Grid) -> object:
-        if not isinstance(grid, SettledGrid):
-            return self._read_range(kind, grid)
-        if (key := (self.name, kind, self.required, repr(self.default))) not in grid.readings:
-            grid.readings[key] = self._read_range(kind, grid)
-        return grid.readings[key]
-
-    def _read_range(self, kind: Whole, grid: Grid) -> object:
-        kinds = kinds_in(grid)
+        kinds = grid.kinds if isinstance(grid, SettledGrid) else kinds_in(grid)
         for number, row in enumerate(
             grid if any(issubclass(k, CellError) for k in kinds) else (), 1
         ):
@@ -78,12 +72,16 @@ class Argument:
                     raise passed_on(f"row {number}, column {column} of {self.name}", cell)
         if kinds == {type(None)}:
             return self._when_blank()
-        return kind.read(self.name, grid)
+        return remembered(grid, _read, kind, self.name)
 
     def _when_blank(self) -> object:
         if self.required:
             raise wrong_value(f"{self.name} is required, but it is blank")
         return self.default
+
+
+def _read(grid: Grid, kind: Whole, name: str) -> object:
+    return kind.read(name, grid)
 
 
 def passed_on(name: str, error: CellError) -> CellError:
@@ -128,7 +126,7 @@ class SheetFunction:
         grids: list[Grid] = []
         for argument, value in zip(self.arguments, padded, strict=True):
             if isinstance(argument.kind, Whole):
-                ranges[argument.name] = _guarded(argument.read_range, argument.kind, as_grid(value))
+                ranges[argument.name] = _guarded(argument.read_range, argument.kind, settled(value))
             else:
                 singles.append((argument, argument.kind))
                 grids.append(argument.kind.prepare(as_grid(value)))
@@ -178,7 +176,9 @@ def sheet_function(compute: _Function) -> _Function:
         raise TypeError(f"{name} needs an example, and a name in capitals that is not taken")
     FUNCTIONS[name] = SheetFunction(
         name=name,
-        family=(compute.__globals__["__doc__"] or "Other").splitlines()[0].rstrip("."),
+        family=(inspect.unwrap(compute).__globals__["__doc__"] or "Other")
+        .splitlines()[0]
+        .rstrip("."),
         summary=summary,
         details=details,
         example="".join(line.strip() for line in example.splitlines()),

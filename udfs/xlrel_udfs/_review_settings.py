@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, cast, get_args
 
 from xlrel import Requirements
 from xlrel._for_cells import Ranges
-from xlrel_udfs._arguments import NUMBER, Whole
-from xlrel_udfs._cells import Grid, as_text, wrong_value
+from xlrel_udfs._arguments import ANYTHING, FLAG, NUMBER, Whole
+from xlrel_udfs._cells import Cell, Grid, as_text, wrong_value
 from xlrel_udfs._functions._shared import (
     AnyDistribution,
     Channels,
@@ -56,6 +56,11 @@ class Settings:
     shape_high: _Optional = None
     ea_low: _Optional = None
     ea_high: _Optional = None
+    rth: _Optional = None
+    rth_sd: _Optional = None
+    heat: Annotated[Cell, ANYTHING] = None
+    use_heat: Annotated[Cell, ANYTHING] = None
+    mission_is_junction: Annotated[bool | None, FLAG] = None
 
     @classmethod
     def names(cls) -> list[str]:
@@ -94,6 +99,8 @@ def read_settings(name: str, grid: Grid) -> Settings:
             raise wrong_value(f'{name} gives "{key}" twice')
         if value is not None:
             given.setdefault(key, []).append([column, value] if column else [value])
+    for key in {"rth_sd", "heat", "use_heat"} & given.keys() if "rth" not in given else ():
+        raise wrong_value(f'{name} has "{key}", which needs a row "rth"')
     if "service_hours" not in given:
         raise wrong_value(f'{name} needs a row "service_hours"')
     read: dict[str, Any] = {}
@@ -108,6 +115,7 @@ def read_settings(name: str, grid: Grid) -> Settings:
 
 def read_ranges(name: str, grid: Grid) -> dict[str, Any]:
     settings = read_settings(name, [*grid, ["service_hours", 1.0]])
-    if replace(settings, **vars(Ranges())) != Settings(service_hours=1.0):
-        raise wrong_value(f"{name} takes only {', '.join(vars(Ranges()))}")
-    return vars(settings.ranges)
+    taken = *vars(Ranges()), "mission_is_junction"
+    if replace(settings, **dict.fromkeys(taken, cast(Any, None))) != Settings(service_hours=1.0):
+        raise wrong_value(f"{name} takes only {', '.join(taken)}")
+    return {own: getattr(settings, own) for own in taken}

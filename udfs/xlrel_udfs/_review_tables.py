@@ -17,6 +17,7 @@ _RELEASED_ROWS = 33
 _STAND_INS: dict[Cell, Cell] = {
     "check: knee": "check: path curve",
     "check: interaction": "check: stress law",
+    "check: junction": "check: columns",
 }
 
 

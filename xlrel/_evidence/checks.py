@@ -14,6 +14,7 @@ CHECKS = (
     "reach",
     "interaction",
     "knee",
+    "junction",
 )
 OK, FAILED, NOT_TESTABLE = "ok", "failed", "not testable"
 

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,11 @@ from xlrel._model.data import LifeData, cell_label
 from xlrel._model.draws import Draws
 from xlrel._model.modes import FittedMode, Mode
 from xlrel._numerics.arrays import Floats
+from xlrel._numerics.sampling import normal_points
 from xlrel._stress import Stress
+
+# Of the even points, beyond any that a fit takes.
+_DIMENSION = 40
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,8 @@ class Evidence:
     Each of `scenarios` has draws for every mode, and the worst scenario gives a bound. `exposure`
     has every unit's time on test. Unless the test `shows_life`, it bounds life from below only: by
     its scenarios, or by the worst of the `possible` models. Of the doubt of a drift, the
-    `sampling_share` would be left if each unit's life were known.
+    `sampling_share` would be left if each unit's life were known. `common_doubt` is a standard
+    deviation of ln(life) that no number of units lessens; the scenarios hold it already.
     """
 
     model: Mode[Distribution]
@@ -68,6 +74,7 @@ class Evidence:
     settling: float | None = None
     tester: Tester | None = None
     sampling_share: float | None = None
+    common_doubt: float = 0.0
 
     @property
     def stresses(self) -> tuple[Stress, ...]:
@@ -88,11 +95,25 @@ class Evidence:
         self, confidence: float, sigma_v: float, in_service: Callable[[Floats], Floats]
     ) -> list[FittedMode]:
         """Return for each possible shape the shortest life that a clean test does not rule out."""
+        doubt = math.hypot(sigma_v, self.common_doubt)
         found = [
-            least_life(self.exposure, own, confidence, sigma_v, in_service) for own in self.possible
+            least_life(self.exposure, own, confidence, doubt, in_service) for own in self.possible
         ]
         found.sort(key=lambda mode: -mode.location - in_service(mode.coefficients[:, None])[0])
         return list({mode.shape: mode for mode in found}.values())
+
+
+@lru_cache(maxsize=8)
+def widened(evidence: Evidence, sd: float) -> Evidence:
+    """Return the evidence with a further doubt of ln(life), which all modes share."""
+    scenarios = [
+        [
+            replace(own, location=own.location + sd * normal_points(len(own.weight), _DIMENSION))
+            for own in draws
+        ]
+        for draws in evidence.scenarios
+    ]
+    return replace(evidence, scenarios=scenarios, common_doubt=sd)
 
 
 def own_median(mode: FittedMode, cell: LifeData) -> float | None:

@@ -22,6 +22,7 @@ from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables.ageing.limits import Limit, read_limits
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
 from xlrel_udfs._tables.ageing.table import DegradationTable
+from xlrel_udfs._tables.choices import Choice, read_choices
 from xlrel_udfs._tables.lives.reader import read_life_table
 from xlrel_udfs._tables.lives.table import LifeTable
 from xlrel_udfs._tables.mechanisms import MechanismRows, read_known_mechanisms
@@ -57,7 +58,7 @@ Stresses = Annotated[
     list[StressRow] | None,
     Whole(read_stresses),
     "A row per stress: column, law, level in use, and optionally an assumed coefficient and its "
-    f"standard deviation. The laws: {_either(LAWS)}",
+    f'standard deviation. The laws: {_either(LAWS)} A row of "self-heating" takes Rth.',
 ]
 LifeRange = Annotated[
     LifeTable,
@@ -71,6 +72,11 @@ AGEING_HELP = (
 )
 AgeingRange = Annotated[DegradationTable, Whole(read_degradation_table, as_gaps=True), AGEING_HELP]
 LIMITS = Whole(read_limits)
+Choices = Annotated[
+    list[Choice] | None,
+    Whole(read_choices),
+    'A row for each choice: a role and a header, as in {"time","Survival";"ignore","Socket"}.',
+]
 Relative = Annotated[bool, FLAG, "TRUE if changes are fractions of each unit's first reading."]
 Drift = Annotated[float, NUMBER, "Mean loss per unit of time; above 0."]
 Diffusion = Annotated[float, NUMBER, "Scatter b: the loss at time t has variance b^2 t."]

@@ -50,6 +50,7 @@ from xlrel_udfs._functions._shared import (
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_tables import lines_by_cell
+from xlrel_udfs._rth_doubt import with_doubt_of_rth
 from xlrel_udfs._tables.ageing.limits import Limit, criterion, destructive_limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
 from xlrel_udfs._tables.time_units import hours_per, titled
@@ -76,6 +77,7 @@ _fit, _compare = lru_cache(maxsize=32)(fit_ageing), lru_cache(maxsize=8)(xlrel.c
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_DEGRADATION(
     data: Annotated[Grid, READINGS, AGEING_HELP],
     threshold: Threshold,

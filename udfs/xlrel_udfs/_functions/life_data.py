@@ -45,6 +45,7 @@ from xlrel_udfs._functions._shared import (
     remembered_fit,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._rth_doubt import with_doubt_of_rth
 from xlrel_udfs._tables.lives.stepped import stepped
 from xlrel_udfs._tables.lives.table import LifeTable
 from xlrel_udfs._tables.mechanisms import MechanismsToFit, read_mechanisms_to_fit
@@ -61,6 +62,7 @@ _fit_mechanisms = lru_cache(maxsize=8)(fit_mechanisms)
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_LIFE(
     data: LifeRange,
     distribution: AnyDistribution = "lognormal",
@@ -87,6 +89,7 @@ def ESTIMATE_LIFE(
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_TTF(
     data: LifeRange,
     fractions: Annotated[Grid, RANGE, "Fractions failed, such as {0.001;0.01;0.1}."],
@@ -139,6 +142,7 @@ def ESTIMATE_RANKS(
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_MODULE(
     data: LifeRange,
     m: Lasers,
@@ -167,6 +171,7 @@ def ESTIMATE_MODULE(
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_MODES(
     data: LifeRange,
     distribution: AnyDistribution = "lognormal",
@@ -230,6 +235,7 @@ def ESTIMATE_MECHANISMS(
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_GROUPS(
     data: LifeRange,
     group: Group,

@@ -34,8 +34,9 @@ from xlrel_udfs._functions._shared import (
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_settings import Settings, read_ranges
-from xlrel_udfs._reviewed import read_evidence
+from xlrel_udfs._reviewed import Study
 from xlrel_udfs._tables.cell_hours import CellHours, read_cell_hours
+from xlrel_udfs._tables.stresses import heating_of
 
 Cells = Annotated[
     CellHours,
@@ -72,7 +73,9 @@ def ESTIMATE_RANDOM_RATE(
 def QUALIFICATION_FIT(
     data: ReviewedData,
     cells: Cells,
-    temperatures: Annotated[Grid, RANGE, "Temperatures in use, in C; one serves all the hours."],
+    temperatures: Annotated[
+        Grid, RANGE, "Temperatures in use, in C, before any self-heating; one serves all the hours."
+    ],
     hours: Annotated[Grid, RANGE, "Ages in service, in hours; one serves all the temperatures."],
     stresses: Stresses,
     random_stresses: Stresses,
@@ -107,14 +110,19 @@ def QUALIFICATION_FIT(
         shape=shape,
         curve=curve,
     )
-    evidence = read_evidence(data, stresses, replace(model, **ranges or {})).evidence
+    study = Study.of(data, replace(model, **ranges or {}), stresses)
+    evidence, random_heating = study.evidence, heating_of(random_stresses)
+    random_rise = random_heating.rth * random_heating.in_use([]) if random_heating else 0.0
     random, levels, _, _ = cells.with_stresses(random_stresses)
     of_wear = _temperature(evidence.stresses, "stresses")
     of_random = _temperature(random, "random_stresses")
 
     @lru_cache
     def random_rate(temperature: float) -> RandomRate:
-        there = [replace(s, use=temperature) if s.name == of_random.name else s for s in random]
+        there = [
+            replace(s, use=temperature + random_rise) if s.name == of_random.name else s
+            for s in random
+        ]
         return xlrel.fit_random_rate(
             cells.device_hours, cells.failures, there, levels=levels, confidence=confidence
         )
@@ -122,7 +130,9 @@ def QUALIFICATION_FIT(
     table: Grid = [["hazard", "average", "wear_out_hazard", "wear_out_average", "random"]]
     table[0] += ["hazard_estimate", "average_estimate"]
     for temperature, own in groupby(_points(temperatures, hours), itemgetter(0)):
-        condition = {s.name: s.use for s in evidence.stresses} | {of_wear.name: temperature}
+        condition = {s.name: s.use for s in evidence.stresses} | {
+            of_wear.name: temperature + study.use_rise
+        }
         ages, rate = [age for _, age in own], random_rate(temperature).fit
         best, most = wear_out_rates(evidence, condition, ages, confidence, sigma_v)
         columns = [most.hazard + rate.upper, most.average + rate.upper, most.hazard, most.average]

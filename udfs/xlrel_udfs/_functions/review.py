@@ -24,7 +24,7 @@ from xlrel_udfs._functions._shared import (
 )
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_settings import Settings, read_settings
-from xlrel_udfs._reviewed import review_table
+from xlrel_udfs._reviewed import Study, review_table
 from xlrel_udfs._tables.conditions import Conditions, read_conditions
 
 Profile = Annotated[
@@ -34,9 +34,9 @@ Profile = Annotated[
 ]
 Table = Annotated[
     str,
-    one_of("figures", "test plot", *_review_tables.EVIDENCE),
-    'In place of "figures": "cells", or the points of the "probability plot", "stress plot", '
-    '"test plot" or "fit plot".',
+    one_of("figures", "test plot", "temperatures", *_review_tables.EVIDENCE),
+    'In place of "figures": "cells", "temperatures", or the points of the "probability plot", '
+    '"stress plot", "test plot" or "fit plot".',
 ]
 
 
@@ -62,7 +62,7 @@ def REVIEW(
 
     Example: =REVIEW(lives,{"m",2;"n",4;"service_hours",5000},{"temp_C","arrhenius",55})
     """
-    return review_table(data, settings, stresses, profile, table)
+    return review_table(Study.of(data, settings, stresses, profile), table)
 
 
 @sheet_function
@@ -102,8 +102,9 @@ def ESTIMATE_REVIEW(
 ) -> Grid:
     """The table of REVIEW, with the usual settings as arguments.
 
-    A failed `check: knee` also fails `check: path curve`, and `check: interaction` fails
-    `check: stress law`, since earlier templates build their verdict from those rows alone.
+    A failed `check: knee` also fails `check: path curve`, `check: interaction` fails
+    `check: stress law`, and `check: junction` fails `check: columns`, since earlier templates build
+    their verdict from those rows alone.
 
     Example: =ESTIMATE_REVIEW(lives,2,4,"A",5000,{"temp_C","arrhenius",55})
     """
@@ -112,5 +113,5 @@ def ESTIMATE_REVIEW(
     if targets and len(goals) != 3:
         raise wrong_value("targets needs three cells, for ttf_x, fit_average, mttf")
     given |= dict(zip(("target_ttf", "target_fit", "target_mttf"), goals, strict=False))
-    found = review_table(data, Settings(**given), stresses, profile, table)
+    found = review_table(Study.of(data, Settings(**given), stresses, profile), table)
     return _review_tables.with_released_checks(found) if table == "figures" else found

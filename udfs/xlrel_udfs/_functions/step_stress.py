@@ -23,6 +23,7 @@ from xlrel_udfs._functions._shared import (
     Stresses,
 )
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._rth_doubt import with_doubt_of_rth
 from xlrel_udfs._tables.lives.stepped import SteppedLives, stepped
 from xlrel_udfs._tables.lives.table import LifeTable
 
@@ -30,6 +31,7 @@ _fit = lru_cache(maxsize=8)(fit_step_stress)
 
 
 @sheet_function
+@with_doubt_of_rth
 def ESTIMATE_STEP_STRESS(
     data: LifeRange,
     steps: StepRange,

@@ -6,9 +6,9 @@ import numpy as np
 
 from xlrel import DegradationPath
 from xlrel._for_cells import deaths
-from xlrel_udfs._arguments import FLAG, RANGE, READINGS, Whole
+from xlrel_udfs._arguments import FLAG, RANGE, READINGS, TEXT
 from xlrel_udfs._cells import Cell, Grid
-from xlrel_udfs._functions._shared import LIMITS, AgeingRange, Relative
+from xlrel_udfs._functions._shared import LIMITS, AgeingRange, Choices, Relative
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Reading
@@ -16,16 +16,10 @@ from xlrel_udfs._tables.ageing import limits as failure
 from xlrel_udfs._tables.ageing.dropouts import without_a_start
 from xlrel_udfs._tables.ageing.limits import Limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
-from xlrel_udfs._tables.choices import Choice, read_choices
 from xlrel_udfs._tables.lives.reader import read_life_table
 
 Table = Annotated[Grid, RANGE, "A table with a header, in any of the usual layouts."]
 Readings = Annotated[Grid, READINGS, "A table with a header, in any of the usual layouts."]
-Choices = Annotated[
-    list[Choice] | None,
-    Whole(read_choices),
-    'A row for each choice: a role and a header, as in {"time","Survival";"ignore","Socket"}.',
-]
 
 
 @sheet_function
@@ -41,7 +35,13 @@ def READ_LIVES(data: Table, columns: Choices = None) -> Grid:
 
 
 @sheet_function
-def READ_AGEING(data: Readings, columns: Choices = None) -> Grid:
+def READ_AGEING(
+    data: Readings,
+    columns: Choices = None,
+    readings: Annotated[
+        str | None, TEXT, 'For sweeps: further readings, such as "power at 8 mA; current at 2 mW".'
+    ] = None,
+) -> Grid:
     """An ageing table as xlrel understands it, in a plain form that every function takes as data.
 
     It has a row for each unit and time. The last column says how the table was read, and passes
@@ -49,7 +49,8 @@ def READ_AGEING(data: Readings, columns: Choices = None) -> Grid:
 
     Example: =READ_AGEING({"SN","0 h","500 h";"a",5,4.9;"b",5.1,"dead";"Mean",5.05,4.9})
     """
-    return read_degradation_table("data", data, columns or ()).plain_form()
+    table = read_degradation_table("data", data, columns or ())
+    return (table.with_readings([readings]) if readings else table).plain_form()
 
 
 @sheet_function
@@ -98,6 +99,7 @@ def CHECK_DRIFT(
 
     Example: =CHECK_DRIFT(readings,5)
     """
+    data = data.with_readings(limit.column for limit in limits)
     limited = [failure.tied_to(data, limit) for limit in limits]
     paths = {name: {path.unit: path for path in own} for name, own in data.parameters.items()}
     measures = dict.fromkeys(paths) | dict(reversed(limited))

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from xlrel._for_cells import listed, stored_note, warning
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid, as_text, wrong_value
 from xlrel_udfs._tables import headers
-from xlrel_udfs._tables.choices import Choice, split_off_choices
+from xlrel_udfs._tables.choices import NOT_READ, Choice, split_off_choices
 from xlrel_udfs._tables.leftovers import is_harmless
 from xlrel_udfs._tables.table import Column, read_columns, words_of
 from xlrel_udfs._tables.time_units import common_unit, hours_per, is_known, may_be_days, unit_in
@@ -17,7 +17,8 @@ from xlrel_udfs._tables.time_units import common_unit, hours_per, is_known, may_
 RECORD = "as read"
 """The last column of a table in plain form. It keeps what its reading assumed and doubted."""
 
-_CODES = ("survivor", "dead", "working", "control")
+_CODES = ("survivor", "dead", "working", "control", "temperature coefficient")
+_SETTINGS = ("time unit", "reference temperature")
 _REPEATABLE = ("ignore", "reading", "unit", "end date")
 # SCPI instruments send 9.9E+37 for an overload, and 9.91E+37 for no number.
 _OVERLOAD = 9.8e37
@@ -197,6 +198,11 @@ class Account:
 
     def _follow(self, choice: Choice, every: list[Column], roles: Sequence[str]) -> None:
         role, value = choice.role, choice.value
+        if role == NOT_READ:
+            self.remarks.append(
+                warning(f"not read: {value}. Mend it and import again, or delete this row of data.")
+            )
+            return
         if role not in roles:
             raise wrong_value(f'"{role}" is no role for this table; they are: {", ".join(roles)}')
         if self.is_plain and role not in _ON_A_PLAIN_FORM:
@@ -211,7 +217,7 @@ class Account:
         repeats = role in self._chosen or role in self._settings
         if repeats and not (is_code or role in _REPEATABLE):
             raise wrong_value(f"columns has the role {role} twice")
-        if is_code or role == "time unit":
+        if is_code or role in _SETTINGS:
             self._settings.setdefault(role, []).append(value)
             return
         found = named(every, value)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from xlrel_udfs._cells import Cell, Grid, as_text, wrong_value
 
+NOT_READ = "not read"
+"""The role of a file or a sweep that an import had to leave out."""
+
 _MARK = "xlrel column: "
 
 

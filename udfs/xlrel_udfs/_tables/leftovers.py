@@ -80,6 +80,8 @@ def count_of_levels(column: Column) -> int:
 
 
 def pooled_levels(column: Column, count: int) -> str:
+    if column.mentions({"heat"}):
+        return warning(f'the cells differ in "{column.header}", which counts only with an rth.')
     return warning(f'{count} levels of "{column.header}" are pooled as one; name it in stresses.')
 
 

@@ -16,7 +16,9 @@ from xlrel_udfs._arguments import (
     refuse_likely_kelvin,
 )
 from xlrel_udfs._cells import Cell, CellError, Grid, as_text, wrong_value
-from xlrel_udfs._tables import headers
+from xlrel_udfs._tables import headers, heating
+from xlrel_udfs._tables.heating import Heating
+from xlrel_udfs._tables.levels import set_points
 from xlrel_udfs._tables.table import Column, words_of
 from xlrel_udfs._tables.units import is_unit
 
@@ -35,6 +37,7 @@ class StressRow:
     use: Cell
     coefficient: float | None
     sd: float = 0.0
+    heating: Heating | None = None
 
     @property
     def has_levels(self) -> bool:
@@ -59,13 +62,32 @@ def filled_rows(name: str, grid: Grid, header_word: str) -> list[tuple[str, list
 
 def read_stresses(name: str, grid: Grid) -> list[StressRow]:
     # A row without a column's name is switched off, so that a template can leave it prepared.
-    rows = [
-        stress_row(place, row)
-        for place, row in filled_rows(name, grid, "law")
-        if row[0] is not None
-    ]
+    filled = [(place, row) for place, row in filled_rows(name, grid, "law") if row[0] is not None]
+    heats = [row for _, row in filled if as_text([*row, None][1]).strip().lower() == heating.LAW]
+    rows = [stress_row(place, row) for place, row in filled if row not in heats]
+    for heat, _, use, rth, sd, *_ in ([*row, None, None, None] for row in heats):
+        if rth is not None:
+            rows = heated(rows, Heating.read(rth, sd, heat, use))
     companions = [(row, law) for row in rows if (law := LAW_TABLE[row.law].companion)]
     return rows + [replace(row, law=law, coefficient=1.0, sd=0.0) for row, law in companions]
+
+
+def heated(rows: Sequence[StressRow], heat: Heating) -> list[StressRow]:
+    """Return the stresses with their temperature at the junction."""
+    temperatures = {row.column for row in rows if LAW_TABLE[row.law].is_temperature}
+    if len(temperatures) != 1 or heating_of(rows):
+        raise wrong_value("rth must be given once, and the stresses must hold one temperature")
+    return [
+        replace(row, heating=heat) if LAW_TABLE[row.law].is_temperature else row for row in rows
+    ]
+
+
+def heating_of(rows: Sequence[StressRow] | None) -> Heating | None:
+    return next((row.heating for row in rows or () if row.heating), None)
+
+
+def with_heating(rows: Sequence[StressRow], heat: Heating | None) -> list[StressRow]:
+    return [replace(row, heating=heat) if row.heating else row for row in rows]
 
 
 def stress_row(place: str, cells: Sequence[Cell]) -> StressRow:
@@ -85,14 +107,31 @@ def stress_row(place: str, cells: Sequence[Cell]) -> StressRow:
 
 
 def bind(
-    rows: Sequence[StressRow], columns: list[Column], table: str = "data"
+    rows: Sequence[StressRow],
+    columns: list[Column],
+    table: str = "data",
+    units: Sequence[list[int]] = (),
 ) -> tuple[tuple[Stress, ...], dict[str, Floats], list[Column]]:
-    """Return the stresses, each one's levels in the data, and the columns that those came from."""
+    """Return the stresses, each one's levels in the data, and the columns that those came from.
+
+    `units` are the rows of each unit, where it has several.
+    """
     stresses, used = {}, []
     levels: dict[str, Floats] = {}
     for row in (row for row in rows if row.has_levels):
-        column = _find_column(row, columns, table)
+        column = find_column(row, columns, table)
         use, values = _use_and_levels(row, column)
+        if row.heating:
+            others = [
+                find_column(own, columns, table)
+                for own in rows
+                if own.has_levels and not own.heating
+            ]
+            drives = [set_points(own, own.numbers()) for own in others]
+            heats, source = row.heating.on_test(column, columns, drives, units)
+            values = values + row.heating.rth * heats
+            use += row.heating.rth * row.heating.in_use(columns)
+            used += [source] if source else []
         stresses[row] = row.stress(column.header, use)
         if values.min() <= (least := LAW_TABLE[row.law].least):
             raise column.fault(
@@ -142,7 +181,7 @@ def columns_called(row: StressRow, columns: list[Column]) -> list[Column]:
     return found
 
 
-def _find_column(row: StressRow, columns: list[Column], table: str) -> Column:
+def find_column(row: StressRow, columns: list[Column], table: str) -> Column:
     if len(found := columns_called(row, columns)) != 1:
         listed = ", ".join(f'"{column.header}"' for column in columns) or "none"
         raise wrong_value(

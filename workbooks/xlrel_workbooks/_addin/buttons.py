@@ -4,16 +4,22 @@ Each command runs in a process of its own, so that a failure leaves the function
 """
 
 import io
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
+from collections import deque
+from concurrent.futures import Future
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import xlsxwriter
 import xlwings
 
 from xlrel_udfs._for_workbooks import FUNCTIONS, CellError
+from xlrel_workbooks import _progress
 from xlrel_workbooks._errors import FINE, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._recalculation.recalc import recalculate
 from xlrel_workbooks._xlsx.address import parse_area
@@ -29,31 +35,67 @@ def scratch_path(suffix: str) -> str:
     return str(Path(tempfile.mkdtemp(prefix=_SCRATCH), f"workbook{suffix}"))
 
 
+@dataclass
+class _Work:
+    """That of the last button. Excel asks for it every moment, and so can show its progress."""
+
+    result: Future[tuple[str, str]] = field(default_factory=Future)
+    progress: str = "xlrel is working ..."
+
+
+_latest = deque([_Work()], maxlen=1)
+
+
 @xlwings.func
-def press(button, subject, target, copy):  # type: ignore[no-untyped-def]
-    """Return the workbook to open and the message to show; either may be empty."""
+def press(button, subject, target, copy, addin):  # type: ignore[no-untyped-def]
+    """Start a button's work, for `outcome` to tell of."""
+    _latest.append(work := _Work())
+
+    def run() -> None:
+        try:
+            to_open, message = _pressed(button, subject or "", target or "", copy or "", addin)
+        except Exception as error:
+            to_open, message = "", describe(error)
+        message = message.replace(copy, "this workbook") if copy else message
+        is_short = len(message) <= _LONGEST_MESSAGE
+        work.result.set_result((to_open, message if is_short else f"{message[:996]} ..."))
+
+    threading.Thread(target=run, daemon=True).start()
+
+
+@xlwings.func
+def outcome(seconds):  # type: ignore[no-untyped-def]
+    """Return the progress; or at last the workbook to open and the message, which may be empty."""
     try:
-        to_open, message = _pressed(button, subject or "", target or "", copy or "")
-    except Exception as error:
-        to_open, message = "", describe(error)
-    finally:
-        if copy and Path(copy).parent.name.startswith(_SCRATCH):
-            shutil.rmtree(Path(copy).parent, ignore_errors=True)
-    message = message.replace(copy, "this workbook") if copy else message
-    return [to_open, message if len(message) <= _LONGEST_MESSAGE else f"{message[:996]} ..."]
+        return list(_latest[0].result.result(seconds))
+    except TimeoutError:
+        return _latest[0].progress
 
 
-def _pressed(button: str, subject: str, target: str, copy: str) -> tuple[str, str]:
+@xlwings.func
+def tidy(copy):  # type: ignore[no-untyped-def]
+    if copy and Path(copy).parent.name.startswith(_SCRATCH):
+        shutil.rmtree(Path(copy).parent, ignore_errors=True)
+
+
+def _pressed(button: str, subject: str, target: str, copy: str, addin: str) -> tuple[str, str]:
     # Excel's dialog does not ask before it names a file that is there.
     if target and Path(target).exists():
         raise Refusal(f"{target} exists: choose another name")
     match button.partition("_")[0]:
         case "new":
-            return _written(target, "new", subject, target)
-        case "bookLoad":
+            return _written(target, "new", subject, target, "--addin", addin)
+        case "bookLoad" | "bookFolder":
             return _written(target, "recalc", copy, "--data", subject, "-o", target)
+        case "bookExport" if target.lower().endswith(".pdf"):
+            # Excel prints this copy itself.
+            values = str(Path(copy).with_name("values.xlsx"))
+            to_print, report = _written(values, "export", copy, values)
+            return to_print, report.replace(values, target)
         case "bookExport":
             return "", _xlrel("export", copy, target)[1]
+        case "bookWhatIf":
+            return _written(target, "export", copy, target, "--what-if")
         case "bookExplain":
             return "", _explanation(Book.open(Path(copy)), subject)
         case "check":
@@ -68,15 +110,24 @@ def _pressed(button: str, subject: str, target: str, copy: str) -> tuple[str, st
 
 
 def _xlrel(*arguments: str) -> tuple[int, str]:
-    done = subprocess.run(
+    lines = []
+    with subprocess.Popen(
         [sys.executable, "-P", "-X", "utf8", "-m", "xlrel_workbooks", *arguments],
-        input="",
-        capture_output=True,
+        stdin=subprocess.DEVNULL,
+        # Only the doctor's report is on the standard output; elsewhere that has the key results.
+        stdout=subprocess.PIPE if arguments == ("doctor",) else subprocess.DEVNULL,
+        stderr=subprocess.STDOUT if arguments == ("doctor",) else subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
+        env={**os.environ, _progress.ASKED_FOR: "1"},
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
-    return done.returncode, (done.stderr or done.stdout).strip()
+    ) as process:
+        for line in process.stdout or process.stderr or ():
+            if line.startswith(_progress.MARK):
+                _latest[0].progress = line.removeprefix(_progress.MARK).strip()
+            else:
+                lines.append(line)
+    return process.returncode, "".join(lines).strip()
 
 
 def _written(target: str, *arguments: str) -> tuple[str, str]:

@@ -16,7 +16,11 @@ Private Declare PtrSafe Function LoadLibrary Lib "kernel32" Alias "LoadLibraryA"
 Private Const ADDIN As String = "$addin"
 Private Const IS_ADDIN As Boolean = $is_addin
 
+' A start can take seconds to fail, and a workbook has hundreds of cells.
+Private Const SECONDS_TO_RETRY As Double = 60
+
 Private borrowed As Boolean
+Private lastFailure As String, failedAt As Double
 
 ' This file's own Python, or the add-in's where a workbook names one that this machine lacks.
 Public Function XlrelPython() As Object
@@ -37,12 +41,23 @@ End Function
 
 ' The server, and why there is none. Application.Run would not pass a raised error on.
 Public Function XlrelTry() As Variant
+    If lastFailure <> "" And Abs(Timer - failedAt) < SECONDS_TO_RETRY Then
+        XlrelTry = Array(Empty, lastFailure)
+        Exit Function
+    End If
     On Error GoTo failed
     XlrelTry = Array(XlrelOwnPython(), "")
+    lastFailure = ""
     Exit Function
 failed:
-    XlrelTry = Array(Empty, Err.Description)
+    lastFailure = Err.Description
+    failedAt = Timer
+    XlrelTry = Array(Empty, lastFailure)
 End Function
+
+Public Sub XlrelTryAgain()
+    lastFailure = ""
+End Sub
 
 Private Function XlrelOwnPython() As Object
     Dim python As String, server As Variant

@@ -14,10 +14,9 @@ import xlwings
 
 import xlrel
 from xlrel_udfs._for_workbooks import FUNCTIONS
-from xlrel_workbooks._addin import install, policies, wrappers
+from xlrel_workbooks._addin import calls, install, policies, wrappers
 from xlrel_workbooks._addin.project import read_modules
 from xlrel_workbooks._addin.settings import (
-    ADDIN_NAME,
     ADDIN_SETTINGS,
     INTERPRETER,
     WORKBOOK_SETTINGS,
@@ -26,7 +25,6 @@ from xlrel_workbooks._addin.settings import (
 )
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._xlsx.book import Book
-from xlrel_workbooks._xlsx.package import relationships_part
 
 _VBA_VERSION = re.compile(r'Lib "xlwings64-([^"]*)\.dll"')
 
@@ -143,17 +141,20 @@ def _workbook(path: Path, book: Book, folder: Path | None) -> Iterator[Finding]:
     registered = wrappers.PYTHON_MODULE in wrappers.called_modules(
         "".join(read_modules(book).values())
     )
+    linked, own_remedy = calls.addin_links(book), f'xlrel register "{path}"'
     if has_addin and not registered:
+        addin = install.addin_path(folder).absolute()
+        remedy = f'xlrel recalc "{path}" --addin "{addin}"'
+        if calls.bare_calls(book):
+            yield Finding(f"{path} calls functions of its own, and has none", remedy)
+        for link in (own for own in linked if normcase(addin) not in map(normcase, own.paths)):
+            where = f"{path} calls the add-in at {max(link.paths, key=len)}, which is not yours"
+            yield Finding(where, f"open it with the add-in loaded and save it, or {remedy}")
         yield Finding(f"{path} has no functions of its own, and uses the add-in's")
     else:
-        yield from _registration(path, book, WORKBOOK_SETTINGS, f'xlrel register "{path}"')
-    for link in book.package.relationships(book.part):
-        targets = book.package.parts.get(relationships_part(link.part), b"")
-        if link.kind == "externalLink" and ADDIN_NAME.encode() in targets.lower():
-            yield Finding(
-                f"{path} calls the add-in by a path. If Excel shows that path in the formulas, "
-                "point it at your own add-in with Data > Edit Links > Change Source"
-            )
+        yield from _registration(path, book, WORKBOOK_SETTINGS, own_remedy)
+        if registered and linked:
+            yield Finding(f"{path} has its own functions, but calls the add-in's", own_remedy)
     if install.is_windows() and Path(f"{path}:Zone.Identifier").exists():
         yield Finding(
             f"{path} is marked as downloaded, so Excel blocks its macros",

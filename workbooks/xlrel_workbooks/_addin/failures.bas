@@ -1,15 +1,71 @@
 Attribute VB_Name = "xlrel"
 ' Written by xlrel, and replaced whenever it registers its functions.
-' Turns a failure in Python into a real Excel error, and remembers its cause for XLREL_WHY.
+' Passes a call to Python. A failure becomes a real Excel error, whose cause XLREL_WHY can recall.
 Option Explicit
 Option Private Module
 
 Private Const MARK As String = "$mark"
+Private Const LARGE As Double = 100000
 
 Private causes As Collection
 
+' The wizard calculates again at every key, and a fit may take seconds.
+Public Function XlrelCall(ByVal called As String, ByVal arguments As Variant, ByVal isLong As Boolean) As Variant
+    Dim server As Object, sent() As Variant, i As Long
+    If XlrelInWizard() Then Err.Raise 1000, "xlrel", "#N/A nothing is calculated while a dialog is open: press Ctrl+Alt+F9"
+    If isLong Then XlrelStatus "xlrel is calculating " & called & " ..."
+    Set server = XlrelPython()
+    ReDim sent(LBound(arguments) To UBound(arguments))
+    For i = LBound(arguments) To UBound(arguments)
+        If IsObject(arguments(i)) Then sent(i) = XlrelValues(arguments(i)) Else sent(i) = arguments(i)
+    Next i
+    XlrelCall = XlrelResult(server.CallUDF("$python_module", called, sent))
+    If isLong Then XlrelStatus False
+End Function
+
+Public Sub XlrelStatus(ByVal text As Variant)
+    On Error Resume Next
+    Application.StatusBar = text
+End Sub
+
+Private Function XlrelInWizard() As Boolean
+    On Error GoTo unknown
+    If Application.Visible Then XlrelInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
+End Function
+
+' Python would need several round trips to read a range. Whole columns end with their last value.
+Private Function XlrelValues(ByVal source As Object) As Variant
+    Dim down As Long, across As Long
+    If source.Areas.Count > 1 Then Err.Raise 1000, "xlrel", "#VALUE! several ranges are used where one is needed"
+    down = source.Rows.Count
+    across = source.Columns.Count
+    If CDbl(down) * across > LARGE Then
+        If down = source.Worksheet.Rows.Count Then down = XlrelFilled(source, down, across, True)
+        If across = source.Worksheet.Columns.Count Then across = XlrelFilled(source, down, across, False)
+        Set source = source.Resize(down, across)
+    End If
+    XlrelValues = source.Value2
+End Function
+
+' The fewest rows, or columns, that hold every filled cell.
+Private Function XlrelFilled(ByVal source As Object, ByVal down As Long, ByVal across As Long, ByVal isDown As Boolean) As Long
+    Dim tooFew As Long, enough As Long, middle As Long, rest As Object
+    enough = IIf(isDown, down, across)
+    Do While enough - tooFew > 1
+        middle = (tooFew + enough) \ 2
+        If isDown Then
+            Set rest = source.Cells(middle + 1, 1).Resize(enough - middle, across)
+        Else
+            Set rest = source.Cells(1, middle + 1).Resize(down, enough - middle)
+        End If
+        If Application.WorksheetFunction.CountA(rest) > 0 Then tooFew = middle Else enough = middle
+    Loop
+    XlrelFilled = enough
+End Function
+
 ' A call has returned. Inside an array, Python spells each error as a marked text.
-Public Function XlrelResult(ByVal result As Variant) As Variant
+Private Function XlrelResult(ByVal result As Variant) As Variant
     Dim r As Long, c As Long
     If XlrelRank(result) = 1 Then
         For c = LBound(result) To UBound(result)
@@ -32,6 +88,7 @@ End Function
 
 ' A call has raised. Our own failures start with their code; anything else is a fault of the set-up.
 Public Function XlrelFailure(ByVal failure As String) As Variant
+    XlrelStatus False
     If Left$(failure, 1) <> "#" Then failure = "#VALUE! " & XlrelOffline(failure)
     XlrelFailure = XlrelError(failure, 0, 0)
 End Function

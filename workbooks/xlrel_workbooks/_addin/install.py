@@ -38,6 +38,11 @@ def addin_path(folder: Path | None) -> Path:
     return Path(roaming, "Microsoft", "Excel", "XLSTART", ADDIN_NAME)
 
 
+def installed() -> str | None:
+    """Return the path of the add-in that Excel loads at its start."""
+    return str(addin_path(None)) if is_windows() and addin_path(None).exists() else None
+
+
 def build_addin() -> bytes:
     """Return xlwings' own Excel-saved add-in, with our VBA, ribbon and settings.
 
@@ -55,7 +60,9 @@ def build_addin() -> bytes:
         **dict.fromkeys(("Module1", "Dictionary", wrappers.XLWINGS_MODULE)),
         wrappers.HELPER_MODULE: wrappers.helper_source(),
         wrappers.CONNECTION_MODULE: connection_source(ADDIN_SETTINGS),
-        wrappers.WRAPPER_MODULE: wrappers.wrapper_source(),
+        wrappers.WRAPPER_MODULE: wrappers.wrapper_source(is_addin=True),
+        "xlrel_links": wrappers.own_source("links.bas", addin=ADDIN_NAME),
+        "LinkWatcher": wrappers.own_source("events.cls"),
         ribbon.VBA_MODULE: ribbon.vba_source(),
     }
     return write_modules(book.to_bytes(), ADDIN_NAME, modules)

@@ -4,6 +4,7 @@ import re
 
 from xlrel_udfs._for_workbooks import FUNCTIONS
 from xlrel_workbooks._addin import wrappers
+from xlrel_workbooks._addin.calls import with_own_calls
 from xlrel_workbooks._addin.project import read_modules, with_free_code_names, write_modules
 from xlrel_workbooks._addin.settings import (
     WORKBOOK_SETTINGS,
@@ -24,6 +25,7 @@ def register(book: Book) -> tuple[bytes, list[str]]:
     name = book.package.name
     if book.root.tag.startswith("{http://purl.oclc.org/"):
         raise Refusal(f"{name} is Strict Open XML, which holds no macros: save it as a plain .xlsx")
+    book = with_own_calls(book)
     present = read_modules(book)
     previous = present.get(wrappers.WRAPPER_MODULE, "")
     foreign = "".join(wrappers.foreign_procedures(previous))

@@ -14,8 +14,10 @@ _RELATIONSHIP = "http://schemas.microsoft.com/office/2006/relationships/ui/exten
 # An id that starts with "book" gets a copy of the active workbook.
 _BUTTONS = (
     ("bookLoad", "Load data", "FileOpen", "Make a copy of this workbook with data from a file."),
+    ("bookFolder", "Load folder", "FileOpen", "The same from a folder, such as one of LIV sweeps."),
     ("bookExplain", "Explain error", "ErrorChecking", "Say why the selected cell shows an error."),
     ("bookExport", "Export report", "FileSaveAs", "Write a PDF, or a workbook of values."),
+    ("bookWhatIf", "What-if copy", "FileSaveAs", "Write a copy that calculates without xlrel."),
     ("check", "Check set-up", "Refresh", "Check Python and the add-in."),
     ("help", "Help", "Help", "List the functions, with their arguments and examples."),
 )

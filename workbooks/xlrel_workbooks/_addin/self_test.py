@@ -11,6 +11,7 @@ import xlwings
 
 from xlrel_udfs._for_workbooks import FUNCTIONS, Cell, as_cell, shown
 from xlrel_workbooks._addin import install
+from xlrel_workbooks._addin.calls import with_calls_to
 from xlrel_workbooks._addin.doctor import Finding
 from xlrel_workbooks._addin.register import register
 from xlrel_workbooks._commands.one_formula import evaluate
@@ -76,16 +77,21 @@ def check_in_excel(folder: Path | None) -> list[Finding]:
     addin = install.addin_path(folder)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         plain, registered = Path(scratch, "self-test.xlsx"), Path(scratch, "self-test.xlsm")
-        plain.write_bytes(book.to_bytes())
+        content = book.to_bytes()
         registered.write_bytes(register(book)[0])
+        plain.write_bytes(_linked(content, addin))
         findings = [*_trial("a registered workbook", None, registered, expected)]
         if addin.exists():
             review, figures = _emptied(build_template("review")[0])
             template = Path(scratch, "review.xlsx")
-            template.write_bytes(review.to_bytes())
+            template.write_bytes(_linked(review.to_bytes(), addin))
             findings += _trial("the add-in", addin, plain, expected)
             findings += _trial("a template with the add-in", addin, template, figures)
         return findings
+
+
+def _linked(content: bytes, addin: Path) -> bytes:
+    return with_calls_to(Book(Package(content, "the self-test")), str(addin.absolute())).to_bytes()
 
 
 def _calculated(addin: Path | None, book: Path, expected: _Results) -> dict[str, Any]:

@@ -47,6 +47,7 @@ _DESCRIBE = f"""Sub {DESCRIBE_MACRO}()
 End Sub
 """
 _AUTO_OPEN = f"Sub Auto_Open()\n    {DESCRIBE_MACRO}\nEnd Sub\n"
+_ADDIN_OPEN = _AUTO_OPEN.replace("End Sub", "    XlrelWatch\nEnd Sub")
 
 
 def xlwings_source(file_name: str) -> str:
@@ -65,7 +66,7 @@ def helper_source() -> str:
         f'        Case "{code}": XlrelCode = CVErr({number})'
         for code, number in ERROR_NUMBERS.items()
     )
-    return own_source("failures.bas", mark=FAILURE_MARK, cases=cases)
+    return own_source("failures.bas", mark=FAILURE_MARK, cases=cases, python_module=PYTHON_MODULE)
 
 
 def is_our_helper(source: str) -> bool:
@@ -78,18 +79,22 @@ def outdated_functions(source: str) -> list[str]:
     return [
         name
         for name, function in FUNCTIONS.items()
-        if "xlrelresult(xlrelpython." not in (wrapper := present.get(name, ""))
+        if "= xlrelcall(" not in (wrapper := present.get(name, ""))
         or wrapper.partition("function ")[2].partition("\n")[0].count(",")
         != len(function.arguments) - 1
     ]
 
 
-def wrapper_source(on_open: bool = True, previous: str = "") -> str:
+def wrapper_source(on_open: bool = True, previous: str = "", is_addin: bool = False) -> str:
     """Return the module of wrappers. Those in `previous` that call other Python code are kept."""
     stock = dict(procedures(_stock_wrappers()))
     ours = [_with_real_errors(stock[name], name) for name in FUNCTIONS]
-    describe = _DESCRIBE.format(calls="\n".join(map(_describing, FUNCTIONS.values())))
-    ending = [describe, _AUTO_OPEN] if on_open else [describe]
+    # A procedure may compile to 64K at most, so each function's help has its own.
+    describe = _DESCRIBE.format(
+        calls="\n".join(f"    {DESCRIBE_MACRO}_{name}" for name in FUNCTIONS)
+    )
+    ending = [*map(_describing, FUNCTIONS.values()), describe]
+    ending += [_ADDIN_OPEN if is_addin else _AUTO_OPEN] * on_open
     own_lines = [line + "\n" for line in declarations(previous) if not _GENERATED_LINE.match(line)]
     return _HEADER + "\n".join([*own_lines, *foreign_procedures(previous), *ours, *ending])
 
@@ -100,13 +105,15 @@ def foreign_procedures(source: str) -> list[str]:
         text
         for name, text in procedures(source)
         if PYTHON_MODULE not in called_modules(text)
-        and name != DESCRIBE_MACRO.upper()
+        and name.partition("_")[0] != DESCRIBE_MACRO.upper()
         and text != _AUTO_OPEN
     ]
 
 
 def called_modules(source: str) -> list[str]:
-    return list(dict.fromkeys(_CALLED_MODULE.findall(source)))
+    return list(
+        dict.fromkeys(_CALLED_MODULE.findall(source) + [PYTHON_MODULE] * ("= XlrelCall(" in source))
+    )
 
 
 def _stock_wrappers() -> str:
@@ -137,13 +144,14 @@ def _xlwings_udfs() -> ModuleType:
 
 def _with_real_errors(wrapper: str, name: str) -> str:
     on_failure = "XlrelOffline" if name == "XLREL_WHY" else "XlrelFailure"
-    wrapper, calls = re.subn(
-        r"= XLPy(\.CallUDF\(.*\))\n", r"= XlrelResult(XlrelPython\1)\n", wrapper
-    )
+    is_long = FUNCTIONS[name].gives_table
     # Given a workbook, xlwings would look through its sheets for Python code.
-    wrapper, books = re.subn(r", ThisWorkbook, Application\.Caller\)", ")", wrapper)
+    stock = (
+        r'= XLPy\.CallUDF\("\w+", ("\w+", Array\(.*?\))(?:, ThisWorkbook, Application\.Caller)?\)\n'
+    )
+    wrapper, calls = re.subn(stock, rf"= XlrelCall(\1, {is_long})\n", wrapper)
     wrapper, failures = re.subn(r"= Err\.Description", f"= {on_failure}(Err.Description)", wrapper)
-    if not (calls and books and failures):
+    if not (calls and failures) or "XLPy" in wrapper:
         raise Refusal("the installed xlwings writes wrappers that this xlrel does not know")
     if name == "XLREL_WHY":
         wrapper = wrapper.replace("Array(cell)", "Array(XlrelRecall(cell))")
@@ -155,11 +163,12 @@ def _describing(function: SheetFunction) -> str:
     rows = range(0, len(quoted), _HELPS_IN_A_LINE)
     helps = ", _\n            ".join(", ".join(quoted[at : at + _HELPS_IN_A_LINE]) for at in rows)
     return (
+        f"Private Sub {DESCRIBE_MACRO}_{function.name}()\n"
         f"""    Application.MacroOptions Macro:="'" & Replace(ThisWorkbook.Name, "'", "''") """
         f"""& "'!{function.name}", _\n"""
         f"        Description:={_quoted(function.summary)}, _\n"
         f"        Category:={_quoted(excel.CATEGORY)}, _\n"
-        f"        ArgumentDescriptions:=Array({helps})"
+        f"        ArgumentDescriptions:=Array({helps})\nEnd Sub\n"
     )
 
 

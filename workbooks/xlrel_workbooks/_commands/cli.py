@@ -11,7 +11,7 @@ import click
 
 import xlrel
 from xlrel_udfs._for_workbooks import CellError, Grid, with_choices
-from xlrel_workbooks._addin import install as addin
+from xlrel_workbooks._addin import install as installing
 from xlrel_workbooks._addin.bundle import build_bundle
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
@@ -35,6 +35,7 @@ from xlrel_workbooks._commands.overwriting import (
 from xlrel_workbooks._commands.reference import covered_functions, function_list, function_reference
 from xlrel_workbooks._commands.summary import summary, unknown_names
 from xlrel_workbooks._data.sets import read_data
+from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
 from xlrel_workbooks._files import replace_file
 from xlrel_workbooks._recalculation.inputs import checked_choices
@@ -81,7 +82,8 @@ def _data_options(command: Callable[..., Any]) -> Callable[..., Any]:
         "--data",
         type=_PATH,
         multiple=True,
-        help="A text table or a workbook, for the name data. A folder, or several, are joined.",
+        help="A text table or a workbook, for the name data. A folder, or several, are joined; "
+        "of sweeps, a template keeps the parameters.",
     )
     sheet = click.option("--sheet", help="The sheet of the --data workbook, if it has several.")
     column = click.option(
@@ -100,6 +102,9 @@ _set_option = click.option(
 _out_option = click.option("-o", "--out", type=_PATH, help="Write here, and leave BOOK as it is.")
 _force_option = click.option(
     "--force", is_flag=True, help="Replace another file, but no data file."
+)
+_addin_option = click.option(
+    "--addin", metavar="PATH", help="Link the calls to xlrel.xlam there, as Excel would store them."
 )
 _folder_option = click.option(
     "--dir", "folder", type=_PATH, help="The add-in's folder, if not Excel's own start-up folder."
@@ -131,6 +136,7 @@ class _New(click.Command):
 @click.argument("out", type=_PATH)
 @_data_options
 @_set_option
+@_addin_option
 @_force_option
 def new(
     template: str,
@@ -139,13 +145,16 @@ def new(
     sheet: str | None,
     columns: Sequence[str],
     settings: Sequence[str],
+    addin: str | None,
     force: bool,
 ) -> int:
     """Make a calculated workbook from a template. An .xlsm has the functions registered.
 
     Without arguments, list the templates.
     """
-    changes = Changes(_read_data(data, sheet), settings, columns, sources=data)
+    changes = Changes(
+        _read_data(data, sheet, columns), settings, columns, sources=data, addin=addin
+    )
     book, report, key_results = make(template, out, changes, force)
     _print_key_results(book, key_results)
     _tell([*_faults(report), f"Wrote {out}"])
@@ -171,6 +180,7 @@ def new(
     metavar="NAME",
     help="A named cell for the summary; all, if none is given.",
 )
+@_addin_option
 @_force_option
 def recalc(
     books: Sequence[Path],
@@ -182,6 +192,7 @@ def recalc(
     check: bool,
     summary_path: Path | None,
     results: Sequence[str],
+    addin: str | None,
     force: bool,
 ) -> int:
     """Recalculate workbooks without Excel, and store the results beside their formulas."""
@@ -190,7 +201,9 @@ def recalc(
         raise Refusal("-o goes with one workbook, and not with --check")
     if out:
         check_suffix(out, paths[0].suffix.lower())
-    changes = Changes(_read_data(data, sheet), settings, columns, sources=data)
+    changes = Changes(
+        _read_data(data, sheet, columns), settings, columns, sources=data, addin=addin
+    )
     if summary_path:
         check_suffix(summary_path, ".csv", ".xlsx")
         check_spares_data(summary_path, changes.files)
@@ -254,7 +267,10 @@ def eval_formula(
     formula: str, data: Sequence[Path], sheet: str | None, columns: Sequence[str]
 ) -> int:
     """Print the result of one formula, tab-separated."""
-    table = _read_data(data, sheet)
+    found = _read_data(data, sheet, columns)
+    table = found.points() if isinstance(found, Import) else found
+    if isinstance(found, Import) and not found.whole:
+        columns = [own for own in columns if own.startswith("method")]
     if columns and not table:
         raise Refusal("--column goes with --data")
     rows = evaluate(formula, table and with_choices(table, checked_choices(columns)))
@@ -279,18 +295,18 @@ def functions(markdown: bool, excel: bool) -> None:
 @_folder_option
 def install(folder: Path | None) -> None:
     """Install the Excel add-in, pointing at this Python."""
-    path = addin.install(folder)
+    path = installing.install(folder)
     advice = "Restart Excel, and confirm with xlrel doctor --excel."
     if folder:
         advice = "In Excel, add it under File > Options > Add-ins > Go > Browse."
-    _tell([f"Wrote {path}", advice if addin.is_windows() else addin.WITHOUT_DESKTOP])
+    _tell([f"Wrote {path}", advice if installing.is_windows() else installing.WITHOUT_DESKTOP])
 
 
 @main.command()
 @_folder_option
 def uninstall(folder: Path | None) -> None:
     """Remove the Excel add-in."""
-    _tell([addin.uninstall(folder)])
+    _tell([installing.uninstall(folder)])
 
 
 @main.command()
@@ -327,12 +343,14 @@ def doctor(book: Path | None, folder: Path | None, excel: bool) -> int:
     return HAS_ERRORS if any(finding.remedy for finding in findings) else FINE
 
 
-def _read_data(paths: Sequence[Path], sheet: str | None) -> Grid | None:
+def _read_data(
+    paths: Sequence[Path], sheet: str | None, columns: Sequence[str]
+) -> Grid | Import | None:
     if sheet and not paths:
         raise Refusal("--sheet goes with --data")
     if not paths:
         return None
-    rows, passed_over = read_data(paths, sheet)
+    rows, passed_over = read_data(paths, sheet, checked_choices(columns))
     _tell(passed_over)
     return rows
 

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from xlrel_udfs._for_workbooks import Cell, Grid
+from xlrel_workbooks._addin import install
+from xlrel_workbooks._addin.calls import with_calls_to
 from xlrel_workbooks._addin.register import register
 from xlrel_workbooks._commands.overwriting import (
     check_replaceable,
@@ -15,10 +17,12 @@ from xlrel_workbooks._commands.overwriting import (
 )
 from xlrel_workbooks._data.files import read_data_file
 from xlrel_workbooks._data.sets import data_files
+from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._exports.pdf import as_pdf
 from xlrel_workbooks._exports.values_only import is_export, values_only
 from xlrel_workbooks._files import read_file, replace_file
+from xlrel_workbooks._recalculation.imports import store_sweeps
 from xlrel_workbooks._recalculation.inputs import apply_inputs, set_values
 from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report, recalculate
@@ -32,14 +36,16 @@ class Changes:
     """A data table, typed settings NAME=VALUE, choices ROLE=HEADER, and values by their names.
 
     `tables` are rows or files by the names of tables, and `sources` the files of `data`.
+    `addin` is the path to which the calls are to be linked.
     """
 
-    data: Grid | None = None
+    data: Grid | Import | None = None
     settings: Sequence[str] = ()
     columns: Sequence[str] = ()
     values: Mapping[str, Cell] = field(default_factory=dict)
     tables: Mapping[str, Grid | Path] = field(default_factory=dict)
     sources: Sequence[Path] = ()
+    addin: str | None = None
 
     @property
     def files(self) -> list[Path]:
@@ -65,7 +71,10 @@ class Changes:
             name: path for name, path in self._named_files().items() if table_named(book, name)
         }
         settings = [own for own in self.settings if own.partition("=")[0].strip() not in files]
-        apply_inputs(book, self.data, settings, self.columns)
+        if isinstance(self.data, Import):
+            apply_inputs(book, None, settings, self.data.choices_left())
+        else:
+            apply_inputs(book, self.data, settings, self.columns)
         set_values(book, self.values)
         for name, rows in {**self.tables, **files}.items():
             grid = (
@@ -74,6 +83,8 @@ class Changes:
                 else rows
             )
             fill_table(book, name, grid)
+        if isinstance(self.data, Import):
+            store_sweeps(book, self.data)
 
 
 def make(
@@ -87,7 +98,11 @@ def make(
     book, key_results = build_template(template.lower())
     changes.apply(book)
     report = recalculate(book)
-    content = register(book)[0] if out.suffix.lower() == ".xlsm" else book.to_bytes()
+    if out.suffix.lower() == ".xlsm":
+        content = register(book)[0]
+    else:
+        addin = changes.addin or install.installed()
+        content = (with_calls_to(book, addin) if addin else book).to_bytes()
     if not force:
         check_nothing_is_lost(
             out, content, "replace it with --force, or update it with xlrel recalc"
@@ -108,8 +123,9 @@ def update(
     changes.apply(book)
     report = recalculate(book)
     has_changed = any(sheet.changed for sheet in book.sheets.values())
-    if written := out or (path if has_changed and not check else None):
-        replace_file(written, book.to_bytes())
+    if written := out or (path if (has_changed or changes.addin) and not check else None):
+        linked = with_calls_to(book, changes.addin) if changes.addin else book
+        replace_file(written, linked.to_bytes())
     return book, report, written
 
 

@@ -6,6 +6,7 @@ is told from the file's own content, so that it holds for the outputs of earlier
 
 import csv
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -95,7 +96,8 @@ def is_copy_of(book: Book, path: Path) -> bool:
 
 
 def _outline(book: Book) -> tuple[set[str], set[str]]:
-    texts = {formula.text for sheet in book.sheets.values() for formula in sheet.formulas.values()}
+    formulas = (own for sheet in book.sheets.values() for own in sheet.formulas.values())
+    texts = {re.sub(r"\[\d+\]!", "", formula.text) for formula in formulas}
     return book.sheets.keys() - {WORKBOOK_SETTINGS}, texts
 
 

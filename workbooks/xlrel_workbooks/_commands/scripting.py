@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xlrel_udfs._for_workbooks import Cell, CellError, Grid, as_cell, as_grid
 from xlrel_workbooks._commands import jobs as _jobs
 from xlrel_workbooks._data.sets import read_data
+from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report
@@ -86,7 +87,7 @@ def _input(name: str, value: object) -> Cell:
     return cell
 
 
-def _table(data: _Data) -> Grid | None:
+def _table(data: _Data) -> Grid | Import | None:
     if data is None:
         return None
     if isinstance(data, str | os.PathLike):

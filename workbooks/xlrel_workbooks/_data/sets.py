@@ -1,23 +1,37 @@
 """Several data files as one table: one file for each read point, device or cell."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from xlrel_udfs._for_workbooks import FILE, Cell, CellError, Grid, read_columns
+from xlrel_udfs._for_workbooks import FILE, Cell, CellError, Grid, holds_sweeps, read_columns
+from xlrel_workbooks._data import sweeps
 from xlrel_workbooks._data.files import check_size, read_data_file
+from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import Refusal
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 _REMARKS = ("readme", "notes", "license")
 
 
-def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list[str]]:
+def read_data(
+    paths: Sequence[Path], sheet_name: str | None, columns: Sequence[str] = ()
+) -> tuple[Grid | Import, list[str]]:
     """Return one file's rows, or those of several under one header with a column of file names.
 
-    Also return a line for each file of a folder that was passed over.
+    Also return a line for each file of a folder that was passed over. Sweeps may lie in folders
+    within folders.
     """
     if len(paths) == 1 and not paths[0].is_dir():
-        return read_data_file(paths[0], sheet_name), []
+        rows = read_data_file(paths[0], sheet_name)
+        return sweeps.of_one_table(paths[0], rows, columns) if holds_sweeps(rows) else rows, []
+    inside = _with_inner_paths(paths)
+    tables = {
+        file: inner for file, inner in inside.items() if file in paths or _may_hold_data(file)
+    }
+    if sweeps.are_sweeps(list(tables), sheet_name):
+        imported, unread = sweeps.of_files(tables, sheet_name, columns)
+        return imported, [*_passed_over(inside.keys() - tables), *unread]
     found = files_among(paths)
     passed = {own for own in found if not _may_hold_data(own)} - set(paths)
     files = list({own.resolve(): own for own in found if own not in passed}.values())
@@ -31,15 +45,42 @@ def read_data(paths: Sequence[Path], sheet_name: str | None) -> tuple[Grid, list
     headers: dict[str, str] = {FILE: FILE}
     records: list[dict[str, Cell]] = []
     for file, stem in zip(files, stems, strict=True):
-        columns = _columns(file, sheet_name)
-        headers |= {key: header for key, (header, _) in columns.items() if key not in headers}
-        rows = zip(*(cells for _, cells in columns.values()), strict=True)
-        records += ({**dict(zip(columns, row, strict=True)), FILE: stem} for row in rows)
+        own = _columns(file, sheet_name)
+        headers |= {key: header for key, (header, _) in own.items() if key not in headers}
+        lines = zip(*(cells for _, cells in own.values()), strict=True)
+        records += ({**dict(zip(own, row, strict=True)), FILE: stem} for row in lines)
         check_size(f"the data up to {file}", len(records), len(headers))
     keys = [*list(headers)[1:], FILE]
     table: Grid = [[headers[key] for key in keys]]
     table += [[record.get(key) for key in keys] for record in records]
-    return table, [f"{own}: passed over, since it is no data file" for own in sorted(passed)]
+    return table, _passed_over(passed)
+
+
+def _passed_over(files: Iterable[Path]) -> list[str]:
+    return [f"{own}: passed over, since it is no data file" for own in sorted(files)]
+
+
+def _with_inner_paths(paths: Sequence[Path]) -> dict[Path, Path]:
+    """Return each file at any depth, with its path from the folder that holds them all."""
+    found: dict[Path, tuple[Path, Path]] = {}
+    for path in paths:
+        below = (
+            own
+            for own in sorted(path.rglob("*"))
+            if own.is_file() and not _is_hidden(own.relative_to(path))
+        )
+        for file in below if path.is_dir() else [path]:
+            found.setdefault(file.resolve(), (file, file.absolute()))
+    folders = [
+        Path(os.path.normpath(own.absolute() if own.is_dir() else own.absolute().parent))
+        for own in paths
+    ]
+    top = Path(os.path.commonpath(folders)).parent
+    return {file: Path(os.path.relpath(whole, top)) for file, whole in found.values()}
+
+
+def _is_hidden(inner: Path) -> bool:
+    return any(part.startswith((".", "~$")) for part in inner.parts)
 
 
 def files_among(paths: Sequence[Path]) -> list[Path]:
@@ -48,7 +89,8 @@ def files_among(paths: Sequence[Path]) -> list[Path]:
 
 
 def data_files(paths: Sequence[Path]) -> list[Path]:
-    return [own for own in files_among(paths) if own in paths or _may_hold_data(own)]
+    every = _with_inner_paths(paths) if paths else ()
+    return [own for own in every if own in paths or _may_hold_data(own)]
 
 
 def _may_hold_data(file: Path) -> bool:

@@ -30,7 +30,7 @@ def _hide_spare_rows(sheet: Sheet) -> None:
         if value != "":
             shown[row].append(value)
     # The rows behind a chart have no cells at all.
-    for row in sheet.rows_with_cells():
+    for row in {row for row, _ in sheet.cells()}:
         if not shown[row] or ABSENT in shown[row] or NO_WARNING in shown[row]:
             sheet.set_row(row, hidden="1")
 

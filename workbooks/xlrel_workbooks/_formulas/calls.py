@@ -1,19 +1,18 @@
 """Calls of functions: ours, Excel's, and a workbook's own LAMBDAs."""
 
 import inspect
-from collections import deque
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from xlrel_udfs._for_workbooks import (
     FUNCTIONS,
     Cell,
     CellError,
-    Grid,
     SettledGrid,
     SheetFunction,
     kinds_in,
+    settled,
     wrong_value,
 )
 from xlrel_workbooks._formulas.covered import COVERED, NEED_EXCEL
@@ -44,7 +43,6 @@ class Results:
 
     def __init__(self) -> None:
         self._known: dict[object, Data] = {}
-        self._tables: deque[SettledGrid] = deque(maxlen=8)
 
     def of(self, function: SheetFunction, arguments: Sequence[Data]) -> Data:
         key = function.name, tuple(map(_as_key, arguments))
@@ -54,14 +52,6 @@ class Results:
             except CellError as error:
                 self._known[key] = error.with_traceback(None)
         return self._known[key]
-
-    def settled(self, table: Grid) -> SettledGrid:
-        """Return one object for equal tables, by which their results are known again."""
-        for known in self._tables:
-            if known.is_made_from(table):
-                return known
-        self._tables.append(SettledGrid(table))
-        return self._tables[-1]
 
 
 class Calls:
@@ -94,9 +84,8 @@ class Calls:
         value = scope.for_arrays().evaluate(node)
         if not isinstance(value, Reference) or value.area.size < _LONG_TABLE:
             return scope.read(value)
-        return scope.cells.remembered(
-            value, "table", lambda: self._results.settled(as_rows(scope.read(value)))
-        )
+        value = scope.cells.remembered(value, "filled", partial(scope.cells.filled_part, value))
+        return scope.cells.remembered(value, "table", lambda: settled(as_rows(scope.read(value))))
 
     def _call_excel(self, scope: Scope, name: str, form: Form, nodes: Sequence[Node]) -> Data:
         arguments: list[Argument] = []

@@ -170,6 +170,16 @@ class Cells:
             max(left, self._last_column) if right == LAST_COLUMN else right,
         )
 
+    def filled_part(self, reference: Reference) -> Reference:
+        """Cut whole rows and columns short after their last value, as our VBA does."""
+        top, left, bottom, right = area = reference.area
+        if area.height < LAST_ROW and area.width < LAST_COLUMN:
+            return reference
+        rows, columns = zip(area.corner, *area.among(self.values[reference.sheet]), strict=True)
+        bottom = max(rows) if area.height == LAST_ROW else bottom
+        right = max(columns) if area.width == LAST_COLUMN else right
+        return Reference(reference.sheet, Area(top, left, bottom, right))
+
     def finish(self, owner: Place, results: Mapping[Position, Cell], doubtful: bool) -> None:
         """Take a formula's results, and release the cells that waited for it."""
         sheet = owner[0]

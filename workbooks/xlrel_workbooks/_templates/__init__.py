@@ -22,6 +22,7 @@ TEMPLATES = {
     "field-returns": "How many more returns will come, and did the test predict them?",
     "maintenance": "How many spares does a fleet need?",
     "test-plan": "How many units must be tested, and for how long?",
+    "liv": "How do the threshold and the slope drift, and which lasers stand out?",
 }
 """Each template, with the question that it answers."""
 

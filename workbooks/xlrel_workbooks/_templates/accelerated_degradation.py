@@ -10,7 +10,6 @@ from xlrel_workbooks._toolkit.ageing import (
 )
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import place
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     EARLY,
@@ -58,7 +57,6 @@ def build() -> bytes:
     _lives(template)
     workings = workings_page(template, [26, 18, 18, 18, 18])
     lognormal_remark(template)
-    used_block(workings)
     series = stress_cells.cell_series(workings, "unit_lives")
     place(
         cells,
@@ -71,7 +69,9 @@ def build() -> bytes:
         stress_cells.stress_chart(workings),
         cell_paths_chart(workings, _PATHS_COLUMN),
     )
-    data_pages(template, examples.accelerated_ageing_test(), "readings", is_ageing=True)
+    data_pages(
+        template, examples.accelerated_ageing_test(), "readings", is_ageing=True, is_heated=True
+    )
     page.opening(
         "Units drifted at several levels of stress. When will they reach the threshold in use?",
         "In use, {x%} reach the threshold after {ttf_use:time}; at {confidence%} confidence, "

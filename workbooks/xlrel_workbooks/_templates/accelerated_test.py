@@ -4,7 +4,6 @@ from xlrel_udfs._for_workbooks import FAMILIES
 from xlrel_workbooks._toolkit import examples, probability, stress_cells
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, place
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     EARLY,
@@ -53,7 +52,6 @@ def build() -> bytes:
     appendix(cells, "lives")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,stresses,confidence,x)")
     workings = workings_page(template, [26, 18, 18, 18, 18])
-    used_block(workings)
     in_use = probability.band(
         workings, "ESTIMATE_TTF(lives,{},distribution,stresses,confidence)", "use", BLACK
     )

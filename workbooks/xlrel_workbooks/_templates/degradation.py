@@ -13,7 +13,6 @@ from xlrel_workbooks._toolkit.ageing import (
 )
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     SIDES,
@@ -76,7 +75,6 @@ def build() -> bytes:
     _comparison(models, _forecast(workings))
     appendix(models, "readings", where=", on test")
     lognormal_remark(template)
-    used_block(workings)
     paths = paths_chart(workings)
     data_pages(template, examples.ageing_test(), "readings", is_ageing=True)
     page.opening(

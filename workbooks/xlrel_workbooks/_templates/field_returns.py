@@ -3,11 +3,11 @@
 from typing import Any
 
 from xlrel_udfs._for_workbooks import AGES, DISTRIBUTIONS
-from xlrel_workbooks._recalculation.names import CHOICES_NAME
+from xlrel_workbooks._recalculation.names import CHOICES_NAME, DATA_NAME
 from xlrel_workbooks._toolkit import examples, probability
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import AS_TYPED, IS_EXAMPLE, used_block
+from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE
 from xlrel_workbooks._toolkit.estimates import BOUNDED, estimate_page, notes_paragraphs, shape_line
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.reading_page import data_pages
@@ -29,7 +29,7 @@ _SHARES = (1e-4, 1e-3, 0.01, 0.05, 0.2)
 _EXAMPLE_PREDICTION = "weibull(eta=600000, beta=1.5)"
 _FORMS = ("auto", "returns", "lives")
 _LIFE_WORDS = '{"status*","lower*","upper*","censor*"}'
-_READER = f"IF(is_life_table,READ_LIVES({AS_TYPED},{CHOICES_NAME}),READ_RETURNS({AS_TYPED},ages))"
+_READER = f"IF(is_life_table,READ_LIVES({DATA_NAME},{CHOICES_NAME}),READ_RETURNS({DATA_NAME},ages))"
 
 
 def build() -> bytes:
@@ -40,7 +40,6 @@ def build() -> bytes:
     appendix(inputs, "lives", share="1%")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,,confidence)")
     workings = workings_page(template, [30, 20, 20, 20])
-    used_block(workings)
     against = _against_the_prediction(workings)
     data_pages(template, examples.field_returns(), "lives", is_ageing=False, reader=_READER)
     page.opening(
@@ -75,7 +74,7 @@ def _inputs(page: Page) -> None:
     )
     page.template.define(
         "is_life_table",
-        f'IF(data_form="auto",SUMPRODUCT(COUNTIF({AS_TYPED},{_LIFE_WORDS}))>0,data_form="lives")',
+        f'IF(data_form="auto",SUMPRODUCT(COUNTIF({DATA_NAME},{_LIFE_WORDS}))>0,data_form="lives")',
     )
     page.setting(
         "Age of a return",

@@ -5,7 +5,6 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from xlrel_workbooks._toolkit import examples, probability
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Series, place
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     EARLY,
     distribution_input,
@@ -43,7 +42,6 @@ def build() -> bytes:
     fit = "=ESTIMATE_GROUPS(lives,group,distribution,stresses,confidence,x)"
     estimate_page(template, fit, rows=700, text_rows=range(0))
     workings = workings_page(template, [30, 20, 20, 20])
-    used_block(workings)
     series = [one for number in range(_MOST_GROUPS) for one in _plotted(workings, number)]
     times = 'Time{IF(stress_1="",""," in use")$}, {time_unit$}'
     chart = probability.probability_chart(workings, "Probability plot", series, times)

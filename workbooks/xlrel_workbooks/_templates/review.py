@@ -6,7 +6,7 @@ from xlrel_udfs._for_workbooks import HOURS_PER_YEAR, MOST_LASERS, SCHEMES, STAN
 from xlrel_workbooks._toolkit import examples, review_evidence, review_plots
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE, used_block
+from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE
 from xlrel_workbooks._toolkit.estimates import (
     USE_LEVEL,
     criterion_line,
@@ -71,15 +71,17 @@ def build() -> bytes:
     page = Page(template, "Review", "Reliability review", [36, 15, 15, 15, 12, 16])
     evidence = Page(template, "Evidence", "Evidence", [50, 20, 20, 20])
     module = Page(template, "Module", "The module in its mission", [44, 22, 22, 22])
-    _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
+    _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31, 12]))
     appendix(Page(template, "Appendix", "", [50, 20, 20, 20]), "test_data", rows=36, unit='"h"')
     figures = _CALL.format("review_settings", '"figures"')
-    estimate_page(template, f"={figures}", rows=76, text_rows=range(15, 32))
+    estimate_page(template, f"={figures}", rows=82, text_rows=range(15, 32))
     workings = workings_page(template, [30, 20, 20, 20])
     unreliability = _workings(workings)
     plots = review_plots.evidence_page(evidence, workings, _CALL.format("model_settings", "{}"))
     failure_rate = plots.failure_rate()
-    data_pages(template, examples.accelerated_test(seed=11), "test_data", is_ageing="is_ageing")
+    data_pages(
+        template, examples.accelerated_test(seed=11), "test_data", "is_ageing", is_heated=True
+    )
     _opening(page)
     bounds = _requirements(page)
     review_evidence.check_table(page)
@@ -135,6 +137,7 @@ def _requirements(page: Page) -> str:
         ),
         lines=1,
     )
+    review_evidence.junction_line(page)
     page.header("", "Required", "Estimate", "Bound", "Margin", "Verdict")
     for label, name, row, column in _REQUIREMENTS:
         ratio = f"bound_{name}/required_{name}"
@@ -236,16 +239,17 @@ def _inputs(page: Page) -> None:
     page.setting("Largest m worth building", Input("most_m", 8, LASERS), "limits the search")
     review_evidence.data_inputs(page, "Data")
     stress_inputs(page, 50)
+    review_evidence.junction_input(page)
     page.section("Mission profile")
     page.paragraph(
         "It needs a column for each stress above; those headers follow the stresses. Type over "
-        "the example, or clear it to stay at the use levels."
+        "the example, or clear it to stay at the use levels. A blank heat is that in use."
     )
     top = page.row
     page.input_table(
         "profile_cells",
-        ("condition", "share", "", "", ""),
-        [(*row, None, None) for row in _PROFILE],
+        ("condition", "share", "", "", "", "heat_mW"),
+        [(*row, None, None, None) for row in _PROFILE],
         8,
         ["General", "0.0%"],
     )
@@ -322,7 +326,6 @@ def _workings(page: Page) -> Any:
         Series("Requirement", *page.xy(required, required), "points", BLACK),
         Series("From the lower bound to the estimate", *page.xy(last - 1, last), "interval", 3),
     ]
-    used_block(page)
     review_evidence.name_doubts(page.template)
     review_evidence.name_examples(page.template, _example_tests(page.template))
     return xy_chart(

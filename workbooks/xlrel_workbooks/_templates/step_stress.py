@@ -7,7 +7,6 @@ from xlrel_workbooks._toolkit import examples, probability
 from xlrel_workbooks._toolkit.ageing import CHANGE
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     EARLY,
@@ -60,7 +59,6 @@ def build() -> bytes:
     appendix(inputs, "test_data")
     estimate_page(template, _FIT)
     workings = workings_page(template, [30, 20, 20, 20])
-    used_block(workings)
     same = (f"end_{n}={end},level_{n}={own}" for n, (end, own) in enumerate(examples.STEPS, 1))
     caveat = f'=IF(AND({",".join(same)})," The steps are still those of the example.","")'
     template.text(caveat, "example_steps")

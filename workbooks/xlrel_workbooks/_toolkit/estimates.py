@@ -9,6 +9,7 @@ from xlrel_udfs._for_workbooks import (
     LAWS,
 )
 from xlrel_workbooks._exports.tightening import ABSENT
+from xlrel_workbooks._toolkit import heating
 from xlrel_workbooks._toolkit.data_sheet import DATA_ORIGIN
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.rules import FRACTION, SPREAD, YES_OR_NO, choice
@@ -163,6 +164,8 @@ def stress_inputs(page: Page, use: float | None) -> None:
     stress_line(page, "{}_1", "temperature" if use else None, "arrhenius", use)
     for number in (2, 3):
         stress_line(page, f"{{}}_{number}")
+    if use:
+        heating.heating_line(page)
     page.template.define("stresses", page.cells(first, 1, page.row - 1, 5))
     for number in (1, 2, 3):
         own = " ".join(f"{name}_{number}" for name in ("use", "fixed", "sd"))
@@ -173,6 +176,8 @@ def stress_inputs(page: Page, use: float | None) -> None:
         "[stress_1, law_1, use_1, fixed_1, sd_1; then _2 and _3]",
         "footnote",
     )
+    if use:
+        page.paragraph(heating.HELP, "footnote")
 
 
 def stress_line(

@@ -102,6 +102,27 @@ def accelerated_ageing_test() -> Rows:
     return rows
 
 
+def sweeps() -> Rows:
+    """Return 18 VCSELs' sweeps side by side. Thresholds rise with Ea 0.7 eV, and one laser dies."""
+    generator, currents = random.Random(5), [round(0.25 * step, 2) for step in range(41)]
+    rows: Rows = [["unit", "temperature_C", "current_mA"]]
+    times = (0, 500, 1000, 2000)
+    rows[0] += [f"{time} h {signal}" for time in times for signal in ("power (mW)", "voltage (V)")]
+    for unit in range(18):
+        temperature, start = (70, 85, 100)[unit // 6], generator.gauss(1.5, 0.06)
+        life = generator.lognormvariate(math.log(4000 * af_arrhenius(0.7, temperature, 100)), 0.3)
+        life /= 6 if unit == 8 else 1
+        for current in currents:
+            rows.append([f"V{unit + 1:02}", temperature, current])
+            for time in times:
+                rise, is_dead = 0.2 * time / life, unit == 15 and time > 1000
+                above = 0 if is_dead else max(current - start * (1 + rise), 0)
+                light = 0.005 * current + 0.5 * (1 - rise / 2) * above * (1 - above / 28)
+                voltage = 1.45 + 0.07 * (1 + rise / 10) * current
+                rows[-1] += [round(light * generator.gauss(1, 0.001), 4), round(voltage, 4)]
+    return rows
+
+
 def _censored(lives: list[float], end: float) -> Rows:
     rows: Rows = [[round(life), "failed", 1] for life in lives if life < end]
     if survivors := len(lives) - len(rows):

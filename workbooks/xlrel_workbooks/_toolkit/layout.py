@@ -18,9 +18,13 @@ _LINE_HEIGHT = 14
 EMPTY_CELL = "AMJ1:AMJ1"
 """As a print area, it gives no page."""
 _CALLED = re.compile(r"([A-Z_]+)\(")
+MISSING = (
+    "No answer: this workbook needs xlrel, which is not installed or whose macros are blocked. "
+    "Close it without saving to keep its results, or ask its author for a what-if copy."
+)
 _HEADLINE = (
-    f'=IF(ISERROR(answer),"No answer: "&{CAUSE}&IF(RIGHT({CAUSE})="."," ",". ")&no_answer_remedy,'
-    "answer)"
+    f'=IF(ISERROR(answer),IF(ISERROR(XLREL_WHY(0)),"{MISSING}",'
+    f'"No answer: "&{CAUSE}&IF(RIGHT({CAUSE})="."," ",". ")&no_answer_remedy),answer)'
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xlrel_udfs._for_workbooks import ageing_reader as ageing
 from xlrel_udfs._for_workbooks import lives_reader as lives
 from xlrel_workbooks._recalculation.names import CHOICES_NAME, DATA_NAME
-from xlrel_workbooks._toolkit.data_sheet import AS_TYPED, data_sheet
+from xlrel_workbooks._toolkit.data_sheet import data_sheet
 from xlrel_workbooks._toolkit.estimates import looked_up
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.template import Result, Template
@@ -27,15 +27,21 @@ def data_pages(
     name: str,
     is_ageing: bool | str,
     reader: str = "",
+    is_heated: bool = False,
 ) -> None:
     """Write the sheets Reading and Data; `name` is the table as read. `is_ageing` may be a name.
 
     `reader` is a formula that reads the data in another way.
     """
     page = Page(template, "Reading", "The data as understood", [34, 34, 20, 20])
-    of_lives, of_ageing = (
-        f"READ_{kind}({AS_TYPED},{CHOICES_NAME})" for kind in ("LIVES", "AGEING")
-    )
+    wanted = 'threshold&";"&limit_columns' if isinstance(is_ageing, str) else "threshold"
+    wanted += '&";heat at "&use_heat' * is_heated
+    of_lives = f"READ_LIVES({DATA_NAME},{CHOICES_NAME})"
+    of_ageing = f"READ_AGEING({DATA_NAME},{CHOICES_NAME},sweep_readings)"
+    if is_ageing:
+        # The reading does not depend on the limits, unless they name a reading of sweeps.
+        is_needed = f'COUNT(SEARCH({{" at *mA"," at * A","current at"}},{wanted}))'
+        template.text(f'=IF({is_needed},{wanted},"")', "sweep_readings")
     roles: Sequence[str]
     if isinstance(is_ageing, str):
         formula, roles = f"IF({is_ageing},{of_ageing},{of_lives})", (*lives.ROLES, *ageing.ROLES)

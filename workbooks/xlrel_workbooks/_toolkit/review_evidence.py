@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from xlrel_udfs._for_workbooks import CHECKS, CURVES
+from xlrel_workbooks._toolkit import heating
 from xlrel_workbooks._toolkit.estimates import distribution_input, looked_up, threshold_inputs
 from xlrel_workbooks._toolkit.layout import Page
-from xlrel_workbooks._toolkit.rules import POSITIVE, between, choice
+from xlrel_workbooks._toolkit.rules import POSITIVE, YES_OR_NO, between, choice
 from xlrel_workbooks._toolkit.styles import AS_TEXT
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
@@ -21,8 +22,9 @@ _QUESTIONS = {
     "reach": "Is the mission within reach of the test?",
     "interaction": "Does each stress act by itself?",
     "knee": "Are the paths free of a late speeding-up?",
+    "junction": "Are test and mission at like temperatures?",
 }
-_LIMITS = 4
+_LIMITS, _AT_JUNCTION = 4, "mission_is_junction"
 CAVEATS = "".join(
     f'{{IF({name}="",""," {opening}: "&{name}&".")$}}'
     for name, opening in (
@@ -129,6 +131,8 @@ def data_inputs(page: Page, title: str) -> None:
     )
     page.paragraph("Or, in place of the threshold, several limits: a laser fails with the first.")
     page.input_table("limits", ("column", "limit"), [], _LIMITS, ["General", AS_TEXT])
+    named = [f"INDEX(limits,{row},1)" for row in range(2, 2 + _LIMITS)]
+    page.template.define("limit_columns", '&";"&'.join(named))
     page.template.define("is_ageing", 'OR(threshold<>"",COUNTA(limits)>2)')
     page.paragraph("If nothing failed or moved, the bounds are the worst over these ranges.")
     energy = between(0, 5, "an activation energy in eV")
@@ -147,13 +151,22 @@ def data_inputs(page: Page, title: str) -> None:
     )
 
 
+def junction_input(page: Page) -> None:
+    entry = Input(_AT_JUNCTION, "no", YES_OR_NO)
+    page.setting("Use is at the junction", entry, "yes: not ambient")
+
+
+def junction_line(page: Page) -> None:
+    heating.temperature_lines(page, looked_up('"{}"'))
+
+
 def settings_block(page: Page, targets: Mapping[str, str], design: Mapping[str, str]) -> None:
     """Write the settings of REVIEW as `review_settings`, and without targets as `model_settings`.
 
     The mappings give each setting's expression; `range_settings` are the ranges alone.
     """
     page.section("Settings of the review")
-    first, ranges = page.row, ("shape_low", "shape_high", "ea_low", "ea_high")
+    first, ranges = page.row, ("shape_low", "shape_high", "ea_low", "ea_high", _AT_JUNCTION)
     typed = {name: name for name in ("distribution", "relative", "shape", "curve", *ranges)}
     threshold = {"threshold": 'IF(threshold="","",failure_limits)'}
     for name, expression in {**targets, **design, **threshold, **typed}.items():

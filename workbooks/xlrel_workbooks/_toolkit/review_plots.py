@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_range
 
 from xlrel_udfs._for_workbooks import HISTORY_COLOURS, HOURS_PER_YEAR
 from xlrel_udfs._for_workbooks import review_tables as tables
-from xlrel_workbooks._toolkit import ageing
+from xlrel_workbooks._toolkit import ageing, heating
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.probability import HIDDEN, height_of, probability_chart
@@ -26,6 +26,7 @@ def evidence_page(page: Page, workings: Page, call: str) -> "_Plots":
     plots = _Plots(workings, call)
     place(page, plots.probability(), height=440)
     place(page, plots.stress(), plots.history(), height=360)
+    heating.temperature_table(page, call.format('"temperatures"'))
     return plots
 
 

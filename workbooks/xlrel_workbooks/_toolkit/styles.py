@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from xlrel_workbooks._exports.inputs import TINT
+
 NAVY, GREY, PALE, RED = "#1F3864", "#595959", "#BFBFBF", "#9C0006"
 
 FIGURE = "[>=100]#,##0;[>=10]0.0;0.00"
@@ -43,7 +45,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "remark": {"font_color": GREY, "indent": 1},
     "value": {**_RULE, "align": "right", "shrink": True},
     "input": {
-        "bg_color": "#FFF2CC",
+        "bg_color": f"#{TINT}",
         "font_color": "#0000FF",
         "align": "right",
         "border": 1,

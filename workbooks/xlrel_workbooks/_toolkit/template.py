@@ -121,7 +121,7 @@ class Template:
         return "=" + self.text(f'=IFERROR({spoken(text)}," ")')
 
     def _first_of(self, formulas: Iterable[str], name: str) -> None:
-        first, *_, last = map(self.text, formulas)
+        first, *_, last = map(self.text, [*formulas] or ['=""'] * 2)
         cells = f"{first}:{last.partition('!')[2]}"
         self.text(f'=IFERROR(INDEX({cells},MATCH("?*",{cells},0)),"")', name)
 
@@ -130,7 +130,7 @@ class Template:
         # an error whose cause names the inputs.
         needed = [own for own in self.settings.values() if own.is_needed]
         blanks = "&".join(f'IF({own.name}=""," {own.typed_name}","")' for own in needed)
-        self.define("blank_inputs", blanks)
+        self.define("blank_inputs", blanks or '""')
         # Excel's validation guards only typing, and not a pasted value or one set by command.
         self._first_of(no_answer.broken_rules(self.rules), "wrong_input")
         self.define(

@@ -125,6 +125,19 @@ class Sheet:
         del self.formulas[position]
         self.changed.add(position)
 
+    def restyle(self, position: Position, style: int) -> None:
+        self._cells[position].set("s", str(style))
+        self._has_new_layout = True
+
+    def keep_validations(self, addresses: Collection[str]) -> None:
+        """Remove the rules on what may be typed, but for those of some cells."""
+        for rules in self._root.findall("{*}dataValidations"):
+            rules[:] = [rule for rule in rules if rule.get("sqref") in addresses]
+            rules.set("count", str(len(rules)))
+            if not len(rules):
+                self._root.remove(rules)
+            self._has_new_layout = True
+
     def drop_styles(self, area: Area, styles: Collection[int]) -> None:
         """Take some styles from the cells of an area, and from the rows and columns through it."""
         owners = [(self._cells[at], "s") for at in area.among(self._cells)]
@@ -152,8 +165,9 @@ class Sheet:
                 self.store((row, column), None if value == "" else value)
         self.formulas.clear()
 
-    def rows_with_cells(self) -> set[int]:
-        return {row for row, _ in self._cells}
+    def cells(self) -> Collection[Position]:
+        """Return the cells that the file had, with a value or only with a format."""
+        return self._cells.keys()
 
     def width_of(self, area: Area) -> float:
         """Return the characters that fit those of its columns that have a width."""

@@ -26,6 +26,10 @@ _LIMIT = re.compile(
     r"(?P<unit>%|dBm?|[kmnu\u00b5\u03bc]?(?:[WAV]|ohms?)|nm|m?W/m?A)?",
     re.IGNORECASE,
 )
+_NAMED = re.compile(
+    rf"(?P<column>[^\W\d].*?(?<! at)(?<!@))(?::? +|:|(?=[<>]))(?P<limit>{_LIMIT.pattern})",
+    re.IGNORECASE,
+)
 _PREFIXES = {"k": 1e3, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9}
 
 
@@ -60,8 +64,10 @@ class Reduced:
 
 
 def read_limits(name: str, grid: Grid) -> list[Limit]:
-    rows = [[cell for cell in row if cell is not None] for row in grid]
+    rows: Grid = [[cell for cell in row if cell is not None] for row in grid]
     rows = [row for row in rows if row]
+    if all(len(row) == 1 for row in rows):
+        rows = [_in_words(part) for (cell,) in rows for part in _parts(cell)]
     if len(rows) == 1 and len(rows[0]) == 1:
         return [_limit(name, "", rows[0][0])]
     if len(rows) > 1 and not any(letter.isdigit() for letter in as_text(rows[0][-1])):
@@ -71,6 +77,17 @@ def read_limits(name: str, grid: Grid) -> list[Limit]:
             f'{name} must be a single value, or rows of a column and its limit, like "Ith","20%"'
         )
     return [_limit(f"{name} of {column}", as_text(column).strip(), cell) for column, cell in rows]
+
+
+def _parts(cell: Cell) -> list[Cell]:
+    parts = re.split(r";| and | or |, (?=[^\W\d])", cell) if isinstance(cell, str) else ()
+    return [part.strip() for part in parts if part.strip()] or [cell]
+
+
+def _in_words(cell: Cell) -> list[Cell]:
+    """Split "power at 8 mA -1 dB" into a column and its limit."""
+    found = _NAMED.fullmatch(cell) if isinstance(cell, str) else None
+    return [found["column"], found["limit"]] if found else [cell]
 
 
 def criterion(
@@ -84,6 +101,7 @@ def criterion(
 
     Readings that move away from their limit give no life, but `may_recede` where a bound will do.
     """
+    table = table.with_readings(limit.column for limit in limits)
     headers, limits = map(list, zip(*(tied_to(table, limit) for limit in limits), strict=True))
     notes, parameters = [], dict(table.parameters)
     for header in dict.fromkeys(headers):
@@ -108,6 +126,12 @@ def criterion(
 def tied_to(table: DegradationTable, limit: Limit) -> tuple[str, Limit]:
     """Return the parameter that a limit is for, and the limit in its unit of measure."""
     header = table.parameter(limit.column)
+    if limit.kind == DECIBELS and not limit.column and len(table.parameters) > 1:
+        raise wrong_value(
+            'a limit in dB needs its column, as in "power at 8 mA -1 dB"', "threshold"
+        )
+    if not limit.column and len(table.parameters) > 1:
+        limit = replace(limit, column=header)
     given, own = limit.measure, measure_of(header)
     if not (given and own) or given.lower() == own.lower():
         return header, limit

@@ -28,6 +28,15 @@ def kind_of(column: Column) -> str:
     return next((kind for kind, known in _KINDS.items() if words & known), "")
 
 
+def of_its_kind(columns: list[Column], name: str) -> list[Column]:
+    """Return the columns of a quantity that goes by several names, as Ith is the threshold."""
+    wanted = Column("", name, (), ())
+    is_plain = kind_of(wanted) in ("threshold", "slope", "resistance") and not headers.is_numbered(
+        wanted
+    )
+    return [column for column in columns if is_plain and kind_of(column) == kind_of(wanted)]
+
+
 def is_change(column: Column) -> bool:
     return column.mentions(_CHANGES | {"%", "pct", "percent"})
 

@@ -1,9 +1,10 @@
 """The one way from a range of cells to the paths of an ageing test."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from xlrel_udfs._cells import CellError, Grid, with_gaps_as_texts, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
-from xlrel_udfs._tables.ageing import fates, layouts, unit_column
+from xlrel_udfs._tables.ageing import correction, fates, layouts, unit_column
 from xlrel_udfs._tables.ageing.clock import as_hours, check_no_other_clock
 from xlrel_udfs._tables.ageing.controls import lend_conditions, take_controls
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
@@ -25,6 +26,15 @@ from xlrel_udfs._tables.ageing.table import DegradationTable, retimed
 from xlrel_udfs._tables.choices import Choice
 from xlrel_udfs._tables.named_levels import add_named_temperatures
 from xlrel_udfs._tables.summaries import is_summary_label, statistics_among, summaries_among
+from xlrel_udfs._tables.sweeps.parameters import (
+    METHOD,
+    OUTLINE,
+    SOURCE,
+    THRESHOLD,
+    Sweeps,
+    readings_in,
+)
+from xlrel_udfs._tables.sweeps.signals import holds_sweeps
 from xlrel_udfs._tables.table import Column, read_columns, words_of
 from xlrel_udfs._tables.time_headers import with_labels_as_times
 from xlrel_udfs._tables.time_units import hours_per, titled
@@ -44,6 +54,7 @@ ROLES = (
     "lot",
     "time unit",
     "ignore",
+    *correction.ROLES,
 )
 
 _UNTITLED = "(untitled)"
@@ -57,9 +68,24 @@ def read_degradation_table(
     name: str, grid: Grid, choices: Sequence[Choice] = (), read_once: bool = False
 ) -> DegradationTable:
     """With `read_once`, each row is a unit of a destructive test."""
+    if not read_once and holds_sweeps(grid):
+        return _of_sweeps(name, Sweeps.read(name, grid, choices), ())
+    return _of_readings(name, grid, choices, read_once)
+
+
+def _of_sweeps(name: str, sweeps: Sweeps, limits: Iterable[str]) -> DegradationTable:
+    grid = sweeps.table(readings_in(limits))
+    table = _of_readings(name, grid, [*sweeps.choices, *sweeps.warnings()], False)
+    return replace(table, read_again=partial(_of_sweeps, name, sweeps))
+
+
+def _of_readings(
+    name: str, grid: Grid, choices: Sequence[Choice], read_once: bool
+) -> DegradationTable:
     account = Account(name, with_gaps_as_texts(grid), choices, ROLES, _columns)
     if len(account.columns) + len(choices) < 2 and not account.chosen("time"):
         raise wrong_value(f"{name} has too few columns: {FORMS}")
+    _note_the_sweeps(account)
     in_long_form = _row_by_row if read_once else _in_long_form
     long, from_dates = _plain_form(account) if account.is_plain else in_long_form(account)
     if not account.is_plain:
@@ -72,6 +98,7 @@ def read_degradation_table(
         check_no_other_clock(long.time, [*long.parameters, *account.columns], rows)
     controls = take_controls(account, rows)
     marks = fates.marks_by_row(account, long.parameters)
+    long = replace(long, parameters=correction.at_one_temperature(account, long, rows, controls))
     lend_conditions(account, rows, controls)
     points = {c.header: _points(long.time, c, rows) for c in long.parameters}
     if not (read_once or account.is_plain):
@@ -105,6 +132,18 @@ def read_degradation_table(
         account.close(account.time_unit(long.time_unit), used=long.parameters),
         _row_times(long.time, list(rows.values()), from_dates),
     )
+
+
+def _note_the_sweeps(account: Account) -> None:
+    """A table that was made of sweeps says how, and what was odd in them."""
+    by_header = {column.header: column for column in account.columns}
+    if account.is_plain or not {THRESHOLD, METHOD} <= by_header.keys():
+        return
+    methods = listed(sorted(map(str, by_header[METHOD].values)))
+    account.remarks.append(f"Thresholds are from sweeps, by the method {methods}.")
+    notes = Counter(by_header["note"].labels() if "note" in by_header else ())
+    account.remarks += [f"In {n} of the sweeps: {note}" for note, n in notes.most_common(4) if note]
+    account.set_aside(*(by_header[h] for h in (METHOD, OUTLINE, *SOURCE) if h in by_header))
 
 
 def _row_times(time: Column, units: list[list[int]], from_dates: bool) -> Floats:

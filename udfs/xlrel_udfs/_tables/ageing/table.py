@@ -1,6 +1,6 @@
 """Degradation readings once they are read, with the conditions under which each unit was tested."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from xlrel import DegradationPath, Steps, Stress
 from xlrel._for_cells import LOTS_POOLED, Floats
 from xlrel_udfs._cells import Cell, Grid, wrong_value
-from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables import headers, junctions, leftovers
 from xlrel_udfs._tables.account import Reading, named
 from xlrel_udfs._tables.ageing import stepping
+from xlrel_udfs._tables.ageing.quantities import of_its_kind
 from xlrel_udfs._tables.levels import levels_in, reach_warnings, set_points
 from xlrel_udfs._tables.steps import Stepping, StepTable
 from xlrel_udfs._tables.stresses import StressRow, bind, columns_called
+from xlrel_udfs._tables.sweeps.parameters import THRESHOLD
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import hours_in, titled
 
@@ -32,6 +34,7 @@ class DegradationTable:
     `rows` are each unit's in the other columns. `measured` are the columns of all parameters,
     also of those that are not in use, since a logged stress may be among them. `row_times` has the
     time of each of their rows, and `stepping` a table of steps that was given beside them.
+    A table of sweeps can be `read_again`, with the readings that some limits name.
     """
 
     parameters: dict[str, list[DegradationPath]]
@@ -41,6 +44,10 @@ class DegradationTable:
     reading: Reading
     row_times: Floats
     stepping: Stepping | None = None
+    read_again: Callable[[Iterable[str]], "DegradationTable"] | None = None
+
+    def with_readings(self, limits: Iterable[str]) -> "DegradationTable":
+        return self.read_again(limits) if self.read_again else self
 
     @property
     def time_unit(self) -> str:
@@ -50,14 +57,23 @@ class DegradationTable:
     def paths(self) -> list[DegradationPath]:
         return self.parameters[self.parameter("")]
 
+    @property
+    def conditions(self) -> list[Column]:
+        """Return the columns that may hold a stress."""
+        return [*self.reading.others, *self._idle_parameters()]
+
     def parameter(self, header: str) -> str:
-        """Return the parameter that a header names; no header means the only one."""
+        """Return the parameter that a header names; no header means the only or usual one."""
         columns = [column for column in self.measured if column.header in self.parameters]
-        if header and not (found := named(columns, header)):
+        header = header or next((own.header for own in columns if own.header == THRESHOLD), "")
+        if header and not (found := named(columns, header) or of_its_kind(columns, header)):
             if len(columns) == 1 and columns[0].header.startswith("reading"):
                 return columns[0].header
             known = ", ".join(f'"{own}"' for own in self.parameters)
-            raise wrong_value(f'a limit names "{header}", but the readings of data are: {known}')
+            again = "; import the sweeps again with this limit" * (THRESHOLD in self.parameters)
+            raise wrong_value(
+                f'a limit names "{header}", but the readings of data are: {known}{again}'
+            )
         return headers.the_only(found if header else columns, "reading").header
 
     def with_paths(
@@ -84,30 +100,32 @@ class DegradationTable:
     def roles(self, stresses: tuple[Stress, ...]) -> str:
         in_use = ", ".join(self.parameters)
         said = [] if in_use == "reading" else [f"reading: {in_use}"]
-        others = [*self.reading.others, *self._idle_parameters()]
-        reading = replace(self.reading, used=(*self.reading.used, *said), others=others)
+        reading = replace(self.reading, used=(*self.reading.used, *said), others=self.conditions)
         return reading.columns_row([stress.name for stress in stresses])
 
     def with_stresses(
-        self, rows: list[StressRow] | None, judge_reach: bool = True, timed: bool = True
+        self, rows: list[StressRow] | None, for_a_review: bool = False, timed: bool = True
     ) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...], list[str]]:
         """Return the paths with their levels, the stresses, and what to beware of.
 
         A condition that is not among the stresses still splits the units into cells. Steps matter
         only to a result that is `timed`.
         """
-        idle, units = self._idle_parameters(), self._rows_of_paths()
+        units = self.rows_of_paths()
         logged = self.stepping.steady(rows or []) if self.stepping else rows or []
-        stresses, by_row, used = bind(logged, [*self.reading.others, *idle])
+        stresses, by_row, used = bind(logged, self.conditions, units=units)
         stepped = self._stepped(used, by_row) if timed else {}
         levels = {
             column.header: np.array([np.median(by_row[column.header][own]) for own in units])
             for column in used
-            if column.header not in stepped
+            if column.header in by_row.keys() - stepped.keys()
         }
-        warnings = reach_warnings([s for s in stresses if s.name in levels], levels) * judge_reach
+        warnings = reach_warnings([s for s in stresses if s.name in levels], levels)
+        warnings = (
+            [] if for_a_review else warnings + junctions.notes(logged, self.conditions, units)
+        )
         cells = [own.tolist() for own in levels.values()]
-        for column in [*self.reading.others, *idle]:
+        for column in self.conditions:
             if column in used or column.header in (*self.reading.harmless, *stepped):
                 continue
             own = column.picked([self._first_filled(column, rows) for rows in units])
@@ -140,14 +158,14 @@ class DegradationTable:
 
     def unit_columns(self) -> list[Column]:
         """Return the columns that describe a unit as a whole."""
-        units = self._rows_of_paths()
+        units = self.rows_of_paths()
         return [
             column
             for column in (*self.reading.others, *filter(None, [self.lot]))
             if (headers.is_condition(column) or column.is_steady(units))
             and not (headers.is_remark(column) or headers.is_time(column))
             and not (headers.is_summary(column) or column.header == leftovers.FILE)
-        ]
+        ] + [column for column in self._idle_parameters() if column.mentions({"heat"})]
 
     def value_of(self, column: Column, unit: str) -> Cell:
         cells = [column.cells[index] for index in self.rows[unit] if not column.is_missing(index)]
@@ -176,7 +194,7 @@ class DegradationTable:
         if self.lot is None or not self.lot_notes():
             return self
         labels, paths = self.lot.labels(), []
-        for path, rows in zip(self.paths, self._rows_of_paths(), strict=True):
+        for path, rows in zip(self.paths, self.rows_of_paths(), strict=True):
             if len(lots := {labels[index] for index in rows} - {""}) != 1:
                 raise self.lot.fault(rows[-1], f"unit {path.unit} needs one lot")
             paths.append(replace(path, lot=lots.pop()))
@@ -235,7 +253,7 @@ class DegradationTable:
             column for column in self.measured if column.header not in {*in_use, *self.parameters}
         ]
 
-    def _rows_of_paths(self) -> list[list[int]]:
+    def rows_of_paths(self) -> list[list[int]]:
         return [self.rows[path.unit] for path in self.paths]
 
     @staticmethod
@@ -245,7 +263,7 @@ class DegradationTable:
     def _medians(self, column: Column) -> Floats | None:
         if (by_row := levels_in(column)) is None:
             return None
-        logged = [by_row[rows][~np.isnan(by_row[rows])] for rows in self._rows_of_paths()]
+        logged = [by_row[rows][~np.isnan(by_row[rows])] for rows in self.rows_of_paths()]
         return np.array([np.median(own) if own.size else np.nan for own in logged])
 
     def _settled(self, column: Column) -> Floats | None:
@@ -264,7 +282,7 @@ class DegradationTable:
         levels, sizes = np.unique(settled, return_counts=True)
         scatter = max(np.ptp(medians[settled == level]) for level in levels)
         wander = max(
-            np.nanmax(by_row[own]) - np.nanmin(by_row[own]) for own in self._rows_of_paths()
+            np.nanmax(by_row[own]) - np.nanmin(by_row[own]) for own in self.rows_of_paths()
         )
         follows = len(set(zip(settled, *cells, strict=True))) == len(set(zip(*cells, strict=True)))
         apart = np.diff(levels).min() > _CLEAR_GAP * max(scatter, wander)
@@ -272,11 +290,13 @@ class DegradationTable:
 
     def _stepped(self, used: list[Column], by_row: dict[str, Floats]) -> dict[str, Floats]:
         """Return each row's level of the stresses that change in steps; refuse any other such."""
-        units, times, found = self._rows_of_paths(), self.row_times, {}
-        for column in [*self.reading.others, *self._idle_parameters()]:
+        units, times, found = self.rows_of_paths(), self.row_times, {}
+        for column in self.conditions:
             if column in used:
-                levels = by_row[column.header]
-                if any(stepping.changes_within(column, levels, times, own) for own in units):
+                levels = by_row.get(column.header)
+                if levels is not None and any(
+                    stepping.changes_within(column, levels, times, own) for own in units
+                ):
                     found[column.header] = levels
             elif not self._is_in_steps(column) and stepping.is_stepped(column, times, units):
                 raise wrong_value(

@@ -8,7 +8,7 @@ import numpy as np
 from xlrel import LifeData, Stress
 from xlrel._for_cells import Floats, listed, warning
 from xlrel_udfs._cells import Cell, Grid, wrong_value
-from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables import headers, junctions, leftovers
 from xlrel_udfs._tables.account import Reading, doubt, named
 from xlrel_udfs._tables.levels import reach_warnings
 from xlrel_udfs._tables.stresses import StressRow, bind
@@ -32,6 +32,10 @@ class LifeTable:
     def time_unit(self) -> str:
         return self.reading.time_unit
 
+    @property
+    def conditions(self) -> list[Column]:
+        return list(self.reading.others)
+
     def in_hours(self) -> "LifeTable":
         hours, notes = hours_in(self.time_unit)
         reading = replace(self.reading, remarks=(*self.reading.remarks, *notes), time_unit="h")
@@ -42,10 +46,13 @@ class LifeTable:
         return self.reading.columns_row([stress.name for stress in stresses])
 
     def with_stresses(
-        self, rows: list[StressRow] | None, judge_reach: bool = True
+        self, rows: list[StressRow] | None, for_a_review: bool = False
     ) -> tuple[LifeData, tuple[Stress, ...], list[str]]:
-        """Return the data, the stresses, and what to beware of."""
-        stresses, levels, used = bind(rows or [], list(self.reading.others))
+        """Return the data, the stresses, and what to beware of.
+
+        A review judges the reach, and lists the temperatures, by itself.
+        """
+        stresses, levels, used = bind(rows or [], self.conditions)
         kept = self.count > 0
         data = LifeData(
             self.lower[kept],
@@ -64,8 +71,12 @@ class LifeTable:
             and column.header not in self.reading.harmless
             and not leftovers.names_the_cell(column, cells)
         ]
-        far = reach_warnings(stresses, data.levels)
-        return data, stresses, [*filter(None, warnings), *far * judge_reach, *self.reading.remarks]
+        more = reach_warnings(stresses, data.levels) + junctions.notes(rows, self.conditions)
+        return (
+            data,
+            stresses,
+            [*filter(None, warnings), *more * (not for_a_review), *self.reading.remarks],
+        )
 
     def groups(self, header: str) -> tuple["LifeTable", list[str]]:
         """Return the table without a column of groups, and the group of each row with units."""

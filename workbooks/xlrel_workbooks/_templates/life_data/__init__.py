@@ -5,7 +5,6 @@ from xlrel_workbooks._templates.life_data import methods
 from xlrel_workbooks._toolkit import examples, probability
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import place
-from xlrel_workbooks._toolkit.data_sheet import used_block
 from xlrel_workbooks._toolkit.estimates import (
     BOUNDED,
     EARLY,
@@ -49,7 +48,6 @@ def build() -> bytes:
     side_by_side = Page(template, "Methods", "The methods side by side", [36, *[11] * 5, 28])
     estimate_page(template, f"={methods.FIT.format('bounds')}")
     workings = workings_page(template, [28, 20, 20, 20])
-    used_block(workings)
     series = probability.band(
         workings,
         "ESTIMATE_TTF(lives,{},distribution,,confidence,shape,defective,,bounds)",

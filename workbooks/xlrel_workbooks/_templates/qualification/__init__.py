@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from xlrel_udfs._for_workbooks import HOURS_PER_YEAR
+from xlrel_udfs._for_workbooks import HOURS_PER_YEAR, SELF_HEATING
 from xlrel_workbooks._templates.qualification import qualification_tests
 from xlrel_workbooks._toolkit import examples, review_evidence, review_plots
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE, used_block
+from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE
 from xlrel_workbooks._toolkit.estimates import (
     STRESS_COLUMNS,
     USE_LEVEL,
@@ -69,14 +69,14 @@ def build() -> bytes:
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
     tests = Page(template, "Tests", "The tests", [34, 22, 11, 11, 8, 8, 12, 8, 8, 13])
     figures = _REVIEW.format("review_settings", '"figures"')
-    estimate_page(template, f"={figures}", rows=70, text_rows=range(8, 28))
+    estimate_page(template, f"={figures}", rows=76, text_rows=range(8, 28))
     workings = workings_page(template, [30, 20, 20, 20])
     test_tests = qualification_tests.table(tests)
     _random_cells(tests)
     appendix(tests, "test_data", rows=36, unit='"h"', where=" of wear-out")
     _workings(workings, test_tests)
     review_plots.evidence_page(evidence, workings, _REVIEW.format("model_settings", "{}"))
-    data_pages(template, examples.laser_wear_out(), "test_data", is_ageing="is_ageing")
+    data_pages(template, examples.laser_wear_out(), "test_data", "is_ageing", is_heated=True)
     _report(page)
     _by_temperature(rates)
     place(rates, _by_year(rates), height=400)
@@ -101,6 +101,7 @@ def _report(page: Page) -> None:
         lines=4,
     )
     criterion_line(page)
+    review_evidence.junction_line(page)
     notes_paragraphs(page, rows=8, lines=6)
     page.section("Failure rate in use, FIT")
     page.header(
@@ -241,6 +242,7 @@ def _inputs(page: Page) -> None:
         "of ln(life), beyond that of a lot column",
     )
     stress_inputs(page, 40)
+    review_evidence.junction_input(page)
     page.section("Stresses of random failures, from the sheet Tests")
     page.header("Column in the cells", *STRESS_COLUMNS, lines=2)
     first = page.line(
@@ -253,8 +255,15 @@ def _inputs(page: Page) -> None:
     stress_line(page, "random_{}_2")
     own = "random_use_2 random_fixed_2 random_sd_2"
     page.template.idle(own, 'random_stress_2=""', "since random_stress_2 names no column")
-    page.template.define("random_stresses", page.cells(first, 1, first + 1, 5))
-    page.paragraph("[random_ea, in eV, and random_ea_sd; random_stress_2 and so on]", "footnote")
+    # A test heats a laser at least as much as its use does, so this is cautious.
+    heat = '=IF(rth="","",N(INDEX(temperatures,MATCH("In use",INDEX(temperatures,0,1),0),3))/1000)'
+    page.line(Result(heat), SELF_HEATING, Result(heat), Result('=IF(rth="","",rth)'), "")
+    page.template.define("random_stresses", page.cells(first, 1, first + 2, 5))
+    page.paragraph(
+        "With self-heating, these cells count as heated like a laser in use.  [random_ea, in eV, "
+        "and random_ea_sd; random_stress_2 and so on]",
+        "footnote",
+    )
     review_evidence.waiver_inputs(page, _RANDOM_CHECK)
 
 
@@ -285,7 +294,6 @@ def _workings(page: Page, test_tests: dict[str, str]) -> None:
     rate = "=ESTIMATE_RANDOM_RATE(random_cells,random_stresses,confidence_checked)"
     first = page.result_table(rate, "random_rate", 13, ["General"] * 4)
     page.template.sources.append(page.cells(first - 1, 1, first - 1))
-    used_block(page)
     review_evidence.name_doubts(page.template, _RANDOM_CHECK)
     unchanged = {name: f"{name}={page.template.settings[name].example}" for name in _DESIGN_INPUTS}
     cells = f"SUM(INDEX(random_cells,0,3))={sum(cell[2] for cell in _CELLS)}"

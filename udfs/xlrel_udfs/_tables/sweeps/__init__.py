@@ -1,0 +1,1 @@
+"""Light-current-voltage sweeps as testers write them, and the ageing table that they make."""

@@ -1,0 +1,1 @@
+"""What is measured on a laser: its light-current-voltage sweep, and its thermal resistance."""
