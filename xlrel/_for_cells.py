@@ -2,7 +2,9 @@
 
 from xlrel import _checks as checks
 from xlrel._acceleration import FIT_HOURS, ZERO_CELSIUS, kelvin
-from xlrel._analyses.groups import fit_groups
+from xlrel._analyses.equivalence import INCONCLUSIVE, VERDICTS, WORSE, Comparison
+from xlrel._analyses.groups import fit_ageing_groups, fit_groups
+from xlrel._analyses.monitoring import monitor
 from xlrel._analyses.ranks import DIRECTIONS, RANKS
 from xlrel._degradation import deaths
 from xlrel._degradation.ageing import Ageing
@@ -33,6 +35,7 @@ from xlrel._model.data import ZERO_TIME_RULE, cell_label, rescaled, with_columns
 from xlrel._model.positions import positions_beside
 from xlrel._notes import Doubt, doubts, listed, stored_note, warning
 from xlrel._numerics.arrays import Floats, Indices
+from xlrel._planning.allocation import PLANS, allocate
 from xlrel._planning.chambers import chambers_needed
 from xlrel._planning.demonstration import LTPD_RULES, required_life
 from xlrel._planning.mission import SHARE_TOLERANCE, Condition
@@ -51,6 +54,9 @@ from xlrel._review.design import average_fit
 from xlrel._review.plots import HISTORY_COLOURS, HOURS_PER_YEAR, MOST_HISTORY, Fitted
 from xlrel._review.plots import Curve as PlotCurve
 from xlrel._review.rates import wear_out_rates
-from xlrel._review.review import assess, conclude
-from xlrel._stress import measured, uncertain
+from xlrel._review.review import assess, conclude, verdict_of
+from xlrel._stress import assumed, log_life_shifts, measured, uncertain
+from xlrel._systems import budget
+from xlrel._systems.bounds import LifeBounds, fits_in, predicted_spares
+from xlrel._systems.fitted import fitted_life
 from xlrel._tuning import FAR_SPANS

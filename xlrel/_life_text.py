@@ -14,6 +14,8 @@ from xlrel._lives.series import BurnIn, Defective, Series
 from xlrel._lives.text import Form, Reader, form_of, write
 from xlrel._lives.truncated_normal import TruncatedNormal
 from xlrel._redundancy import Module, Pool
+from xlrel._systems.blocks import KOfN, Standby
+from xlrel._systems.fitted import Fitted
 
 
 def _module_values(life: Any) -> tuple[Any, ...] | None:
@@ -21,6 +23,12 @@ def _module_values(life: Any) -> tuple[Any, ...] | None:
     if not isinstance(life, Module):
         return None
     return life.laser, life.m, life.n, life.scheme, *[life.idle] * bool(life.idle)
+
+
+def _fitted_values(life: Any) -> tuple[Any, ...] | None:
+    if not isinstance(life, Fitted):
+        return None
+    return life.life, life.doubt, *[life.doubtful] * bool(life.doubtful)
 
 
 _FORMS = {
@@ -42,6 +50,9 @@ _FORMS = {
     "defective": form_of(Defective, "life fraction"),
     "module": Form("life m n scheme idle", Module, _module_values, optional=1),
     "pool": form_of(Pool, "life n spares standby switching scheme", optional=3),
+    "k_of_n": form_of(KOfN, "lives counts needed"),
+    "standby": form_of(Standby, "lives switching idle", optional=2),
+    "fitted": Form("life doubt doubtful", Fitted, _fitted_values, optional=1),
 }
 
 

@@ -4,18 +4,25 @@ import statistics
 import sys
 import time
 
+from xlrel_udfs import _memory
+
 
 def caches():
     modules = [module for name, module in list(sys.modules.items()) if name.startswith("xlrel")]
     return [m for module in modules for m in vars(module).values() if hasattr(m, "cache_clear")]
 
 
+def empty(ours):
+    _memory.forget()
+    for cache in ours:
+        cache.cache_clear()
+
+
 def timed(job, repeats=15):
     """Return the median time in milliseconds, and the result."""
     times, ours = [], caches()
     for _ in range(repeats):
-        for cache in ours:
-            cache.cache_clear()
+        empty(ours)
         start = time.perf_counter()
         result = job()
         times.append(time.perf_counter() - start)

@@ -290,6 +290,9 @@ def wizard_entries(machine, project):
     excel = Excel(machine, project)
     # The interpreter has no events.
     excel.vba.add_module("Public Host As Object", name="LinkWatcher", kind="class")
+    excel.application.members["workbooks"] = vba.VBAArray(
+        [(0, 0)], items=[Thing(LinkSources=vba.EMPTY)]
+    )
     before = dict(excel.globals["thisworkbook"].members)
     excel.vba.run("Auto_Open")
     assert excel.globals["thisworkbook"].members == before

@@ -46,6 +46,7 @@ from xlrel_udfs._cells import (
 from xlrel_udfs._examples import EXAMPLE_TABLES
 from xlrel_udfs._memory import settled
 from xlrel_udfs._numerals import number_in, reads_two_ways
+from xlrel_udfs._progress import TRACKER
 from xlrel_udfs._registry import FUNCTIONS, SheetFunction
 from xlrel_udfs._tables import junctions
 from xlrel_udfs._tables.ageing import reader as ageing_reader
@@ -53,6 +54,7 @@ from xlrel_udfs._tables.choices import NOT_READ, Choice, read_choices, with_choi
 from xlrel_udfs._tables.heating import LAW as SELF_HEATING
 from xlrel_udfs._tables.leftovers import FILE
 from xlrel_udfs._tables.lives import reader as lives_reader
+from xlrel_udfs._tables.parts import COLUMNS as PART_COLUMNS
 from xlrel_udfs._tables.placing import places_among
 from xlrel_udfs._tables.returns import AGES
 from xlrel_udfs._tables.sweeps.parameters import SOURCE, Sweeps, readings_in

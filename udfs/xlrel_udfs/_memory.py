@@ -33,6 +33,7 @@ def settled(value: Any) -> Grid:
 
 
 def forget() -> None:
+    """Drop every table, and so all that was made of them."""
     _long.clear()
     _short.clear()
 

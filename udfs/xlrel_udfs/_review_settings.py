@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
-from typing import Annotated, Any, cast, get_args
+from typing import Annotated, Any, TypeVar, cast, get_args
 
 from xlrel import Requirements
 from xlrel._for_cells import Ranges
@@ -24,6 +24,7 @@ from xlrel_udfs._functions._shared import (
     Switching,
 )
 
+_Kind = TypeVar("_Kind", bound="Settings")
 _Number = Annotated[float, NUMBER]
 _Count = Annotated[int, NUMBER]
 _Optional = Annotated[float | None, NUMBER]
@@ -76,7 +77,22 @@ class Settings:
         return None if targets == (None,) * 3 else Requirements(*targets, self.most_m)
 
 
+@dataclass(frozen=True, kw_only=True)
+class PlanSettings(Settings):
+    assume: Annotated[bool, FLAG] = False
+    read_every: _Optional = None
+    noise: _Optional = None
+
+
 def read_settings(name: str, grid: Grid) -> Settings:
+    return _read(Settings, name, grid)
+
+
+def read_plan_settings(name: str, grid: Grid) -> PlanSettings:
+    return _read(PlanSettings, name, grid)
+
+
+def _read(known: type[_Kind], name: str, grid: Grid) -> _Kind:
     """A blank value leaves the default. Limits of several columns are `threshold: COLUMN`."""
     given: dict[str, Grid] = {}
     for number, (label, *rest) in enumerate(grid, 1):
@@ -85,8 +101,8 @@ def read_settings(name: str, grid: Grid) -> Settings:
         key = key.lower().replace(" ", "_")
         if (label is None and value is None) or (number == 1 and key in ("name", "setting")):
             continue
-        if key not in Settings.names() or (column and key != "threshold"):
-            nearest = get_close_matches(key, Settings.names(), 1, 0)[0]
+        if key not in known.names() or (column and key != "threshold"):
+            nearest = get_close_matches(key, known.names(), 1, 0)[0]
             raise wrong_value(
                 f'row {number} of {name} names "{as_text(label)}", which is no setting: did you '
                 f'mean "{nearest}"?'
@@ -104,13 +120,13 @@ def read_settings(name: str, grid: Grid) -> Settings:
     if "service_hours" not in given:
         raise wrong_value(f'{name} needs a row "service_hours"')
     read: dict[str, Any] = {}
-    for field in fields(Settings):
+    for field in fields(known):
         if cells := given.get(field.name):
             kind = get_args(field.type)[1]
             read[field.name] = kind.read(
                 field.name, cells if isinstance(kind, Whole) else cells[0][0]
             )
-    return Settings(**read)
+    return known(**read)
 
 
 def read_ranges(name: str, grid: Grid) -> dict[str, Any]:

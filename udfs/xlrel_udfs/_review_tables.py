@@ -1,10 +1,11 @@
 """A review as tables of cells: its figures, and the evidence behind them."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from xlrel import Life, Pool, Requirements, Review, Series
+from xlrel import Estimate, Life, Pool, Requirements, Review, Series
 from xlrel._for_cells import HISTORY_COLOURS, Assessment, Fitted, PlotCurve, plots
 from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._estimates import estimate_table, life_in_array
@@ -21,7 +22,13 @@ _STAND_INS: dict[Cell, Cell] = {
 }
 
 
-def figures(review: Review, wanted: Requirements | None, notes: list[str], roles: str) -> Grid:
+def figures(
+    review: Review,
+    wanted: Requirements | None,
+    notes: list[str],
+    roles: str,
+    coefficients: dict[str, Estimate],
+) -> Grid:
     rows: Grid = [
         ["ttf_x", review.ttf_x.value, review.ttf_x.lower, ""],
         ["fit_average", review.fit_average.value, "", review.fit_average.upper],
@@ -30,7 +37,8 @@ def figures(review: Review, wanted: Requirements | None, notes: list[str], roles
     if wanted:
         rows.append(["min_m", review.min_m or f"none up to {wanted.most_m:g}", "", ""])
         rows += [[f"effect: {label}", change, "", ""] for label, change in review.effects.items()]
-    counts = {**review.values, "units": review.units, "failures": review.failures}
+    counts: dict[str, Estimate | float] = {**review.values, **coefficients}
+    counts |= {"units": review.units, "failures": review.failures}
     header, *rest = estimate_table(
         counts, review.bounds, [*review.notes, *notes], review.life, roles
     )
@@ -58,7 +66,11 @@ def figures(review: Review, wanted: Requirements | None, notes: list[str], roles
     return [row for row in table if row not in moved] + later + moved
 
 
-def with_released_checks(table: Grid) -> Grid:
+def as_released(table: Grid) -> Grid:
+    """Fail the checks that earlier templates know, and leave the coefficients without bounds."""
+    table = [
+        [*row[:2], "", ""] if re.fullmatch(r"\w+\(.*\)", str(row[0])) else row for row in table
+    ]
     failed = {_STAND_INS[row[0]] for row in table if row[0] in _STAND_INS and row[1] == "failed"}
     return [[row[0], "failed", *row[2:]] if row[0] in failed else row for row in table]
 

@@ -66,6 +66,7 @@ class Study:
         settings: Settings,
         stresses: list[StressRow] | None,
         profile: Conditions | None = None,
+        in_hours: bool = True,
     ) -> "Study":
         is_said = settings.mission_is_junction
         if is_said is None:
@@ -81,7 +82,9 @@ class Study:
             stresses = with_heating(stresses, replace(heating, at_the_junction=is_said))
             wanted = f"heat at {heating.use}"
         limits = tuple(settings.threshold) if settings.threshold else None
-        table, failure = remembered(data, _read, limits, settings.relative, settings.curve, wanted)
+        table, failure = remembered(
+            data, _read, limits, settings.relative, settings.curve, wanted, in_hours
+        )
         return cls(table, failure, settings, stresses, profile, is_said)
 
     @cached_property
@@ -171,14 +174,20 @@ class Study:
 
 
 def _read(
-    data: Grid, limits: tuple[Limit, ...] | None, relative: bool, curve: Curve, wanted: str
+    data: Grid,
+    limits: tuple[Limit, ...] | None,
+    relative: bool,
+    curve: Curve,
+    wanted: str,
+    in_hours: bool,
 ) -> tuple[LifeTable | DegradationTable, Reduced | None]:
     if limits is None:
-        return read_life_table("data", data).in_hours(), None
+        lives = read_life_table("data", data)
+        return lives.in_hours() if in_hours else lives, None
     table = read_degradation_table("data", data).with_readings(
         [wanted, *(own.column for own in limits)]
     )
-    table = replace(table.in_hours(), read_again=None)
+    table = replace(table.in_hours() if in_hours else table, read_again=None)
     failure = criterion(table, list(limits), relative, curve, may_recede=True)
     return failure.table.with_lots(), failure
 
@@ -205,6 +214,7 @@ def review_table(study: Study, table: str) -> Grid:
             warning("without stresses the profile is not used, and lives are those on test.")
         )
     review = conclude(found, wanted, {}, study.checks())
+    figures = _review_tables.figures(review, wanted, remarks, read.roles, found.coefficients)
     heating = heating_of(study.stresses)
     of_heat = junctions.as_rows(heating, of_test, mission) if heating else []
-    return _review_tables.figures(review, wanted, remarks, read.roles) + read.statement + of_heat
+    return figures + read.statement + of_heat

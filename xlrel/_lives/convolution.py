@@ -29,7 +29,7 @@ def average_of(life: Life, count: int, depth: float) -> Life:
     if isinstance(life, Delayed):
         return Delayed(average_of(life.life, count, depth), life.delay)
     if count == 1:
-        return _quick_to_evaluate(life, depth)
+        return quick_to_evaluate(life, depth)
     half = count // 2
     first, second = (average_of(life, part, depth + MARGIN) for part in (half, count - half))
     p, q = half / count, 1 - half / count
@@ -59,7 +59,7 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
     """Return `life` times an independent `factor`, accurate to tails of exp(-depth)."""
     if isinstance(life, Delayed):
         return _spread_of_delayed(life, factor, depth)
-    parts = [_quick_to_evaluate(life, depth + MARGIN), factor]
+    parts = [quick_to_evaluate(life, depth + MARGIN), factor]
     # Integrating over the narrower part resolves it, however narrow it is.
     (narrow_rungs, narrow), (wide_rungs, wide) = sorted(
         ((_rungs(part, depth), part) for part in parts), key=lambda pair: pair[1]._width()
@@ -78,7 +78,7 @@ def spread_of(life: Life, factor: Life, depth: float) -> Life:
 
 def _spread_of_delayed(life: Delayed, factor: Life, depth: float) -> Life:
     """Integrate over the log of the time since the delay, in which the density has no edge."""
-    rest, start = _quick_to_evaluate(life.life, depth + MARGIN), math.log(life.delay)
+    rest, start = quick_to_evaluate(life.life, depth + MARGIN), math.log(life.delay)
     rest_rungs, factor_rungs = _rungs(rest, depth), _rungs(factor, depth)
     width = min(rest._width(), factor._width())
 
@@ -123,7 +123,7 @@ def early_times_of_spread(life: Life, sigma: float, log_hazard: Floats) -> Float
     return rising_roots(miss_and_slope, guess - reach, guess + reach, 1e-8)
 
 
-def _quick_to_evaluate(life: Life, depth: float) -> Life:
+def quick_to_evaluate(life: Life, depth: float) -> Life:
     """Return a table in place of a life that is made of several others."""
     if not life._is_composite():
         return life._to_depth(depth)

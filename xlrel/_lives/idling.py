@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from xlrel._lives.combined import Convolved, Scaled, check_all_fail, in_turn
+from xlrel._lives.convolution import quick_to_evaluate
 from xlrel._lives.distributions import Fixed
 from xlrel._lives.life import Life, log_cdf_of
 from xlrel._lives.pool import Sharing, sharing_spares
@@ -57,6 +58,30 @@ def _channel(life: Life, count: int, idle: float, depth: float) -> Life:
     if count == 1:
         return spare
     before = _channel(life, count - 1, idle, depth + MARGIN)
+    return _followed(before, spare, idle, depth, math.sqrt(1 - 1 / count))
+
+
+@dataclass(frozen=True)
+class Relieved(Convolved):
+    """A life, and then that of another kind of `spare`."""
+
+    life: Life
+    spare: Life
+    idle: float
+
+    def _to_depth(self, depth: float) -> Life:
+        with np.errstate(all="ignore"):
+            return _relieved(self, depth)
+
+
+@lru_cache(maxsize=512)
+def _relieved(chain: Relieved, depth: float) -> Life:
+    before, spare = (quick_to_evaluate(own, depth + MARGIN) for own in (chain.life, chain.spare))
+    return _followed(before, spare, chain.idle, depth, math.sqrt(0.5))
+
+
+def _followed(before: Life, spare: Life, idle: float, depth: float, narrowing: float) -> Life:
+    log_idle = np.log(idle)
     levels = ladder(depth + MARGIN)
     own, earlier = spare._log_time_near(levels), before._log_time_near(levels)
     width = min(spare._width(), before._width())
@@ -66,19 +91,20 @@ def _channel(life: Life, count: int, idle: float, depth: float) -> Life:
         def integrand(rows: Indices, d: Floats) -> Floats:
             at, called = y.take(rows)[..., None], -np.logaddexp(0, -d)
             left = called - d
-            used = np.logaddexp(left, called + math.log(idle))
+            used = np.logaddexp(left, called + log_idle)
             return before._log_density(at + called) + spare._log_density(at + used) + left - used
 
         first = _log_odds(np.minimum(earlier[0] - y, -1e-3))
-        last = np.minimum(_log_odds(earlier[-1] - y), _LAST_MOMENT - math.log(idle))
+        last = np.minimum(_log_odds(earlier[-1] - y), _LAST_MOMENT - log_idle)
+        last = last if idle else np.minimum(last, np.maximum(y - own[0], first))
         alive = log_integrals(integrand, first, last, width, _KNEE_STEP, rough)
-        dead = before._log_density(y) + log_cdf_of(spare._log_cumulative_hazard(y + math.log(idle)))
+        if not idle:
+            return alive
+        dead = before._log_density(y) + log_cdf_of(spare._log_cumulative_hazard(y + log_idle))
         return np.logaddexp(alive, dead)
 
     rungs = np.logaddexp(earlier + math.log1p(-idle), own)
-    return tabulate(
-        log_density, np.maximum(rungs, earlier), depth, width * math.sqrt(1 - 1 / count)
-    )
+    return tabulate(log_density, np.maximum(rungs, earlier), depth, width * narrowing)
 
 
 def _log_odds(log_share: Floats) -> Floats:

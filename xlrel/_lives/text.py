@@ -11,6 +11,7 @@ from xlrel._lives.life import Life
 LONGEST_TEXT = 32_767
 DEEPEST_NESTING = 12
 
+_LISTS = "lives", "weights", "counts", "doubt"
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)|(?P<word>[a-z][a-z0-9_-]*)|(?P<sign>\S))",
     re.IGNORECASE | re.ASCII,
@@ -22,7 +23,7 @@ class Form:
     """How one kind of life is written.
 
     `fields` are the argument names. `life`, `weak` and `main` are lives; `scheme`, `model` and
-    `standby` are words; `lives` and `weights` are lists; the others are numbers. `values` gives
+    `standby` are words; those of _LISTS are lists; the others are numbers. `values` gives
     them for a life of this kind, and None for any other. The last `optional` ones are given to
     `make` by their names.
     """
@@ -111,7 +112,7 @@ class Reader:
         return name
 
     def _value(self, field: str, depth: int) -> Any:
-        if field in ("lives", "weights"):
+        if field in _LISTS:
             self._take("[")
             items = [self._value("life" if field == "lives" else "weight", depth)]
             while self._take(",", "]") == ",":

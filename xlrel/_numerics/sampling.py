@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import special
 
 from xlrel._numerics.arrays import Floats
@@ -51,3 +52,15 @@ def weighted_quantile(values: Floats, weight: Floats, share: float) -> Floats:
     reached = np.clip(weight[order].cumsum(axis=-1) / weight.sum(), share - half, share + half)
     parts = np.diff(reached, prepend=share - half) / (2 * half)
     return (np.take_along_axis(values, order, -1) * parts).sum(axis=-1)
+
+
+def chebyshev_weights(values: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return nodes across the values, and for each value the weights that interpolate to it."""
+    middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2
+    if half < 1e-9:
+        return np.array([middle]), np.ones((len(values), 1))
+    nodes = chebyshev.chebpts1(count)
+    at_values, at_nodes = (
+        chebyshev.chebvander(x, count - 1) for x in ((values - middle) / half, nodes)
+    )
+    return middle + half * nodes, at_values @ np.linalg.inv(at_nodes)

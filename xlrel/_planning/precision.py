@@ -27,7 +27,7 @@ def relative_error(
     The test stops when `share_failed` of the units are expected to have failed.
     """
     family, scale = _family(distribution, shape)
-    information = _information(family, share_failed) * _checks.whole("units", units, 1)
+    information = unit_information(family, share_failed) * _checks.whole("units", units, 1)
     slope = np.array([1, float(family.score(_checks.fraction("x", x)))])
     size = 1 if distribution == "exponential" else 2
     return scale * math.sqrt(
@@ -67,7 +67,10 @@ def extrapolation_errors(
     for shift, count, share in zip(shifts, units, shares_failed, strict=True):
         design = np.array([[1, *shift, 0], [0] * (size - 1) + [1]])
         information += (
-            _checks.non_negative("units", count) * design.T @ _information(family, share) @ design
+            _checks.non_negative("units", count)
+            * design.T
+            @ unit_information(family, share)
+            @ design
         )
     information += np.diag([0, *(scale * inverse_sds(free)) ** 2, 0])
     size -= distribution == "exponential"
@@ -93,7 +96,7 @@ def _family(distribution: str, shape: float) -> tuple[Family, float]:
     return family, scale
 
 
-def _information(family: Family, share_failed: float) -> Floats:
+def unit_information(family: Family, share_failed: float) -> Floats:
     """Return one unit's information on the location, in units of the scale, and on ln(scale)."""
     if share_failed != 1:
         _checks.fraction("the share failed", share_failed)

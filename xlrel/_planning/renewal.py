@@ -46,8 +46,14 @@ def renewals(life: Life, t: float) -> float:
 
 def spares(life: Life, t: float, fleet: int, confidence: float = 0.95) -> int:
     """Return the stock that covers all of a fleet's replacements until t, with that chance."""
-    size = _checks.whole("fleet", fleet, 1, _MOST_FLEET)
     _checks.fraction("confidence", confidence)
+    start, chances = fleet_counts(life, t, fleet)
+    return start + int(np.argmax(chances.cumsum() >= confidence - 1e-12))
+
+
+def fleet_counts(life: Life, t: float, fleet: int) -> tuple[int, Floats]:
+    """Return a number of replacements, and the chances of that and of each higher one."""
+    size = _checks.whole("fleet", fleet, 1, _MOST_FLEET)
     at_least = _at_least(life, t)
     counts = np.arange(1, len(at_least) + 1)
     mean = at_least.sum()
@@ -60,8 +66,7 @@ def spares(life: Life, t: float, fleet: int, confidence: float = 0.95) -> int:
     with np.errstate(divide="ignore", invalid="ignore"):
         log_size = np.log1p(np.maximum(2 * excess.real + np.abs(excess) ** 2, -1)) / 2
     whole = np.exp(size * log_size) * _rotation(size * np.angle(1 + excess))
-    chances = np.roll(np.fft.irfft(whole, window), -start)
-    return start + int(np.argmax(chances.cumsum() >= confidence - 1e-12))
+    return start, np.roll(np.fft.irfft(whole, window), -start)
 
 
 def _at_least(life: Life, t: float) -> Floats:

@@ -5,13 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
 from functools import cached_property, partial, reduce
 
+import numpy as np
+from scipy import special
+
 from xlrel import _checks
 from xlrel._errors import InputError
+from xlrel._estimate import Estimate
 from xlrel._evidence.evidence import Evidence
 from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
 from xlrel._lives.series import Series
 from xlrel._model.modes import FittedMode
+from xlrel._numerics.sampling import weighted_quantile
 from xlrel._redundancy import MOST_LASERS
 from xlrel._review.bounds import ModuleBounds
 from xlrel._review.design import (
@@ -88,6 +93,31 @@ class Assessment:
             self.modes,
             key=lambda one: float(module_life(alone, _in_mission(one, alone)).quantile(alone.x)),
         )
+
+    def meets(self, wanted: Requirements) -> bool:
+        return self.estimates.meet(wanted) and self.bounds.meet(wanted)
+
+    @cached_property
+    def coefficients(self) -> dict[str, Estimate]:
+        """The limiting mode's, with two-sided bounds. Where the test cannot tell one, its range."""
+        evidence, found = self.evidence, {}
+        place = evidence.modes.index(self.limiting) if evidence.modes else 0
+        for row, stress in enumerate(evidence.stresses):
+            value, tail = float(self.limiting.coefficients[row]), (1 - self.confidence) / 2
+            ends = [own.stresses[row].coefficient or 0.0 for own in evidence.possible]
+            for draws in evidence.scenarios[: 1 if evidence.shows_life else None]:
+                drawn, weight = (
+                    draws[place].coefficients[row],
+                    np.prod([d.weight for d in draws], 0),
+                )
+                ends += [
+                    float(weighted_quantile(drawn, weight, share)) for share in (tail, 1 - tail)
+                ]
+            ends = [value] if np.ptp([*ends, value]) < 1e-12 else ends
+            if stress.sd and not evidence.scenarios:
+                ends = [value + side * stress.sd * special.ndtri(tail) for side in (1, -1)]
+            found[stress.label] = Estimate(value, min(*ends, value), max(*ends, value))
+        return found
 
     def fit_over(self, hours: float) -> tuple[float, float]:
         """Return the failure rate averaged over so many hours, and its upper bound."""

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy import special
 
 from xlrel._acceleration import FIT_HOURS
 from xlrel._distributions import Family
 from xlrel._model.draws import DrawnShapes, Draws
 from xlrel._numerics.arrays import Floats
-from xlrel._numerics.sampling import normal_points, weighted_quantile
+from xlrel._numerics.sampling import chebyshev_weights, normal_points, weighted_quantile
 from xlrel._review import curves
 from xlrel._review.design import Design, Figures, mission_shift, sharing_of
 from xlrel._stress import Stress
@@ -146,8 +145,8 @@ class _TabulatedLasers:
 
     def __init__(self, draws: Draws, location: Floats, spread: Floats) -> None:
         self._location, self._width = location, np.hypot(draws.scale, spread)
-        log_widths, by_width = _chebyshev_weights(np.log(self._width), _WIDTH_NODES)
-        angles, by_angle = _chebyshev_weights(np.arctan2(spread, draws.scale), _ANGLE_NODES)
+        log_widths, by_width = chebyshev_weights(np.log(self._width), _WIDTH_NODES)
+        angles, by_angle = chebyshev_weights(np.arctan2(spread, draws.scale), _ANGLE_NODES)
         self._weights = (by_width[:, :, None] * by_angle[:, None]).reshape(len(location), -1)
         widths = np.exp(log_widths)
         self._node_widths = widths.repeat(len(angles))[:, None]
@@ -159,15 +158,3 @@ class _TabulatedLasers:
         log_m = math.log(design.m)
         shapes = self._weights @ ((self._nodes.modules(design) - log_m) / self._node_widths)
         return self._location[:, None] + log_m + self._width[:, None] * shapes
-
-
-def _chebyshev_weights(values: Floats, count: int) -> tuple[Floats, Floats]:
-    """Return nodes across the values, and for each value the weights that interpolate to it."""
-    middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2
-    if half < 1e-9:
-        return np.array([middle]), np.ones((len(values), 1))
-    nodes = chebyshev.chebpts1(count)
-    at_values, at_nodes = (
-        chebyshev.chebvander(x, count - 1) for x in ((values - middle) / half, nodes)
-    )
-    return middle + half * nodes, at_values @ np.linalg.inv(at_nodes)

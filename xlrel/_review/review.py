@@ -1,7 +1,7 @@
 """The review as a whole, with its named result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -112,6 +112,30 @@ def review_module(
 assess = lru_cache(maxsize=8)(Assessment)
 
 
+def verdict_of(
+    found: Assessment,
+    wanted: Requirements,
+    more_checks: Sequence[Check],
+    waived: Collection[str] = (),
+) -> str:
+    if not found.meets(wanted):
+        return "FAIL"
+    checks = _checks_of(found, _required(found, wanted), more_checks)
+    return (
+        "PASS" if all(check.name in waived for check in checks if check.failed) else "INCONCLUSIVE"
+    )
+
+
+def _required(found: Assessment, wanted: Requirements | None) -> float:
+    return max(found.design.service_hours, (wanted.ttf_x or 0) if wanted else 0)
+
+
+def _checks_of(found: Assessment, required: float, more: Sequence[Check]) -> tuple[Check, ...]:
+    reach = reach_check(found.evidence, found.design, found.limiting, found.module, required)
+    made = {check.name: check for check in (*found.evidence.checks, reach, *more)}
+    return tuple(made.get(name, Check(name, NOT_TESTABLE)) for name in CHECKS)
+
+
 def conclude(
     found: Assessment,
     requirements: Requirements | None,
@@ -123,16 +147,10 @@ def conclude(
         _checks.one_of("a waived check", name, CHECKS)
         if not reason.strip():
             raise InputError(f'the waiver of "{name}" needs a reason')
-    required = max(found.design.service_hours, (requirements.ttf_x or 0) if requirements else 0)
-    reach = reach_check(evidence, found.design, found.limiting, found.module, required)
-    made = {check.name: check for check in (*evidence.checks, reach, *more_checks)}
-    checks = tuple(made.get(name, Check(name, NOT_TESTABLE)) for name in CHECKS)
+    required = _required(found, requirements)
+    checks = _checks_of(found, required, more_checks)
     failed = [check for check in checks if check.failed]
-    verdict = None
-    if requirements and not bounds.meet(requirements):
-        verdict = "FAIL"
-    elif requirements:
-        verdict = "PASS" if all(check.name in waivers for check in failed) else "INCONCLUSIVE"
+    verdict = verdict_of(found, requirements, more_checks, waivers) if requirements else None
     outcome, further = _OUTCOMES.get(verdict), Outlook(None, None, "")
     if requirements and verdict == "FAIL" and found.hopes.meet(requirements):
         outcome, further = "not shown", outlook(found, requirements)

@@ -6,19 +6,13 @@ from functools import lru_cache
 from itertools import islice
 from typing import Annotated
 
-import numpy as np
-
-from xlrel import Estimate, LifeData, LifeFit, Mechanism, Module, fit_mechanisms, fit_ranks
+from xlrel import LifeData, LifeFit, Mechanism, Module, fit_mechanisms, fit_ranks
 from xlrel._for_cells import (
     DIRECTIONS,
     RANKS,
     NoMeanError,
-    checks,
-    fit_groups,
-    positions_beside,
-    rescaled,
 )
-from xlrel_udfs._arguments import NUMBER, RANGE, TEXT, Whole, one_of, read_number
+from xlrel_udfs._arguments import RANGE, TEXT, Whole, one_of, read_number
 from xlrel_udfs._cells import Grid, wrong_value
 from xlrel_udfs._estimates import (
     doubts_beside_a_refusal,
@@ -55,9 +49,7 @@ Mode = Annotated[
     str | None, TEXT, "The one failure mode to fit; other failures count as survivors."
 ]
 
-Group = Annotated[str, TEXT, 'Header of the column of groups, such as "vendor" or "wafer".']
 
-_fit_groups = lru_cache(maxsize=8)(fit_groups)
 _fit_mechanisms = lru_cache(maxsize=8)(fit_mechanisms)
 
 
@@ -232,67 +224,6 @@ def ESTIMATE_MECHANISMS(
     fit = _fit_mechanisms(rows, tuple(models), bounds=bounds)
     lives = lives_of(fit, confidence, x, t)
     return fit_table(fit, lives, confidence, notes, data.roles(bound), with_errors=bounds == "wald")
-
-
-@sheet_function
-@with_doubt_of_rth
-def ESTIMATE_GROUPS(
-    data: LifeRange,
-    group: Group,
-    distribution: AnyDistribution = "lognormal",
-    stresses: Stresses = None,
-    confidence: Confidence = 0.95,
-    x: Fraction = 0.01,
-) -> Grid:
-    """Table with a fit for each group in the data, and the p-value of one model for them all.
-
-    A `p_same` below 0.05 says that the groups differ. Lots within a group are pooled.
-
-    Example: =ESTIMATE_GROUPS(lots,"lot")
-    """
-    table, labels = data.groups(group)
-    lives, bound, notes = table.with_stresses(stresses)
-    found = _fit_groups(lives, tuple(labels), distribution, bound)
-    rows: dict[str, Estimate | float] = {}
-    for label, fit in found.fits.items():
-        own = {**fit.parameters(confidence), **lives_of(fit, confidence, x, None)}
-        rows |= {f"{label}: {name}": estimate for name, estimate in own.items()}
-        rows |= {f"{label}: units": fit.units, f"{label}: failures": fit.failures}
-    rows |= {"p_same": found.same.p_value, "units": lives.units, "failures": lives.failures}
-    method = next(iter(found.fits.values())).method(confidence)
-    return estimate_table(rows, method, [*notes, *found.same.notes], None, table.roles(bound))
-
-
-@sheet_function
-def GROUP_POINTS(
-    data: LifeRange,
-    group: Group,
-    number: Annotated[int, NUMBER, "Number of the group, in the order of the data."] = 1,
-    distribution: AnyDistribution = "lognormal",
-    stresses: Stresses = None,
-) -> Grid:
-    """A group's points for a probability plot: rows of label, time, share failed and fitted time.
-
-    With stresses, times are moved to the use condition by the group's own fit. A group without
-    failures gives one point with a share of 0, and a number past the last group gives a blank row.
-
-    Example: =GROUP_POINTS(lots,"lot",2)
-    """
-    table, labels = data.groups(group)
-    lives, bound, _ = table.with_stresses(stresses)
-    names = list(dict.fromkeys(labels))
-    if checks.whole("number", number, 1) > len(names):
-        return [[""] * 4]
-    own = lives.rows(np.array(labels) == (name := names[round(number) - 1]))
-    fit = _fit_groups(lives, tuple(labels), distribution, bound).fits.get(name)
-    if not (fit and fit.life):
-        return [[name, float(own.lower.max()), 0.0, float(own.lower.max())]]
-    pace = np.exp(-np.array([fit.values[stress.label] for stress in bound]) @ own.shifts(bound))
-    in_use = rescaled(own, pace)
-    times, shares = positions_beside(in_use, fit.life)
-    fitted = np.asarray(fit.life.quantile(shares))
-    rows: Grid = [[name, *point] for point in zip(times, shares, fitted, strict=True)]
-    return rows or [[name, float(in_use.upper.min()), 0.0, float(in_use.upper.min())]]
 
 
 def _of_mode(data: LifeData, mode: str | None) -> LifeData:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import xlrel
 from xlrel import Life, life_text
-from xlrel._for_cells import FIT_HOURS, POOL_SCHEMES, average_fit, checks
+from xlrel._for_cells import FIT_HOURS, POOL_SCHEMES, average_fit, checks, fits_in, predicted_spares
 from xlrel_udfs._arguments import NUMBER, RANGE, one_of, read_number
 from xlrel_udfs._cells import Grid
 from xlrel_udfs._functions._shared import (
@@ -328,6 +328,9 @@ def LIFE_SPARES(
 ) -> int:
     """Spares that cover all replacements in a fleet until time t.
 
+    For a life from LIFE_FITTED, the chance counts the doubt of the fit too.
+
     Example: =LIFE_SPARES(LIFE_WEIBULL(1E5,2),5E4,1000)
     """
-    return xlrel.spares(life, t, fleet, confidence)
+    count = predicted_spares if t and any(fits_in(life)) else xlrel.spares
+    return count(life, t, fleet, confidence)

@@ -3,20 +3,27 @@
 from typing import Annotated
 
 import xlrel
-from xlrel import Mission
+from xlrel import Estimate, Mission
 from xlrel._for_cells import (
+    PLANS,
+    allocate,
     cell_label,
     chambers_needed,
     checks,
     extrapolation_errors,
     required_life,
 )
-from xlrel_udfs._arguments import NUMBER, RANGE, Whole, one_of, read_number
-from xlrel_udfs._cells import Grid
+from xlrel_udfs._arguments import ANYTHING, NUMBER, RANGE, Whole, one_of, read_number
+from xlrel_udfs._cells import Cell, Grid, wrong_value
+from xlrel_udfs._estimates import estimate_table
 from xlrel_udfs._functions._shared import AnyLife, Distribution, Fraction, Mechanisms, Stresses
 from xlrel_udfs._life_arguments import paired
+from xlrel_udfs._planned import DRIFT_TRIALS, LIFE_TRIALS, Plan
 from xlrel_udfs._registry import sheet_function
+from xlrel_udfs._review_settings import PlanSettings, read_plan_settings
 from xlrel_udfs._tables.conditions import Conditions, read_conditions
+from xlrel_udfs._tables.stresses import StressRow, bind, read_stresses
+from xlrel_udfs._tables.table import Column
 
 Units = Annotated[int, NUMBER, "Number of units on test."]
 Shape = Annotated[
@@ -89,6 +96,86 @@ def PLAN_EXTRAPOLATION(
     ]
     rows: Grid = [[label, error] for label, error in zip(labels, [*slopes, *factors], strict=True)]
     return [["quantity", "standard_error"], ["median in use", median], *rows]
+
+
+@sheet_function
+def PLAN_ALLOCATION(
+    life: AnyLife,
+    stress: Annotated[
+        list[StressRow],
+        Whole(read_stresses),
+        "One row: a name, a law, the level in use and the coefficient, as "
+        '{"temp_C","arrhenius",50,0.7}.',
+    ],
+    top: Annotated[Cell, ANYTHING, "The highest level that keeps the mechanism."],
+    units: Units,
+    hours: Annotated[float, NUMBER, "Length of the test, in the unit of the life."],
+    x: Fraction = 0.01,
+    plan: Annotated[
+        str,
+        one_of(*PLANS),
+        '"optimum" has two levels. "compromise" adds a third, to check the law.',
+    ] = "compromise",
+) -> Grid:
+    """Table of the levels of an accelerated test, and its units and expected failures at each.
+
+    They minimise `se`, the large-sample standard error of ln(time to x failed) in use, where `life`
+    holds. The compromise keeps a fifth of the units halfway, on the law's own scale. Units are not
+    rounded.
+
+    Example: =PLAN_ALLOCATION("weibull(11533,1.667)",{"temp_C","arrhenius",50,0.7264},
+        120,300,183,10%)
+    """
+    row = stress[0]
+    if len({own.column for own in stress}) > 1 or row.heating or not row.has_levels:
+        raise wrong_value("stress must be one row; with self-heating, give junction temperatures")
+    (bound, *_), levels, _ = bind(stress, [Column("top", row.column, (top,), (1,))], "top")
+    cells, error = allocate(life, bound, float(levels[bound.name][0]), units, hours, x, plan)
+    rows: Grid = [
+        [f"{name}: {label}", value]
+        for name, cell in cells.items()
+        for label, value in cell._asdict().items()
+    ]
+    return [["quantity", "value"], *rows, ["se", error]]
+
+
+@sheet_function
+def PLAN_CHANCE(
+    cells: Annotated[
+        Conditions, Whole(read_conditions), "A row per test cell: units, hours and the stresses."
+    ],
+    life: AnyLife,
+    stresses: Stresses = None,
+    settings: Annotated[
+        PlanSettings | None,
+        Whole(read_plan_settings),
+        "Those of REVIEW, with a target. Also assume (TRUE: do not fit the coefficients), "
+        "and for a "
+        "drift test read_every and noise.",
+    ] = None,
+    trials: Annotated[
+        int | None,
+        NUMBER,
+        f"Tests to simulate; blank is {LIFE_TRIALS} of lives, or {DRIFT_TRIALS} of drift.",
+    ] = None,
+    profile: Annotated[Conditions | None, Whole(read_conditions), "A mission profile."] = None,
+) -> Grid:
+    """Table of the chance that a planned test passes its review, if the lasers are as assumed.
+
+    `life` holds in use, in hours, and the coefficients in `stresses` are the truth. Each simulated
+    test goes through REVIEW, and one that it refuses counts as inconclusive. Drifts are straight,
+    and `noise` is in the unit of the threshold. The seeds are fixed.
+
+    Example: =PLAN_CHANCE({"units","hours";20,3000},"lognormal(3000,0.4)",,
+        {"service_hours",800;"target_ttf",800},10)
+    """
+    if settings is None:
+        raise wrong_value("settings is required, but it is blank")
+    usual = DRIFT_TRIALS if settings.threshold else LIFE_TRIALS
+    count = usual if trials is None else checks.whole("trials", trials, 1, 100_000)
+    chances, note = Plan(cells, life, stresses or [], settings, profile).chances(count)
+    rows: dict[str, Estimate | float] = {**chances, "trials": count}
+    return estimate_table(rows, "95% two-sided, of the simulation", [note], None, "")[:-1]
 
 
 @sheet_function

@@ -10,7 +10,17 @@ import numpy as np
 
 import xlrel
 from xlrel import Estimate, RandomRate, Stress
-from xlrel._for_cells import LAWS, LTPD_RULES, wear_out_rates
+from xlrel._for_cells import (
+    FIT_HOURS,
+    LAWS,
+    LTPD_RULES,
+    assumed,
+    checks,
+    doubts,
+    log_life_shifts,
+    monitor,
+    wear_out_rates,
+)
 from xlrel_udfs._arguments import (
     NUMBER,
     RANGE,
@@ -36,6 +46,7 @@ from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_settings import Settings, read_ranges
 from xlrel_udfs._reviewed import Study
 from xlrel_udfs._tables.cell_hours import CellHours, read_cell_hours
+from xlrel_udfs._tables.matrix import judged_test
 from xlrel_udfs._tables.stresses import heating_of
 
 Cells = Annotated[
@@ -44,6 +55,7 @@ Cells = Annotated[
     "A table with a row per test cell: failures, its stresses, and device_hours or else units and "
     "hours.",
 ]
+_PERIOD = {"period", "quarter", "month", "week", "year", "date"}
 OneSided = Annotated[float, NUMBER, "Confidence of the one-sided bound."]
 
 
@@ -141,6 +153,71 @@ def QUALIFICATION_FIT(
             [*columns, best.hazard + rate.value, best.average + rate.value]
         ).tolist()
     return table
+
+
+@sheet_function
+def MONITOR_RELIABILITY(
+    periods: Annotated[
+        CellHours,
+        Whole(read_cell_hours),
+        "A row per period, in turn: failures, any stresses, and device_hours or else units "
+        "and hours.",
+    ],
+    fit: Annotated[float, NUMBER, "The qualified failure rate in use, in FIT."],
+    stresses: Stresses = None,
+    worsening: Annotated[float, NUMBER, "The factor on the rate that is to be noticed."] = 2.0,
+    false_alarm_every: Annotated[
+        float, NUMBER, "Mean number of periods to a signal, at the qualified rate."
+    ] = 100.0,
+) -> Grid:
+    """A row for each period of an ongoing test: its failures against those expected, summed.
+
+    `signal` is TRUE where the cumulative sum has passed its limit. Failures are whole numbers, so
+    the last column gives the periods to a false alarm that the limit really has. The stresses need
+    their coefficients.
+
+    Example: =MONITOR_RELIABILITY(tested,100,{"temp_C","arrhenius",40,0.7})
+    """
+    others = [own for own in periods.others if not own.mentions(_PERIOD)]
+    bound, levels, notes, _ = replace(periods, others=others).with_stresses(stresses)
+    if lacking := [stress.label for stress in bound if stress.coefficient is None]:
+        raise wrong_value(f"stresses needs a value for {lacking[0]}", "coefficient")
+    for doubt in doubts(notes):
+        raise wrong_value(doubt.reason)
+    paces = np.exp(-assumed(bound) @ log_life_shifts(bound, levels, len(periods.failures)))
+    expected = checks.positive("fit", fit) / FIT_HOURS * periods.device_hours * paces
+    found = monitor(expected.tolist(), periods.failures.tolist(), worsening, false_alarm_every)
+    named = [own for own in periods.others if own.mentions(_PERIOD) or own.has_texts()]
+    labels = named[0].cells if named else range(1, len(found) + 1)
+    rows = zip(labels, expected.tolist(), periods.failures.tolist(), found, strict=True)
+    return [
+        ["period", "expected", "failures", *found[0]._fields],
+        *([*own[:3], *own[3]] for own in rows),
+    ]
+
+
+@sheet_function
+def CHECK_TESTS(
+    tests: Annotated[
+        Grid,
+        RANGE,
+        "Rows without a header: LTPD or sample, failures allowed, units tested, units "
+        "failed, drift "
+        "limit, worst drift.",
+    ],
+    confidence: Annotated[float, NUMBER, "Confidence of the LTPD."] = 0.9,
+    rule: Annotated[str, one_of(*LTPD_RULES), '"binomial" or "poisson".'] = "binomial",
+) -> Grid:
+    """For each row of a qualification matrix: the units needed, and PASS, FAIL or INCONCLUSIVE.
+
+    The first cell is an LTPD, a fixed sample such as "6 units" or "3 x 26", or blank for any
+    sample. Units may be written by lots, as "3 x 26" or "26+26+25". A limit is like "10%" or "0.5
+    dB".
+
+    Example: =CHECK_TESTS({"20%",0,11,0,"10%","3%";
+        "3 x 26",0,"3 x 26","0/78","0.5 dB","0.2 dB"})
+    """
+    return [judged_test(number, row, confidence, rule) for number, row in enumerate(tests, 1)]
 
 
 @sheet_function

@@ -114,4 +114,4 @@ def ESTIMATE_REVIEW(
         raise wrong_value("targets needs three cells, for ttf_x, fit_average, mttf")
     given |= dict(zip(("target_ttf", "target_fit", "target_mttf"), goals, strict=False))
     found = review_table(Study.of(data, Settings(**given), stresses, profile), table)
-    return _review_tables.with_released_checks(found) if table == "figures" else found
+    return _review_tables.as_released(found) if table == "figures" else found

@@ -43,6 +43,12 @@ class Reading:
         unused = listed(header for header in left if header not in stresses)
         return "; ".join(filter(None, [*self.used, *named, unused and f"not used: {unused}"]))
 
+    def with_groups(self, column: Column) -> "Reading":
+        others = [other for other in self.others if other is not column]
+        harmless = tuple(own for own in self.harmless if own != column.header)
+        used = *self.used, f"group: {column.header}"
+        return replace(self, others=others, used=used, harmless=harmless)
+
     def plain_form(self, columns: Sequence[Sequence[Cell]]) -> Grid:
         """Return the columns, each under its title, and beside them the record of this reading."""
         record = [

@@ -10,13 +10,14 @@ from typing import Any
 import click
 
 import xlrel
-from xlrel_udfs._for_workbooks import CellError, Grid, with_choices
+from xlrel_udfs._for_workbooks import TRACKER, CellError, Grid, with_choices
 from xlrel_workbooks._addin import install as installing
 from xlrel_workbooks._addin.bundle import build_bundle
 from xlrel_workbooks._addin.doctor import diagnose
 from xlrel_workbooks._addin.register import register as with_functions
 from xlrel_workbooks._addin.self_test import check_in_excel
 from xlrel_workbooks._commands.batch import Job, run_all
+from xlrel_workbooks._commands.compare import Comparison
 from xlrel_workbooks._commands.jobs import (
     Changes,
     check_nothing_is_lost,
@@ -30,6 +31,7 @@ from xlrel_workbooks._commands.overwriting import (
     check_spares_data,
     is_copy_of,
     is_earlier_bundle,
+    is_earlier_comparison,
     is_earlier_summary,
 )
 from xlrel_workbooks._commands.reference import covered_functions, function_list, function_reference
@@ -37,7 +39,9 @@ from xlrel_workbooks._commands.summary import summary, unknown_names
 from xlrel_workbooks._data.sets import read_data
 from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal, describe
+from xlrel_workbooks._exports.pdf import as_pdf
 from xlrel_workbooks._files import replace_file
+from xlrel_workbooks._progress import tracked
 from xlrel_workbooks._recalculation.inputs import checked_choices
 from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report
@@ -52,6 +56,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        TRACKER.set(tracked)
         try:
             status = super().invoke(context) or FINE
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
@@ -240,6 +245,25 @@ def export(book: Path, out: Path, force: bool) -> int:
     _, report = write_export(book, out, force)
     _tell([*_faults(report), *report.hints, f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
+
+
+@main.command()
+@click.argument("old", type=_PATH)
+@click.argument("new", type=_PATH)
+@click.option("-o", "--out", type=_PATH, help="Also write a page: an .xlsx or a .pdf.")
+@_force_option
+def compare(old: Path, new: Path, out: Path | None, force: bool) -> None:
+    """Say what changed between two workbooks: data, inputs, model, bounds, checks and verdict."""
+    comparison = Comparison(Book.open(old), Book.open(new))
+    if out:
+        check_suffix(out, ".xlsx", ".pdf")
+        check_spares_data(out, [old, new])
+        if not force:
+            check_replaceable(out, is_earlier_comparison, "earlier comparison")
+        page = comparison.page()
+        replace_file(out, as_pdf(page, out.stem) if out.suffix.lower() == ".pdf" else page)
+        _tell([f"Wrote {out}"])
+    click.echo(comparison.text())
 
 
 @main.command()

@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS
+from xlrel_workbooks._commands.compare import TITLE as COMPARISON_TITLE
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal
 from xlrel_workbooks._exports.pdf import printed_text
 from xlrel_workbooks._exports.values_only import STAMP_IN_PRINT, is_export
@@ -65,6 +66,13 @@ def is_earlier_summary(path: Path) -> bool:
         and (values.get((1, 1)), values.get((1, 2))) == SUMMARY_HEADER
         and all(formula.text.startswith("#") for formula in formulas)
     )
+
+
+def is_earlier_comparison(path: Path) -> bool:
+    if path.suffix.lower() == ".pdf":
+        return any(re.match(r"What\s*changed", text) for text in printed_text(read_file(path)))
+    book = Book.open(path)
+    return (book.described("creator"), book.described("title")) == ("xlrel", COMPARISON_TITLE)
 
 
 def is_earlier_bundle(path: Path) -> bool:

@@ -11,18 +11,19 @@ TEMPLATES = {
     "redundancy": "How many lasers does a channel need, and on which chips?",
     "acceleration": "How much faster does a test age a laser than its use does?",
     "life-data": "What life follows from failures and survivors?",
-    "groups": "Do vendors, wafers or designs differ in life?",
+    "groups": "May a second source or a changed process be accepted?",
     "accelerated-test": "What life in use follows from failures at several stresses?",
     "step-stress": "What life in use follows from a stress that rose in steps?",
     "degradation": "What life follows from drift at one test condition?",
     "accelerated-degradation": "What life in use follows from drift at several stresses?",
     "mission-profile": "How long does a laser last through changing conditions?",
     "production-spread": "How much earlier does production fail than the tested lot?",
-    "burn-in": "How long must a burn-in be, and what does it cost in yield?",
+    "burn-in": "How long must a burn-in be, and does production keep its failure rate?",
     "field-returns": "How many more returns will come, and did the test predict them?",
     "maintenance": "How many spares does a fleet need?",
-    "test-plan": "How many units must be tested, and for how long?",
+    "test-plan": "Will a planned test pass, and how many units and hours does it need?",
     "liv": "How do the threshold and the slope drift, and which lasers stand out?",
+    "module-budget": "How reliable is a whole module, and which parts cause its failures?",
 }
 """Each template, with the question that it answers."""
 

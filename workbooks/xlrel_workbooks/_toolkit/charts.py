@@ -62,6 +62,7 @@ def xy_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series])
                 "line": {"color": colour, "width": 2.5},
                 "marker": {"type": "plus", "size": 8, "border": {"color": colour}},
             },
+            "marked": {"line": {"color": colour, "width": 1.5}, "marker": marker},
             "label": {"line": {"none": True}},
             "points": {"line": {"none": True}, "marker": marker},
         }

@@ -34,7 +34,7 @@ def data_pages(
     `reader` is a formula that reads the data in another way.
     """
     page = Page(template, "Reading", "The data as understood", [34, 34, 20, 20])
-    wanted = 'threshold&";"&limit_columns' if isinstance(is_ageing, str) else "threshold"
+    wanted = 'threshold&";"&limit_columns' if "limits" in template.tables else "threshold"
     wanted += '&";heat at "&use_heat' * is_heated
     of_lives = f"READ_LIVES({DATA_NAME},{CHOICES_NAME})"
     of_ageing = f"READ_AGEING({DATA_NAME},{CHOICES_NAME},sweep_readings)"

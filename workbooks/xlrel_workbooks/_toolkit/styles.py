@@ -53,8 +53,8 @@ STYLES: dict[str, dict[str, Any]] = {
     },
 }
 VERDICT_COLOURS = {
-    "PASS": ("#006100", "#C6EFCE"),
-    "FAIL": (RED, "#FFC7CE"),
+    **dict.fromkeys(["PASS", "EQUIVALENT", "NOT WORSE"], ("#006100", "#C6EFCE")),
+    **dict.fromkeys(["FAIL", "WORSE", "SIGNAL"], (RED, "#FFC7CE")),
     **dict.fromkeys(["INCONCLUSIVE", "failed"], ("#7F6000", "#FFEB9C")),
 }
 AS_TEXT = "@"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlrel import DegradationPath, Steps, Stress
-from xlrel._for_cells import LOTS_POOLED, Floats
+from xlrel._for_cells import LOTS_POOLED, Floats, listed
 from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._tables import headers, junctions, leftovers
 from xlrel_udfs._tables.account import Reading, named
@@ -155,6 +155,20 @@ class DegradationTable:
         if self.stepping:
             stresses = self.stepping.in_order(rows or [], stresses)
         return tuple(paths), stresses, [*warnings, *self.reading.remarks]
+
+    def groups(self, header: str) -> tuple["DegradationTable", list[str]]:
+        """Return the table without a column of groups, and the group of each path."""
+        found = named([*self.reading.others, *filter(None, [self.lot])], header)
+        if not found:
+            known = listed(f'"{column.header}"' for column in self.unit_columns()) or "none"
+            raise wrong_value(f'group is "{header}", but the columns that could be are: {known}')
+        column = headers.the_only(found, "group")
+        by_row, labels = column.labels(), []
+        for path, rows in zip(self.paths, self.rows_of_paths(), strict=True):
+            if len(own := {by_row[row] for row in rows} - {""}) != 1 and not path.control:
+                raise column.fault(rows[-1], f"unit {path.unit} needs one group")
+            labels.append(min(own, default=""))
+        return replace(self, reading=self.reading.with_groups(column)), labels
 
     def unit_columns(self) -> list[Column]:
         """Return the columns that describe a unit as a whole."""

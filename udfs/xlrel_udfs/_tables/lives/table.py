@@ -86,11 +86,7 @@ class LifeTable:
             labels = column.labels()
             if "" in labels:
                 raise column.fault(labels.index(""), "every row needs its group")
-            others = [other for other in self.reading.others if other is not column]
-            used = (*self.reading.used, f"group: {column.header}")
-            harmless = tuple(own for own in self.reading.harmless if own != column.header)
-            reading = replace(self.reading, others=others, used=used, harmless=harmless)
-            table = replace(self, reading=reading)
+            table = replace(self, reading=self.reading.with_groups(column))
         elif self.lots and headers.is_lot(Column("", header, (), ())):
             table, labels = replace(self, lots=None), self.lots
         else:

@@ -71,7 +71,7 @@ def build() -> bytes:
     figures = _REVIEW.format("review_settings", '"figures"')
     estimate_page(template, f"={figures}", rows=76, text_rows=range(8, 28))
     workings = workings_page(template, [30, 20, 20, 20])
-    test_tests = qualification_tests.table(tests)
+    test_tests = qualification_tests.table(tests, workings)
     _random_cells(tests)
     appendix(tests, "test_data", rows=36, unit='"h"', where=" of wear-out")
     _workings(workings, test_tests)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from xlrel_workbooks._templates.test_plan import chance
 from xlrel_workbooks._toolkit.charts import Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.modules import MECHANISM_HEADER
@@ -11,6 +12,7 @@ from xlrel_workbooks._toolkit.template import Input, Remark, Result, Template
 
 KEY_RESULTS = {
     "answer": "Answer",
+    "chance_pass": "Chance that the planned test passes",
     "units_needed": "Units for the precision",
     "demo_time": "Test hours to demonstrate the life",
     "demo_device_hours": "Device-hours to demonstrate the FIT",
@@ -41,15 +43,13 @@ _SPARE_CELLS = 5
 
 def build() -> bytes:
     template = Template("Test plan")
-    page = Page(template, "Summary", "Planning a test", [40, 16, 16, 16, 24])
+    chance.first_page(template)
+    page = Page(template, "Summary", "Precision and demonstration", [40, 16, 16, 16, 24])
     grid = Page(
         template, "Grid", "A grid of voltages and temperatures", [32, 17, 11, 10, 11, 12, 10, 11]
     )
-    page.opening(
-        "How many units, for how long, will measure a life well enough, or demonstrate it?",
-        "A precision of {precision%} needs {units_needed$} units. With {units$} units, {demo_time} "
-        "h of test demonstrate "
-        "{target_life#} h at {confidence%} confidence.",
+    page.paragraph(
+        "How many units, for how long, will measure a life well enough, or demonstrate it?"
     )
     page.section("What is expected")
     page.setting(

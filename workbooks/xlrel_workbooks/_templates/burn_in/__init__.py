@@ -1,5 +1,6 @@
 """The template `burn-in`: escapes and yield against the length of a burn-in."""
 
+from xlrel_workbooks._templates.burn_in import monitoring
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.modules import with_constant_rate
@@ -12,6 +13,7 @@ KEY_RESULTS = {
     "burn_in_hours": "Shortest burn-in, h",
     "burn_in_yield": "Yield",
     "escapes_without": "Failed in service without a burn-in",
+    "monitor_answer": "Ongoing testing",
 }
 
 _STEPS = 12
@@ -45,6 +47,7 @@ def build() -> bytes:
         "The burn-in finds every laser that fails in it, and ages all mechanisms by the one "
         "factor. The life counts as exact. The inputs as delivered are examples."
     )
+    monitoring.page(template)
     return template.close()
 
 

@@ -1,0 +1,1 @@
+"""Systems of unlike parts, and lives that carry the doubt of their fit."""
