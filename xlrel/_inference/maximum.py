@@ -76,6 +76,8 @@ def maxima(
             slopes = ((changes @ to_slope)[:, None] @ turns)[:, 0] * lengths
             axes = axes @ turns * lengths[:, None]
             steps, gains = (axes @ slopes[..., None])[..., 0], (slopes * slopes).sum(axis=1) / 2
+            # Near a peak the eigenvectors follow rounding, which differs between machines.
+            axes = axes @ turns.swapaxes(1, 2)
             is_bowl = curvatures[:, 0] > _LEAST_CURVATURE
             going = np.isfinite(here) & (np.abs(axes).max(axis=2) < widest).all(axis=1)
             settled = going & is_bowl & (gains < last_gain)
