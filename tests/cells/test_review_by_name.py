@@ -33,7 +33,9 @@ def test_settings_by_name_give_the_rows_of_the_long_form():
     long_form = udfs.ESTIMATE_REVIEW(
         grid(), 2, 12, "B", 5e4, LAWS, x=0.02, targets=[[5e4, 90, 1e5]]
     )
-    assert udfs.REVIEW(grid(), settings, LAWS) == long_form
+    by_name = udfs.REVIEW(grid(), settings, LAWS)
+    # Only REVIEW bounds the coefficients.
+    assert [[*row[:2], "", ""] if row[0].endswith(")") else row for row in by_name] == long_form
 
 
 @pytest.mark.parametrize(

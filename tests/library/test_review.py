@@ -204,11 +204,16 @@ def paths(curve, end=1000):
         (lambda t, unit: np.sqrt(t / 4000), set()),
         (lambda t, unit: np.sqrt(t / 30_000) + (t / 1500) ** 4, {"knee"}),
         (lambda t, unit: t / 3000 + 0.35 * (t > 900) * (unit == 0), {"path curve", "knee"}),
-        (lambda t, unit: t / 30_000, {"reach"}),
     ],
 )
 def test_checks_of_ageing_paths(curve, expected):
     assert failed_checks(review_module(paths(curve), LASER, threshold=1)) == expected
+
+
+@pytest.mark.parametrize(("hours", "expected"), [(990, {"reach"}), (1010, set())])
+def test_a_drift_test_speaks_for_ten_times_its_length(hours, expected):
+    slow = paths(lambda t, unit: t / 30_000, hours)
+    assert failed_checks(review_module(slow, LASER, threshold=1)) == expected
 
 
 @pytest.mark.parametrize(

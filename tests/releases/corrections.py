@@ -75,6 +75,12 @@ CORRECTIONS = [
         lambda call, old: call.get("distribution") == "weibull3" and call["data"] == "@grid",
     ),
     Correction(
+        "A bound leaned towards the milder cells by a factor of up to 3 in use, and so by more or "
+        "less at the temperature that was asked for.",
+        lambda call, old: call["function"] == "QUALIFICATION_FIT" and "@" not in str(call["data"]),
+        tolerance=0.03,
+    ),
+    Correction(
         "A spread next to 0 is found to fewer digits.",
         lambda call, old: call.get("data") == "@ovens_lots" and call.get("shape") == 1.5,
         tolerance=2e-3,

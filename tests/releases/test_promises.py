@@ -16,6 +16,8 @@ BOOKS = [book for release in RELEASES for book in sorted(release.glob("*.xlsx"))
 # The first release's review had bounds that were too narrow.
 CORRECTED_CELLS = {("1", "review"): ("bound_", "margin_", "verdict", "min_m")}
 CORRECTED_BOUNDS = {("1", "ESTIMATE_REVIEW")}
+# Its first temperature is not that in use: see corrections.py.
+CORRECTED_ROWS = {("2", "QUALIFICATION_FIT"): 1}
 
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 each_book = pytest.mark.parametrize("book", BOOKS, ids=lambda own: f"{own.parent.name}-{own.stem}")
@@ -77,6 +79,8 @@ def test_the_examples_keep_their_rows_and_figures(release):
         function, new = formula[1:].partition("(")[0], surface.result(formula)
         if (release.name, function) in CORRECTED_BOUNDS:
             old = [row[:2] for row in old]
+        if row := CORRECTED_ROWS.get((release.name, function)):
+            assert new.pop(row) == pytest.approx(old.pop(row), rel=0.03)
         if old[0][0] == "quantity":
             by_label = {row[0]: row for row in new}
             new = [by_label.get(row[0], [None] * len(row)) for row in old]

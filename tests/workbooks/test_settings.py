@@ -16,9 +16,10 @@ from xlrel_workbooks._xlsx.book import Book
 # What physics and the definitions allow, whatever the templates' own rules say.
 WORDS = "product author review_date time_unit forecast_unit group"
 SIGNED = (
-    "ea random_ea current_exponent aperture_exponent voltage_exponent humidity_a fixed_1 threshold"
+    "ea random_ea current_exponent aperture_exponent voltage_exponent humidity_a fixed_1 threshold "
+    "qualified_ea laser_ea"
 )
-CELSIUS = "temp_use temp_test ambient_test use_1"
+CELSIUS = "temp_use temp_test ambient_test use_1 qualified_temp laser_temp"
 SHARES = (
     "x confidence confidence_low significance idle switching ltpd_confidence weak_share "
     "most_failed precision share_failed x_measured x_cell line_start line_end"
@@ -27,6 +28,8 @@ MOST = dict.fromkeys(SHARES.split(), 1) | dict.fromkeys(CELSIUS.split(), 2000)
 MOST |= {
     "ea": 10,
     "random_ea": 10,
+    "qualified_ea": 10,
+    "laser_ea": 10,
     "fixed_1": 10,
     "ea_low": 10,
     "ea_high": 10,

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from xlrel._model.data import LifeData, with_columns
 from xlrel._model.draws import DrawnShapes, Draws
 from xlrel._model.modes import FittedMode, Mode
 from xlrel._numerics.sampling import normal_points
-from xlrel._stress import are_free, with_coefficients
+from xlrel._stress import Stress, are_free, measured, with_coefficients
 
 # The even points of the deaths lie beyond those of any drift.
 _DIMENSIONS_FOR_DRIFT = 12
@@ -42,6 +43,58 @@ _UNSEEN_DRIFT = 1 / 32
 def ageing_evidence(
     test: Ageing, model: Mode[Distribution], curve: Curve, ranges: Ranges
 ) -> Evidence:
+    """One fit, at the mildest levels on test, serves every milder use condition."""
+    if mildest := _at_the_mildest(test):
+        with suppress(InputError):
+            found, is_one_fit = _weighed(
+                replace(test, stresses=mildest), replace(model, stresses=mildest), curve, ranges
+            )
+            if is_one_fit:
+                return _in_use(found, test.stresses)
+    return _weighed(test, model, curve, ranges)[0]
+
+
+def _at_the_mildest(test: Ageing) -> tuple[Stress, ...]:
+    """Steps and interactions are reckoned from the use condition, and so cannot be moved."""
+    paths, found = [path for path in test.as_read if not path.control], []
+    if any(path.steps for path in paths) or len(measured(test.stresses)) < len(test.stresses):
+        return ()
+    for stress in test.stresses:
+        levels = [path.levels.get(stress.name, -math.inf) for path in paths]
+        if not stress.use <= (least := min(levels, default=-math.inf)):
+            return ()
+        found.append(replace(stress, use=least))
+    return tuple(found)
+
+
+def _in_use(evidence: Evidence, stresses: tuple[Stress, ...]) -> Evidence:
+    pairs = zip(evidence.stresses, stresses, strict=True)
+    shifts = np.array([old.log_life_shift(new.use) for old, new in pairs])
+    modes = [mode.moved(stresses, shifts) for mode in evidence.modes]
+    scenarios = [[own.moved(shifts).leaning() for own in draws] for draws in evidence.scenarios]
+    if tester := evidence.tester:
+        at_the_mildest = tester.without_creep
+
+        def without_creep(draws: Sequence[Draws], creep: float) -> list[Draws]:
+            back = [own.moved(-shifts) for own in draws]
+            return [own.moved(shifts) for own in at_the_mildest(back, creep)]
+
+        tester = tester._replace(without_creep=without_creep)
+    return replace(
+        evidence,
+        model=replace(evidence.model, stresses=stresses),
+        modes=modes,
+        scenarios=scenarios,
+        tester=tester,
+        sampling_share=cache(partial(_sampling_share, modes[0], scenarios[0][0])),
+    )
+
+
+@lru_cache(maxsize=6)
+def _weighed(
+    test: Ageing, model: Mode[Distribution], curve: Curve, ranges: Ranges
+) -> tuple[Evidence, bool]:
+    """Return the evidence, and whether it rests on one fit, and so on no ranges."""
     is_stepped, readings = bool(stepped_stresses(test)), Readings.of(test)
     if not test.criterion.side and (
         contrary := cautions.contrary_units(readings.units, test.threshold)
@@ -74,7 +127,7 @@ def ageing_evidence(
         for u, life in zip(readings.units, lives, strict=True)
         if is_clear and (is_stepped or life < FARTHEST)
     }
-    return Evidence(
+    evidence = Evidence(
         model=fit.model if not is_stepped else replace(fit.model, stresses=steady.stresses),
         modes=modes,
         scenarios=scenarios + [[own, *beside] for own in others],
@@ -86,8 +139,9 @@ def ageing_evidence(
         shows_life=is_clear or bool(on_test.failures),
         settling=fit.settling * test.threshold,
         tester=None if readings.has_controls else _tester(fit, test.criterion, is_clear),
-        sampling_share=_sampling_share(modes[0], drift) if is_clear else None,
+        sampling_share=cache(partial(_sampling_share, modes[0], drift)) if is_clear else None,
     )
+    return evidence, is_clear and not others
 
 
 def _fits(

@@ -73,7 +73,7 @@ class Evidence:
     possible: Sequence[Mode[Distribution]] = ()
     settling: float | None = None
     tester: Tester | None = None
-    sampling_share: float | None = None
+    sampling_share: Callable[[], float] | None = None
     common_doubt: float = 0.0
 
     @property

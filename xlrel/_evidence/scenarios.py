@@ -10,7 +10,7 @@ from xlrel import _tuning as tuning
 from xlrel._concave.prior import matched_fit
 from xlrel._fits.draws import draws_of
 from xlrel._model.data import LifeData, with_columns
-from xlrel._model.draws import Draws
+from xlrel._model.draws import Draws, Lean
 from xlrel._model.modes import FittedMode
 from xlrel._stress import free_names
 
@@ -67,8 +67,6 @@ def _towards_milder_cells(mode: FittedMode, draws: Draws, p_value: float) -> Dra
         matched_fit(own, mode.population.simpler, mode.scale, mode.stresses).model
         for own in (data, milder)
     )
-    fall = max(whole.location - part.location, 1e-9)
-    lean = min((hint - p_value) / (hint - strong), 1)
-    lean *= min(tuning.LEAN, math.log(tuning.MOST_LEAN_FACTOR) / fall)
-    coefficients = draws.coefficients + lean * (part.coefficients - whole.coefficients)[:, None]
-    return replace(draws, location=draws.location - lean * fall, coefficients=coefficients)
+    weight = min((hint - p_value) / (hint - strong), 1)
+    both = np.column_stack([whole.coefficients, part.coefficients])
+    return replace(draws, lean=Lean(weight, whole.location - part.location, both)).leaning()

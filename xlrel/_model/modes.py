@@ -138,6 +138,13 @@ class FittedMode(Mode[Distribution]):
         scale = math.exp(natural[-1]) if isinstance(self.population, Family) else self.scale
         return replace(self, natural=natural, scale=scale, **values)
 
+    def moved(self, stresses: tuple[Stress, ...], shifts: Floats) -> "FittedMode":
+        """Return it for another use condition, whose terms lie `shifts` from this one's."""
+        natural = np.append(self.location + shifts @ self.coefficients, self.natural[1:])
+        pairs = zip(self.stresses, stresses, strict=True)
+        own = tuple(replace(old, use=new.use) for old, new in pairs)
+        return replace(self, natural=natural, stresses=own)
+
     @property
     def location(self) -> float:
         return float(self.natural[0])

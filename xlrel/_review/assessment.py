@@ -49,15 +49,17 @@ class Assessment:
             key=lambda own: float(module_life(design, _laser([own], design)).quantile(design.x))
         )
         self.modes: Sequence[FittedMode] = evidence.modes or least[:1]
-        self.laser, *self.other_lasers = (
-            _laser(modes, design) for modes in [self.modes, *([own] for own in least[1:])]
-        )
+        self.possible_modes = [self.modes, *([own] for own in least[1:])]
+        self.laser, *self.other_lasers = (_laser(modes, design) for modes in self.possible_modes)
         self.module, *self._other_modules = (
             module_life(design, own) for own in (self.laser, *self.other_lasers)
         )
-        self._scenarios = [
-            ModuleBounds(draws, evidence.stresses, design, confidence)
-            for draws in evidence.scenarios
+
+    @cached_property
+    def _scenarios(self) -> list[ModuleBounds]:
+        return [
+            ModuleBounds(draws, self.evidence.stresses, self.design, self.confidence)
+            for draws in self.evidence.scenarios
         ]
 
     @cached_property
@@ -86,13 +88,11 @@ class Assessment:
     @cached_property
     def limiting(self) -> FittedMode:
         """The mode that alone would give the shortest time to x failed."""
-        if len(self.modes) == 1:
-            return self.modes[0]
+        return self.modes[0] if len(self.modes) == 1 else min(self.modes, key=self.time_alone)
+
+    def time_alone(self, mode: FittedMode) -> float:
         alone = replace(self.design, other_fit=0.0)
-        return min(
-            self.modes,
-            key=lambda one: float(module_life(alone, _in_mission(one, alone)).quantile(alone.x)),
-        )
+        return float(module_life(alone, _in_mission(mode, alone)).quantile(alone.x))
 
     def meets(self, wanted: Requirements) -> bool:
         return self.estimates.meet(wanted) and self.bounds.meet(wanted)

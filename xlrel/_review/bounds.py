@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy import special
@@ -11,9 +12,9 @@ from xlrel._acceleration import FIT_HOURS
 from xlrel._distributions import Family
 from xlrel._model.draws import DrawnShapes, Draws
 from xlrel._numerics.arrays import Floats
-from xlrel._numerics.sampling import chebyshev_weights, normal_points, weighted_quantile
+from xlrel._numerics.sampling import chebyshev_weights, weighted_quantile
 from xlrel._review import curves
-from xlrel._review.design import Design, Figures, mission_shift, sharing_of
+from xlrel._review.design import Design, Figures, located, sharing_of
 from xlrel._stress import Stress
 
 _FINE_SCORES = np.append(np.linspace(-12, 8, 801), np.geomspace(8.1, 1000, 200))
@@ -56,19 +57,7 @@ class ModuleBounds:
     ) -> None:
         self._design, self._share = design, 1 - confidence
         self._weight = np.prod([own.weight for own in draws], axis=0)
-        # The lots on test share one draw of the spread that the data cannot show.
-        tested_lot = design.sigma_v * normal_points(len(self._weight), 0)
-        places = [
-            own.location + tested_lot + mission_shift(design, stresses, own.coefficients)
-            for own in draws
-        ]
-        spread = np.hypot(draws[0].lot_spread, design.sigma_v)
-        self._lasers: _EachLaser | _TabulatedLasers
-        if len(draws) == 1 and isinstance(draws[0].shapes.distribution, Family):
-            self._lasers = _TabulatedLasers(draws[0], places[0], spread)
-        else:
-            parts = [(own.shapes, at) for own, at in zip(draws, places, strict=True)]
-            self._lasers = _EachLaser(curves.in_series(parts), spread)
+        self._lasers = lasers_of(draws, [located(own, design, stresses) for own in draws], design)
         self._found: dict[Design, Figures] = {}
 
     @cached_property
@@ -87,7 +76,7 @@ class ModuleBounds:
         if design not in self._found:
             lives = self._lives if design == self._design else self._lasers.modules(design)
             worst = WorstCurve(self._bounded(lives.T), design.other_fit)
-            mean = self._least_mean(lives, design.other_fit / FIT_HOURS)
+            mean = least_mean(lives, self._weight, self._share, design.other_fit / FIT_HOURS)
             rate = worst.fit_average(design.service_hours)
             self._found[design] = Figures(worst.time_to(design.x), rate, mean)
         return self._found[design]
@@ -97,24 +86,38 @@ class ModuleBounds:
         means = curves.mean_lives(self._lives, self._design.other_fit / FIT_HOURS)
         return math.exp(weighted_quantile(np.log(means), self._weight, 1 - self._share))
 
-    def _least_mean(self, lives: Floats, other_rate: float) -> float:
-        """The prior matches for what is linear in log time, and a mean is curved in it.
-
-        That curvature moves a posterior's bound as far one way as it should move the other, so
-        mirror it about the tangent at the bound.
-        """
-        log_means = np.log(np.maximum(curves.mean_lives(lives, other_rate), 1e-300))
-        curved = float(self._bounded(log_means))
-        gap = weighted_quantile(log_means, self._weight, 1.5 * self._share) - curved + 1e-12
-        near = self._weight * np.exp(-(((log_means - curved) / gap) ** 2) / 2) + 1e-300
-        typical = near @ lives / near.sum()
-        nudged = np.vstack([typical, typical + 1e-4 * np.eye(len(typical))])
-        at, *beside = np.log(np.maximum(curves.mean_lives(nudged, other_rate), 1e-300))
-        straight = float(self._bounded(at + (lives - typical) @ (np.array(beside) - at) / 1e-4))
-        return math.exp(min(2 * straight - curved, curved))
-
     def _bounded(self, log_times: Floats) -> Floats:
         return weighted_quantile(log_times, self._weight, self._share)
+
+
+def least_mean(lives: Floats, weight: Floats, share: float, other_rate: float) -> float:
+    """The prior matches for what is linear in log time, and a mean is curved in it.
+
+    That curvature moves a posterior's bound as far one way as it should move the other, so
+    mirror it about the tangent at the bound.
+    """
+    log_means = np.log(np.maximum(curves.mean_lives(lives, other_rate), 1e-300))
+    curved = float(weighted_quantile(log_means, weight, share))
+    gap = weighted_quantile(log_means, weight, 1.5 * share) - curved + 1e-12
+    near = weight * np.exp(-(((log_means - curved) / gap) ** 2) / 2) + 1e-300
+    typical = near @ lives / near.sum()
+    nudged = np.vstack([typical, typical + 1e-4 * np.eye(len(typical))])
+    at, *beside = np.log(np.maximum(curves.mean_lives(nudged, other_rate), 1e-300))
+    tangent = at + (lives - typical) @ (np.array(beside) - at) / 1e-4
+    return math.exp(min(2 * float(weighted_quantile(tangent, weight, share)) - curved, curved))
+
+
+class Lasers(Protocol):
+    def modules(self, design: Design) -> Floats:
+        """Return a row of log times for each draw, as in `curves`."""
+
+
+def lasers_of(draws: Sequence[Draws], places: Sequence[Floats], design: Design) -> Lasers:
+    spread, first = np.hypot(draws[0].lot_spread, design.sigma_v), draws[0]
+    if len(draws) == 1 < len(spread) and isinstance(first.shapes.distribution, Family):
+        return _TabulatedLasers(first, places[0], spread)
+    parts = [(own.shapes, at) for own, at in zip(draws, places, strict=True)]
+    return _EachLaser(curves.in_series(parts), spread)
 
 
 class _EachLaser:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from xlrel._lives.distributions import Weibull
 from xlrel._lives.life import Life
 from xlrel._lives.pool import Sharing
 from xlrel._lives.series import Series
+from xlrel._model.draws import Draws
 from xlrel._numerics.arrays import Floats
+from xlrel._numerics.sampling import normal_points
 from xlrel._planning.mission import Condition, check_shares
 from xlrel._redundancy import MOST_LASERS, Module, Pool, check_layout, checked_sharing
 from xlrel._stress import Stress, log_life_shifts
@@ -155,3 +158,11 @@ def mission_shift(design: Design, stresses: Sequence[Stress], coefficients: Floa
     shifts = log_life_shifts(stresses, levels, len(design.conditions)).T @ coefficients
     with np.errstate(divide="ignore"):
         return -np.logaddexp.reduce(np.log(design.shares)[:, None] - shifts)
+
+
+def located(draws: Draws, design: Design, stresses: Sequence[Stress]) -> Floats:
+    """Return each draw's location in the mission."""
+    own = draws.leaning(in_service := partial(mission_shift, design, stresses))
+    # The lots on test share one draw of the spread that the data cannot show.
+    tested_lot = design.sigma_v * normal_points(len(own.weight), 0)
+    return own.location + tested_lot + in_service(own.coefficients)

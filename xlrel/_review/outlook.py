@@ -83,7 +83,8 @@ def _stretch(found: Assessment, wanted: Requirements) -> float:
 
 def _lengthening(evidence: Evidence, factor: float) -> float:
     """Return the factor on the test's length that gives so many times the information."""
-    if (sampling := evidence.sampling_share) is not None:
+    if evidence.sampling_share:
+        sampling = evidence.sampling_share()
         # What noise and the curve's doubt add falls as the square of the length.
         return (
             math.sqrt((1 - sampling) / (1 / factor - sampling))

@@ -11,9 +11,9 @@ from xlrel._acceleration import FIT_HOURS
 from xlrel._evidence.evidence import Evidence
 from xlrel._model.draws import Draws
 from xlrel._numerics.arrays import Floats
-from xlrel._numerics.sampling import normal_points, weighted_quantile
+from xlrel._numerics.sampling import weighted_quantile
 from xlrel._review.assessment import Assessment
-from xlrel._review.design import Design, mission_shift
+from xlrel._review.design import Design, located
 
 _LOT_SCORES = np.linspace(-7, 5, 49)
 
@@ -52,12 +52,10 @@ def wear_out_rates(
 def _of_each_draw(draws: Sequence[Draws], evidence: Evidence, design: Design, age: float) -> Floats:
     spread = np.hypot(draws[0].lot_spread, design.sigma_v)[:, None]
     scores = _LOT_SCORES if spread.any() else np.zeros(1)
-    tested_lot = design.sigma_v * normal_points(len(spread), 0)
     log_survival, hazard = np.zeros((2, len(spread), len(scores)))
     with np.errstate(all="ignore"):
         for own in draws:
-            shift = tested_lot + mission_shift(design, evidence.stresses, own.coefficients)
-            u = np.log(age) - (own.location + shift)[:, None] - spread * scores
+            u = np.log(age) - located(own, design, evidence.stresses)[:, None] - spread * scores
             log_survival += own.shapes.log_sf(u)
             hazard += own.shapes.hazard(u)
         lots = special.log_softmax(-(scores**2) / 2)

@@ -54,7 +54,7 @@ def build() -> bytes:
     inputs.setting("Spread between lots", spread, "of ln(life), beyond a lot column's")
     threshold_inputs(inputs, None, "for ageing readings")
     template.idle("relative", 'threshold=""', "since there is no threshold")
-    template.define("is_ageing", 'threshold<>""')
+    template.define("is_ageing", 'NOT(threshold="")')
     distribution_input(inputs)
     share_and_confidence(inputs)
     inputs.setting(

@@ -96,7 +96,7 @@ def _inputs(page: Page) -> None:
     distribution_input(page)
     threshold_inputs(page, None, "for ageing readings")
     page.template.idle("relative", 'threshold=""', "since there is no threshold")
-    page.template.define("is_ageing", 'threshold<>""')
+    page.template.define("is_ageing", 'NOT(threshold="")')
     stress_inputs(page, 50)
     life = "LIFE_FITTED(test_data,distribution,stresses,,threshold,relative)"
     in_hours = f'IF(time_unit_read="not named",1,IFERROR(years_in_unit*{HOURS_PER_YEAR},0))'

@@ -66,7 +66,7 @@ def table(page: Page, workings: Page) -> dict[str, str]:
             Input(None, cell, None, shown) for cell, shown in zip(example, _FORMATS, strict=True)
         )
         named = f'=IF({result}="",IF(COUNTA(A{row}:B{row}),"INCONCLUSIVE",""),{result})'
-        page.line(*given, Result(f"={needed}", "0"), Result(named))
+        page.line(*given, Result(f'=IF({needed}="","",{needed})', "0"), Result(named))
         page.colour_verdicts(row, 10, 10)
     page.template.sources.append(workings.cells(top, 1, top))
     page.template.define("qualification_tests", page.cells(first, 1, page.row - 1, 10))
