@@ -51,16 +51,18 @@ def maxima(
     space: Space,
     axes: Floats | None = None,
     last_gain: float = 1e-7,
+    difference: float = _DIFFERENCE,
 ) -> list[Maximum]:
     """Return where each row of `starts` leads, from the highest. `axes` are those of each start.
 
     A climb ends with a step that promises less than `last_gain`. It is given up beyond a far limit.
+    A likelihood with much rounding in it needs a wider `difference`.
     """
     points, size = space.unfolded(np.atleast_2d(starts)), len(space.errors)
     if axes is None or space.folds:
         axes = np.diag(space.errors)[None].repeat(len(points), axis=0)
     widest = np.minimum(_WIDEST_IN_ERRORS * space.errors, _WIDEST_IN_STRIDES * space.stride)
-    moves, to_slope, to_curvature = _stencil(size)
+    moves, to_slope, to_curvature = _stencil(size, difference)
     found: list[Maximum] = []
     # Near a fold, the likelihood is flatter than a parabola.
     last_gain /= 100 if space.folds else 1
@@ -105,7 +107,7 @@ def maxima(
 
 def curvature(likelihood: LogLikelihood, theta: Floats, axes: Floats) -> Floats:
     """Return minus the Hessian along the axes, by central differences."""
-    moves, _, to_curvature = _stencil(len(theta))
+    moves, _, to_curvature = _stencil(len(theta), _DIFFERENCE)
     values = likelihood(theta + np.array([moves, -moves]) @ axes.T)
     return ((values - values[:, :1]) @ to_curvature).mean(axis=0).reshape(axes.shape)
 
@@ -123,7 +125,7 @@ def _maximum(point: Floats, loglik: float, is_proper: bool, axes: Floats, space:
 
 
 @lru_cache(maxsize=16)
-def _stencil(size: int) -> tuple[Floats, Floats, Floats]:
+def _stencil(size: int, step: float) -> tuple[Floats, Floats, Floats]:
     """Return moves, and the maps from the changes there to the slope and to minus the Hessian."""
     unit, pairs = np.eye(size), list(combinations(range(size), 2))
     moves = np.vstack([np.zeros(size), unit, -unit, *(unit[i] + unit[j] for i, j in pairs)])
@@ -133,5 +135,4 @@ def _stencil(size: int) -> tuple[Floats, Floats, Floats]:
         bend[[1 + i, 1 + size + i], i, i] = -1
     for row, (i, j) in enumerate(pairs, 1 + 2 * size):
         bend[[row, 1 + i, 1 + j], i, j] = bend[[row, 1 + i, 1 + j], j, i] = -1, 1, 1
-    step = _DIFFERENCE
     return moves * step, slope / step, bend.reshape(len(moves), -1) / step**2

@@ -20,7 +20,7 @@ from xlrel._degradation.models.drift.likelihood import (
 from xlrel._degradation.models.drift.readings import Readings
 from xlrel._distributions import Distribution
 from xlrel._errors import NoEstimateError
-from xlrel._inference.maximum import by_rows, curvature, maxima
+from xlrel._inference.maximum import by_rows, maxima
 from xlrel._inference.posterior import posterior_draws
 from xlrel._inference.space import Range, Space
 from xlrel._model.clocks import SteppedClock
@@ -55,7 +55,8 @@ _FEW_DRAWS = 0.02
 _USUAL_LOG_FACTOR = 5.0
 # Draws times readings that take about a second.
 _MOST_WEIGHED = 2e6
-_WIDER = 200.0
+# In standard errors. Finer ones would follow rounding, and differ between machines.
+_DIFFERENCE = 0.03
 _LEVEL, _LOG_SCALE, _POWER, _BEND, _LOTS, _COEFFICIENTS = range(6)
 
 
@@ -168,7 +169,8 @@ class DriftFit:
         return curves.lot_spread / curves.power * self.solved.shared[0, -count:]
 
     def draws(self, count: int, skipped: int) -> tuple[Draws, Curves]:
-        peak, covariance = self._peak, self._covariance()
+        peak, errors = self._peak, self._space.errors
+        covariance = peak.axes @ peak.axes.T if peak.is_proper else np.diag(errors**2)
         # Many units leave a posterior that is all but normal, and are slow to weigh.
         weighed = min(count, max(int(_MOST_WEIGHED / self.readings.losses.size), 128))
         with np.errstate(all="ignore"):
@@ -178,15 +180,6 @@ class DriftFit:
             theta[weight == 0] = peak.theta
             again = np.arange(count) % weighed
             return self._as_draws(theta[again], weight[again]), self._values(theta[again]).curves
-
-    def _covariance(self) -> Floats:
-        """The search's own differences are so fine that its curvature differs between machines."""
-        if not (peak := self._peak).is_proper:
-            return np.diag(self._space.errors**2)
-        with np.errstate(all="ignore"):
-            wide = curvature(by_rows(self._log_density), peak.theta, _WIDER * peak.axes) / _WIDER**2
-        is_bowl = np.isfinite(wide).all() and np.linalg.eigvalsh(wide)[0] > 0.5
-        return peak.axes @ (np.linalg.solve(wide, peak.axes.T) if is_bowl else peak.axes.T)
 
     def _start(self) -> tuple[Floats, DriftLikelihood]:
         """Start from a line through each unit, and a regression of their logarithms."""
@@ -246,9 +239,8 @@ class DriftFit:
                 float(np.sum(likelihood.solved(self._values(theta[None]).curves, 1).precision))
                 ** -0.5
             )
-            (self._peak,) = maxima(
-                by_rows(self._log_density), theta, self._space, axes, 1e-2 if left else 1e-5
-            )
+            density, gain = by_rows(self._log_density), 1e-2 if left else 1e-5
+            (self._peak,) = maxima(density, theta, self._space, axes, gain, _DIFFERENCE)
             theta, axes = self._peak.theta, self._peak.axes[None] if self._peak.is_proper else None
         if not math.isfinite(self._peak.loglik):
             raise NoEstimateError("the readings do not settle a drift: check their curve", "curve")
