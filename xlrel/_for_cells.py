@@ -14,6 +14,7 @@ from xlrel._degradation.curves import CURVES, Curve
 from xlrel._degradation.fit import fit_ageing
 from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel._degradation.models import FORECASTING, MODELS, READ_ONCE, forecast_lives, model_named
+from xlrel._degradation.models.drift import drift_fit
 from xlrel._degradation.models.mogp.search import FORMS as MOGP_FORMS
 from xlrel._degradation.models.mogp.search import fit_mogp
 from xlrel._degradation.paths import by_cell, losses

@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from xlrel import Estimate, Life, Pool, Requirements, Review, Series
-from xlrel._for_cells import HISTORY_COLOURS, Assessment, Fitted, PlotCurve, plots
+from xlrel._for_cells import HISTORY_COLOURS, Assessment, Evidence, Fitted, PlotCurve, plots
 from xlrel_udfs._cells import Cell, Grid
 from xlrel_udfs._estimates import estimate_table, life_in_array
 
 PLOT_ROWS = 40
 PLOTTED_CELLS, PLOTTED_MECHANISMS, PLOTTED_LEVELS, LISTED_CELLS = 9, 3, 6, 10
+PLOTTED_TICKS, PLOTTED_PATHS = plots.MOST_TICKS, 15
 OFF_THE_CHART = -1.0
 # Workbooks of the first release look no further down.
 _RELEASED_ROWS = 33
+_OF_THE_TEST = "cells", "device_hours", "longest_hours", "model"
 _STAND_INS: dict[Cell, Cell] = {
     "check: knee": "check: path curve",
     "check: interaction": "check: stress law",
@@ -66,10 +69,23 @@ def figures(
     return [row for row in table if row not in moved] + later + moved
 
 
+def of_the_test(evidence: Evidence) -> Grid:
+    cells = evidence.cells()
+    figures: tuple[Cell, ...] = (
+        len(cells),
+        sum(cell.hours for cell in cells),
+        float(evidence.exposure.last_seen.max()),
+        "fitted" if evidence.shows_life else "a range",
+    )
+    return [[label, own, "", ""] for label, own in zip(_OF_THE_TEST, figures, strict=True)]
+
+
 def as_released(table: Grid) -> Grid:
     """Fail the checks that earlier templates know, and leave the coefficients without bounds."""
     table = [
-        [*row[:2], "", ""] if re.fullmatch(r"\w+\(.*\)", str(row[0])) else row for row in table
+        [*row[:2], "", ""] if re.fullmatch(r"\w+\(.*\)", str(row[0])) else row
+        for row in table
+        if row[0] not in _OF_THE_TEST
     ]
     failed = {_STAND_INS[row[0]] for row in table if row[0] in _STAND_INS and row[1] == "failed"}
     return [[row[0], "failed", *row[2:]] if row[0] in failed else row for row in table]
@@ -84,7 +100,8 @@ def _cells(found: Assessment) -> Grid:
     groups = [[cell] for cell in cells]
     if len(cells) > LISTED_CELLS:
         groups[LISTED_CELLS - 1 :] = [cells[LISTED_CELLS - 1 :]]
-    table: Grid = [["Test cell", "Lasers", "Device-hours", "Failed on test"]]
+    ended = "Past the limit, or dead" if found.evidence.paths else "Failed on test"
+    table: Grid = [["Test cell", "Lasers", "Device-hours", ended]]
     for group in [*groups, cells] if len(cells) > 1 else groups:
         label = "All" if group is cells else f"{len(group)} more cells"
         totals = np.sum([(cell.units, cell.hours, cell.failures) for cell in group], axis=0)
@@ -102,6 +119,29 @@ def _stress_plot(found: Assessment) -> Grid:
     lines = [*grid, *[None] * PLOTTED_LEVELS][:PLOTTED_LEVELS]
     hidden = OFF_THE_CHART, float(grid[0].y[0]) if grid else 1.0
     return _columns([*lines, *_in_pairs(fits, PLOTTED_MECHANISMS)], hidden)
+
+
+def _law_plot(found: Assessment) -> Grid:
+    ticks, fits = plots.round_levels(found.evidence), plots.stress_plot(found)[1]
+    hidden = OFF_THE_CHART, float(fits[0].model.y[0]) if fits else 1.0
+    padded = [*ticks, *[None] * PLOTTED_TICKS][:PLOTTED_TICKS]
+    parts = (
+        _columns(padded, (OFF_THE_CHART, 0.0)),
+        _columns(_in_pairs(fits, PLOTTED_MECHANISMS), hidden),
+    )
+    return [left + right for left, right in zip(*parts, strict=True)]
+
+
+def paths_plot(
+    lines: Sequence[PlotCurve], fits: Sequence[PlotCurve], threshold: float | None
+) -> Grid:
+    """Return `lines_by_cell`, then x and y of each cell's fit, and last the threshold."""
+    table, named = lines_by_cell(lines), {fit.name: fit for fit in fits}
+    own = [*(named.get(line.name) for line in lines), *[None] * HISTORY_COLOURS]
+    beside = _columns(own[:HISTORY_COLOURS], (0.0, 0.0))
+    blank: list[Cell] = [0.0] * len(beside[0])
+    rows = [[*left, *right] for left, right in zip_longest(table, beside, fillvalue=blank)]
+    return [[*row, threshold or 0.0] for row in rows]
 
 
 def test_plot(found: Assessment, threshold: float | None) -> Grid:
@@ -131,6 +171,8 @@ EVIDENCE: dict[str, Callable[[Assessment], Grid]] = {
     "probability plot": _probability_plot,
     "stress plot": _stress_plot,
     "fit plot": _fit_plot,
+    "law plot": _law_plot,
+    "module plot": lambda found: _columns(plots.module_plot(found), (0.0, 0.0)),
 }
 
 

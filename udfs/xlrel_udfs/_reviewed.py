@@ -17,6 +17,7 @@ from xlrel._for_cells import (
     doubts,
     judged,
     measured,
+    plots,
     warning,
     weigh_evidence,
     widened,
@@ -206,6 +207,10 @@ def review_table(study: Study, table: str) -> Grid:
     found = assess(study.evidence, study.design, study.settings.confidence)
     if table == "test plot":
         return _review_tables.test_plot(found, read.threshold)
+    if table == "paths plot":
+        lines = plots.history(found.evidence, _review_tables.PLOTTED_PATHS)
+        fits = plots.fits_by_cell(found.evidence.fitted_paths())
+        return _review_tables.paths_plot(lines, fits, read.threshold)
     if table != "figures":
         return _review_tables.EVIDENCE[table](found)
     remarks = [note for note in read.notes if not isinstance(note, Doubt)]
@@ -217,4 +222,4 @@ def review_table(study: Study, table: str) -> Grid:
     figures = _review_tables.figures(review, wanted, remarks, read.roles, found.coefficients)
     heating = heating_of(study.stresses)
     of_heat = junctions.as_rows(heating, of_test, mission) if heating else []
-    return figures + read.statement + of_heat
+    return figures + read.statement + of_heat + _review_tables.of_the_test(found.evidence)

@@ -136,6 +136,7 @@ def _weighed(
         checks=[*checks, failures_check(modes)],
         notes=notes + [ON_THE_CLOCK] * is_stepped,
         paths=test.losses_of(steady.paths),
+        fitted_paths=fit.median_paths if is_clear and not is_stepped else tuple,
         shows_life=is_clear or bool(on_test.failures),
         settling=fit.settling * test.threshold,
         tester=None if readings.has_controls else _tester(fit, test.criterion, is_clear),

@@ -69,6 +69,7 @@ class Evidence:
     checks: Sequence[Check]
     notes: Sequence[str]
     paths: Sequence[Loss] = ()
+    fitted_paths: Callable[[], Sequence[Loss]] = tuple
     shows_life: bool = True
     possible: Sequence[Mode[Distribution]] = ()
     settling: float | None = None

@@ -16,6 +16,7 @@ from xlrel._lives.life import Life
 from xlrel._lives.lots import LotSpread
 from xlrel._lives.series import Series
 from xlrel._model.modes import FittedMode
+from xlrel._numerics.arrays import Floats
 from xlrel._numerics.sampling import weighted_quantile
 from xlrel._redundancy import MOST_LASERS
 from xlrel._review.bounds import ModuleBounds
@@ -124,11 +125,12 @@ class Assessment:
         estimate = max(average_fit(own, hours) for own in (self.module, *self._other_modules))
         return estimate, max([estimate, *(s.curve().fit_average(hours) for s in self._scenarios)])
 
-    def least_time_to(self, share: float) -> float:
-        times = (scenario.curve().time_to(share) for scenario in self._scenarios)
-        return min(
-            [*(float(own.quantile(share)) for own in (self.module, *self._other_modules)), *times]
-        )
+    def times_to(self, shares: Floats) -> Floats:
+        return np.min([own.quantile(shares) for own in (self.module, *self._other_modules)], axis=0)
+
+    def least_times_to(self, shares: Floats) -> Floats:
+        bounds = [list(map(own.curve().time_to, shares)) for own in self._scenarios]
+        return np.min([self.times_to(shares), *bounds], axis=0)
 
     def smallest_m(self, wanted: Requirements) -> int | None:
         """Return the fewest lasers per channel whose bounds meet the requirements."""

@@ -77,7 +77,7 @@ def _stretch(found: Assessment, wanted: Requirements) -> float:
         if wanted.fit_average <= design.other_fit:
             return math.inf
         allowed = -math.expm1(-wanted.fit_average * design.service_hours / FIT_HOURS)
-        factors.append(design.service_hours / found.least_time_to(min(allowed, 0.999)))
+        factors.append(design.service_hours / found.least_times_to(np.minimum([allowed], 0.999))[0])
     return max(factors)
 
 

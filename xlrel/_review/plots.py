@@ -20,7 +20,7 @@ from xlrel._stress import measured
 
 HOURS_PER_YEAR = 8760
 _SHARES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
-_TICKS = 6
+_TICKS, MOST_TICKS = 6, 8
 MOST_HISTORY, HISTORY_COLOURS = 1500, 7
 
 
@@ -46,7 +46,7 @@ def probability_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
     in_use = Assessment(found.evidence, one_laser, found.confidence)
     lines = [
         Curve("use", np.asarray(in_use.laser.quantile(_SHARES)), _SHARES),
-        Curve("bound", np.array([in_use.least_time_to(share) for share in _SHARES]), _SHARES),
+        Curve("bound", in_use.least_times_to(_SHARES), _SHARES),
     ]
     cells = []
     for mode in found.modes:
@@ -95,16 +95,51 @@ def stress_plot(found: Assessment) -> tuple[list[Curve], list[Fitted]]:
     return grid, fits
 
 
-def history(evidence: Evidence) -> list[Curve]:
+def round_levels(evidence: Evidence) -> list[Curve]:
+    """Return the ticks of the stress plot, from the bottom of the chart to its top."""
+    if not evidence.stresses:
+        return []
+    stress = measured(evidence.stresses)[0]
+    levels = np.append(evidence.exposure.levels[stress.name], stress.use)
+    low, high = levels.min(), levels.max()
+    rough = (high - low) / (MOST_TICKS - 1) or 1.0
+    steps = 10.0 ** math.floor(math.log10(rough)) * np.array([1, 2, 5, 10])
+    step = steps[steps >= rough * (1 - 1e-9)][0]
+    ticks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    first, last, *own = stress.log_life_shift([low, high, *ticks])
+    return [
+        Curve(f"{at:g}", np.full(2, (shift - first) / ((last - first) or 1)), np.array([0.0, 1.0]))
+        for at, shift in zip(ticks, own, strict=True)
+    ]
+
+
+def history(evidence: Evidence, most: int | None = None) -> list[Curve]:
     """Return for each cell its units' changes in time, or else its count of failures."""
     if evidence.paths:
-        return paths_by_cell(evidence.paths)
+        return paths_by_cell(evidence.paths, most)
     cells = evidence.exposure.cells(evidence.stresses)
     return _by_colour([(_levels_text(levels), [_failure_counts(cell)]) for levels, cell in cells])
 
 
-def paths_by_cell(units: Sequence[Loss]) -> list[Curve]:
-    cells = sorted(by_cell(units), key=lambda cell: list(cell[0].path.levels.values()))
+def fits_by_cell(fitted: Sequence[Loss]) -> list[Curve]:
+    """Return one fitted path for each colour of `paths_by_cell` that has a cell to itself."""
+    longest = [max(cell, key=lambda unit: unit.times[-1]) for cell in _cells(fitted)]
+    own = longest[: HISTORY_COLOURS - (len(longest) > HISTORY_COLOURS)]
+    return [Curve(_levels_text(unit.path.levels), unit.times, unit.change) for unit in own]
+
+
+def _cells(units: Sequence[Loss]) -> list[list[Loss]]:
+    return sorted(by_cell(units), key=lambda cell: list(cell[0].path.levels.values()))
+
+
+def _spread_over(cell: list[Loss], most: int) -> list[Loss]:
+    ranked = sorted(cell, key=lambda unit: unit.change[-1])
+    return [ranked[at] for at in np.unique(np.linspace(0, len(cell) - 1, most).round().astype(int))]
+
+
+def paths_by_cell(units: Sequence[Loss], most: int | None = None) -> list[Curve]:
+    """Of a large cell, draw the `most` units that span it from the slowest to the fastest."""
+    cells = [_spread_over(cell, most) if most else cell for cell in _cells(units)]
     return _by_colour(
         [
             (
@@ -151,6 +186,16 @@ def fit_by_year(found: Assessment) -> list[Curve]:
     estimates, bounds = np.array([found.fit_over(own) for own in hours.tolist()]).T
     years = hours / HOURS_PER_YEAR
     return [Curve("Estimate", years, estimates), Curve("Upper bound", years, bounds)]
+
+
+def module_plot(found: Assessment) -> list[Curve]:
+    """Return the module's time to each share failed, and its bound."""
+    shares = np.geomspace(min(found.design.x / 30, 1e-3), max(0.15, found.design.x), 24)
+    shares = np.union1d(shares, found.design.x)
+    return [
+        Curve("Estimate", found.times_to(shares), shares),
+        Curve("Bound", found.least_times_to(shares), shares),
+    ]
 
 
 def _own(found: Assessment, mode: FittedMode) -> str:

@@ -1,6 +1,7 @@
 """Estimates from degradation data."""
 
 import textwrap
+from contextlib import suppress
 from dataclasses import astuple, fields
 from functools import lru_cache
 from typing import Annotated
@@ -10,6 +11,7 @@ from xlrel import Estimate, ModelScore
 from xlrel._for_cells import (
     COMPARISONS,
     DISTRIBUTIONS,
+    FAMILIES,
     FORECASTING,
     MODELS,
     MOGP_FORMS,
@@ -18,6 +20,7 @@ from xlrel._for_cells import (
     Criterion,
     by_cell,
     deaths,
+    drift_fit,
     fit_ageing,
     fit_mogp,
     forecast_lives,
@@ -49,7 +52,7 @@ from xlrel_udfs._functions._shared import (
     Stresses,
 )
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._review_tables import lines_by_cell
+from xlrel_udfs._review_tables import PLOTTED_PATHS, lines_by_cell, paths_plot
 from xlrel_udfs._rth_doubt import with_doubt_of_rth
 from xlrel_udfs._tables.ageing.limits import Limit, criterion, destructive_limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
@@ -302,6 +305,33 @@ def DEGRADATION_PATHS(
         out: Grid = [list(point) for point in zip(unit.elapsed, unit.change, strict=True)]
         points += out[1:] + out[-2::-1]
     return points
+
+
+@sheet_function
+def DEGRADATION_PLOT(
+    data: AgeingRange,
+    threshold: Threshold,
+    relative: Relative = False,
+    stresses: Stresses = None,
+    curve: Curve = None,
+    distribution: Annotated[str, one_of(*FAMILIES), "Distribution of the lives."] = "lognormal",
+    with_fit: Annotated[bool, FLAG, "FALSE draws no fit."] = True,
+) -> Grid:
+    """Points for a chart of the paths by test cell, with the limit and the fit of "drift".
+
+    Seven pairs of columns are as `by_cells` of DEGRADATION_PATHS, for up to 15 units that span each
+    cell. Seven more have each cell's fitted median path, and the last column has the limit.
+
+    Example: =DEGRADATION_PLOT(readings,10)
+    """
+    failure = criterion(data, threshold, relative, curve)
+    paths, bound, _ = failure.table.with_lots().with_stresses(stresses)
+    test, fitted = Ageing(paths, failure.criterion, bound), []
+    if with_fit:
+        with suppress(xlrel.NoEstimateError):
+            fitted = drift_fit(test, failure.curve, distribution).median_paths()
+    lines = plots.paths_by_cell(test.losses_of(test.paths), PLOTTED_PATHS)
+    return paths_plot(lines, plots.fits_by_cell(fitted), test.threshold)
 
 
 @sheet_function

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from xlrel._for_cells import checks
 from xlrel_udfs._appendix.labels import in_words
-from xlrel_udfs._appendix.listing import listing
+from xlrel_udfs._appendix.listing import in_cells, listing
 from xlrel_udfs._arguments import NUMBER, RANGE, TEXT
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Grid, as_text, wrong_value
 from xlrel_udfs._estimates import HEADER
@@ -32,6 +32,12 @@ def REPORT_ESTIMATE(
     room = checks.whole("rows", rows, 3, _MOST_ROWS) - 1
     if tuple(estimate[0]) != HEADER:
         raise wrong_value("estimate must be a whole table quantity | estimate | lower | upper")
+    labels = [row[0] for row in estimate]
+    # A review's page 1 has the spares and the hours, and ageing units are not counted as failed.
+    left_out = (
+        {"min_m", "cells", "device_hours", "longest_hours"} if "evidence" in labels else set()
+    )
+    left_out |= {"criterion", "failures"} if "criterion" in labels else set()
     found: Grid = [
         [
             in_words(as_text(label), x, time_unit)[:LONGEST_ARRAY_TEXT],
@@ -39,7 +45,8 @@ def REPORT_ESTIMATE(
         ]
         for label, *cells in estimate[1:]
         if any(isinstance(cell, float | int) for cell in cells)
-        and not as_text(label).startswith(("check: ", "effect: ", "criterion"))
+        and not as_text(label).startswith(("check: ", "effect: "))
+        and label not in left_out
     ]
     if len(found) > room:
         found[room - 1 :] = [[f"and {len(found) - room + 1} more rows", "", "", ""]]
@@ -51,13 +58,17 @@ def REPORT_DATA(
     data: Annotated[Grid, RANGE, "A table with a header, as from READ_LIVES or READ_AGEING."],
     width: Annotated[int, NUMBER, "The most characters in a line, up to 255."] = 120,
     lines: Annotated[int, NUMBER, "The most lines to give."] = 50,
+    columns: Annotated[int | None, NUMBER, "Gives cells in so many columns, not text."] = None,
 ) -> Grid:
     """A table as a few lines of text for a fixed-width font, to print in a report's appendix.
 
     Its rows stand in blocks side by side, and ageing readings in a line for each unit if they share
-    their times. The last line says so if anything is left out.
+    their times. The last line says so if anything is left out; with `columns`, the first does.
 
     Example: =REPORT_DATA(READ_LIVES(lives),80)
     """
     room = checks.whole("width", width, 60, LONGEST_ARRAY_TEXT)
-    return [[line] for line in listing(data, room, checks.whole("lines", lines, 3, _MOST_ROWS))]
+    lines = checks.whole("lines", lines, 3, _MOST_ROWS)
+    if columns is not None:
+        return in_cells(data, checks.whole("columns", columns, 4, 256), lines)
+    return [[line] for line in listing(data, room, lines)]

@@ -34,9 +34,10 @@ Profile = Annotated[
 ]
 Table = Annotated[
     str,
-    one_of("figures", "test plot", "temperatures", *_review_tables.EVIDENCE),
+    one_of("figures", "test plot", "paths plot", "temperatures", *_review_tables.EVIDENCE),
     'In place of "figures": "cells", "temperatures", or the points of the "probability plot", '
-    '"stress plot", "test plot" or "fit plot".',
+    '"module plot", "fit plot", "law plot" or "paths plot"; or without round levels and fits, '
+    '"stress plot" or "test plot".',
 ]
 
 

@@ -1,6 +1,7 @@
 """An export has its final values, so it needs none of the room that a template keeps spare."""
 
 import math
+import re
 from collections import defaultdict
 
 from xlrel_udfs._for_workbooks import Cell
@@ -13,6 +14,7 @@ ABSENT, NO_WARNING = "not in this model", "no warning"
 _LINE_HEIGHT, _MARGIN = 14, 7
 _NARROWEST_PARAGRAPH = 70
 _TALLEST_ROW = 409
+_NAME_FOR_THE_AUTHOR = re.compile(r"(?:^|  )\[\w+\]$")
 
 
 def tighten(book: Book) -> None:
@@ -22,6 +24,7 @@ def tighten(book: Book) -> None:
             if sheet.formulas:
                 _hide_spare_rows(sheet)
                 _fit_paragraphs(sheet)
+                _drop_names(sheet)
 
 
 def _hide_spare_rows(sheet: Sheet) -> None:
@@ -33,6 +36,12 @@ def _hide_spare_rows(sheet: Sheet) -> None:
     for row in {row for row, _ in sheet.cells()}:
         if not shown[row] or ABSENT in shown[row] or NO_WARNING in shown[row]:
             sheet.set_row(row, hidden="1")
+
+
+def _drop_names(sheet: Sheet) -> None:
+    for at, text in list(sheet.values.items()):
+        if isinstance(text, str) and _NAME_FOR_THE_AUTHOR.search(text):
+            sheet.store(at, _NAME_FOR_THE_AUTHOR.sub("", text), at in sheet.formulas)
 
 
 def _fit_paragraphs(sheet: Sheet) -> None:

@@ -3,10 +3,10 @@
 from xlrel_udfs._for_workbooks import FAMILIES
 from xlrel_workbooks._toolkit import examples, probability, stress_cells
 from xlrel_workbooks._toolkit.ageing import (
-    cell_paths_chart,
     lognormal_line,
     lognormal_remark,
     model_inputs,
+    paths_chart,
 )
 from xlrel_workbooks._toolkit.appendix import appendix
 from xlrel_workbooks._toolkit.charts import place
@@ -64,10 +64,10 @@ def build() -> bytes:
         height=300,
     )
     stress_cells.cells_table(cells, "unit_lives")
-    appendix(cells, "readings")
+    appendix(template, "readings")
     stress_chart, paths = (
         stress_cells.stress_chart(workings),
-        cell_paths_chart(workings, _PATHS_COLUMN),
+        paths_chart(workings, _PATHS_COLUMN, "stresses,curve,distribution"),
     )
     data_pages(
         template, examples.accelerated_ageing_test(), "readings", is_ageing=True, is_heated=True

@@ -49,7 +49,7 @@ def build() -> bytes:
         labels=RANKING,
     )
     stress_cells.cells_table(cells, "lives")
-    appendix(cells, "lives")
+    appendix(template, "lives")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,stresses,confidence,x)")
     workings = workings_page(template, [26, 18, 18, 18, 18])
     in_use = probability.band(

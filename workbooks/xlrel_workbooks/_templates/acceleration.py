@@ -13,7 +13,7 @@ from xlrel_workbooks._toolkit.rules import (
     between,
     whole,
 )
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import FIGURE, RATE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Remark, Result, Template, hours_remark
 
 KEY_RESULTS = {
@@ -26,6 +26,7 @@ KEY_RESULTS = {
     "fit_upper": "Upper bound on the random failure rate, FIT",
 }
 
+TITLE = "Accelerated test"
 _EXPONENT = between(-50, 50)
 _HUMIDITY = between(0, 100, "a relative humidity in percent, such as 85")
 # Unit, name, function, the levels' name and rule, use, test, and the coefficient with its meaning.
@@ -89,14 +90,17 @@ _STRESSES = (
 
 
 def build() -> bytes:
-    template = Template("Accelerated test")
+    return write(Template(TITLE))
+
+
+def write(template: Template) -> bytes:
     summary = Page(template, "Summary", "From test to use", [34, 13, 10, 10, 12, 12, 22])
     workings = workings_page(template, [30, 18, 18, 18, 12])
     summary.opening(
         "A test runs harsher than use. How much faster does it age the device, "
         "and what life and failure rate follow for use?",
         "One test hour stands for {factor_total} h of use. There, {x%} have worn out after "
-        "{ttf_use:h}, and the wear-out rate averages {fit_average} FIT over the service life.",
+        "{ttf_use:h}, and the wear-out rate averages {fit_average:FIT} over the service life.",
     )
     factors = _conditions(summary)
     _test_results(summary)
@@ -104,7 +108,7 @@ def build() -> bytes:
     place(
         summary,
         column_chart(
-            summary, "Acceleration by stress", Axis("Stress"), Axis("Factor", log=True), [factors]
+            summary, "Acceleration by stress", Axis(""), Axis("Factor", POWERS, log=True), [factors]
         ),
         xy_chart(
             summary,
@@ -154,10 +158,9 @@ def _conditions(page: Page) -> Series:
         Result(f"=PRODUCT(F{first}:F{last})", FIGURE, "factor_total"),
     )
     page.setting("Standard deviation of Ea", Input("ea_sd", None, SPREAD), "eV; blank is exact")
-    page.paragraph(
+    page.help(
         "Names: temp_, current_, diameter_, rh_ and voltage_ with use or test; ea, "
-        "current_exponent, aperture_exponent, humidity_a, voltage_exponent.",
-        "footnote",
+        "current_exponent, aperture_exponent, humidity_a, voltage_exponent."
     )
     return Series("Factor", page.cells(first, 1, last), page.cells(first, 6, last))
 
@@ -211,14 +214,14 @@ def _results(page: Page) -> None:
             "Wear-out rate at the end of service",
             "fit_hazard",
             f"FIT_RATE(service_hours,{device})",
-            FIGURE,
+            RATE,
             "FIT: the hazard",
         ),
         (
             "Wear-out rate averaged over service",
             "fit_average",
             "LIFE_FIT_AVERAGE(LIFE_LOGNORMAL(t50_use,sigma_checked),service_hours)",
-            FIGURE,
+            RATE,
             "FIT: -ln R(t) / t",
         ),
         (

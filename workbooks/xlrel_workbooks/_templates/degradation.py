@@ -6,6 +6,7 @@ from xlrel_udfs._for_workbooks import MODELS
 from xlrel_workbooks._exports.tightening import ABSENT
 from xlrel_workbooks._toolkit import examples
 from xlrel_workbooks._toolkit.ageing import (
+    IS_DRIFT,
     lognormal_line,
     lognormal_remark,
     model_inputs,
@@ -53,7 +54,6 @@ _COMPARED = (
     "Time to {x%} failed on test, {time_unit$}",
     "Remark",
 )
-_IS_DRIFT = 'TRIM(model)="drift"'
 _FORECAST_STEPS = 12
 _MOST_READINGS = 2000
 
@@ -67,15 +67,13 @@ def build() -> bytes:
     )
     workings = workings_page(template, [22, 22, 22, 22])
     process = 'ESTIMATE_DEGRADATION(readings,threshold,"random-drift",relative,,confidence)'
-    workings.sheet.write_dynamic_array_formula(
-        "L1:L1", f'=IF({_IS_DRIFT},IFERROR({process},""),"")'
-    )
+    workings.sheet.write_dynamic_array_formula("L1:L1", f'=IF({IS_DRIFT},IFERROR({process},""),"")')
     template.define("straight_process", workings.cells(1, 12, 4, 15))
     reliability = _reliability(workings)
     _comparison(models, _forecast(workings))
-    appendix(models, "readings", where=", on test")
+    appendix(template, "readings", where=", on test")
     lognormal_remark(template)
-    paths = paths_chart(workings)
+    paths = paths_chart(workings, 20, ",curve,")
     data_pages(template, examples.ageing_test(), "readings", is_ageing=True)
     page.opening(
         "Units drift on test before they fail. When do they reach the threshold, on test and in "
@@ -126,10 +124,10 @@ def _results(page: Page) -> None:
         ("Spread of the drift between units", "drift_sd"),
     ):
         cells = (
-            Result(_of_process(name, column, side), SCIENTIFIC, name + side)
+            Result(_of_process(name, column, side), FIGURE, name + side)
             for column, side in enumerate(SIDES, 2)
         )
-        page.line(f'{label}{{IF({_IS_DRIFT},", if straight","")$}}', *cells)
+        page.line(f'{label}{{IF({IS_DRIFT},", if straight","")$}}', *cells)
     time_line(page, "Time to {x%} failed on test, {time_unit$}", "ttf_x", "ttf_test")
     lognormal_line(page, _IF_LOGNORMAL, "lognormal_ttf_test")
     time_line(page, "Mean life on test, {time_unit$}", "mttf", "mttf_test")
@@ -162,7 +160,7 @@ def _of_process(name: str, column: int, side: str) -> str:
     absent = '""' if side else f'"{ABSENT}"'
     straight = f'IFERROR(VLOOKUP("{name}",straight_process,{column},FALSE),{absent})'
     own = looked_up(f'"{name}"', column, absent)
-    return f"=IF({_IS_DRIFT},{straight},{own})"
+    return f"=IF({IS_DRIFT},{straight},{own})"
 
 
 def _in_use(name: str, side: str) -> str:

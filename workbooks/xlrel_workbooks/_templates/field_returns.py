@@ -37,7 +37,7 @@ def build() -> bytes:
     page = Page(template, "Summary", "Returns from the field", [38, 16, 16, 16, 28])
     inputs = Page(template, "Inputs", "Inputs", [34, 34, 17, 17, 17])
     _inputs(inputs)
-    appendix(inputs, "lives", share="1%")
+    appendix(template, "lives", share="1%")
     estimate_page(template, "=ESTIMATE_LIFE(lives,distribution,,confidence)")
     workings = workings_page(template, [30, 20, 20, 20])
     against = _against_the_prediction(workings)

@@ -61,7 +61,7 @@ def build() -> bytes:
         "Significance level", Input("significance", 0.05, SIGNIFICANCE, SHARE), "for a difference"
     )
     stress_inputs(inputs, None)
-    appendix(inputs, "lives", rows=6 * _MOST_GROUPS + 3)
+    appendix(template, "lives", rows=6 * _MOST_GROUPS + 3)
     fit = "=ESTIMATE_GROUPS(lives,group,distribution,stresses,confidence,x,threshold,relative)"
     estimate_page(template, fit, rows=700, text_rows=range(0))
     workings = workings_page(template, [30, 20, 20, 20])

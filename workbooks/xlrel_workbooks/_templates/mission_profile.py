@@ -4,7 +4,7 @@ from xlrel_workbooks._toolkit.charts import POWERS, Axis, Series, column_chart, 
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.modules import MECHANISM_HEADER, SHARE_AXIS, life_curves
 from xlrel_workbooks._toolkit.rules import CELSIUS, POSITIVE, SERVICE, between
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import FIGURE, RATE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Remark, Result, Template, hours_remark
 
 KEY_RESULTS = {
@@ -43,7 +43,7 @@ def build() -> bytes:
         "adds a stress."
     )
     inputs.input_table(
-        "mechanisms", MECHANISM_HEADER, _MECHANISMS, 6, ["General", "General", "0.0E+00"]
+        "mechanisms", MECHANISM_HEADER, _MECHANISMS, 6, ["General", "General", "#,##0"]
     )
     _test_condition(inputs)
     workings.paragraph(
@@ -54,7 +54,7 @@ def build() -> bytes:
         "The device spends its life in several conditions, and can fail in several ways. How long "
         "does it last, and what wears it?",
         "In this mission {x%} have failed after {ttf:h}, and the failure rate averages "
-        "{fit_average} FIT over {service_hours#} h.",
+        "{fit_average:FIT} over {service_hours#} h.",
     )
     page.section("Inputs")
     page.setting("Service life", Input("service_hours", 131_400, SERVICE, "#,##0"), "hours")
@@ -135,14 +135,14 @@ def _results(page: Page) -> list[Series]:
             "Failure rate at the end of service",
             "fit_hazard",
             "LIFE_FIT_RATE(life,service_hours)",
-            FIGURE,
+            RATE,
             "FIT: the hazard",
         ),
         (
             "Failure rate averaged over service",
             "fit_average",
             "LIFE_FIT_AVERAGE(life,service_hours)",
-            FIGURE,
+            RATE,
             "FIT: -ln R(t) / t",
         ),
     ):

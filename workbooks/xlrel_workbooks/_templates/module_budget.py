@@ -15,7 +15,7 @@ from xlrel_workbooks._toolkit.estimates import (
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.reading_page import data_pages
 from xlrel_workbooks._toolkit.rules import SERVICE
-from xlrel_workbooks._toolkit.styles import FIGURE
+from xlrel_workbooks._toolkit.styles import FIGURE, RATE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
 KEY_RESULTS = {
@@ -62,7 +62,7 @@ def build() -> bytes:
     )
     page.opening(
         "How reliable is the whole module, and which parts cause its failures?",
-        "Over {service_hours:h} the module averages {fit_average} FIT, and at {confidence%} "
+        "Over {service_hours:h} the module averages {fit_average:FIT}, and at {confidence%} "
         "confidence at most {fit_average_upper}. The time to {x%} failed is at least "
         "{ttf_lower:h}.",
     )
@@ -109,7 +109,7 @@ def _results(page: Page) -> None:
     page.header("", "Estimate", "Bound")
     for label, row, name, side, shown in (
         ("Reliability at the end of service", "reliability", "surviving", "lower", "0.00000"),
-        ("Average failure rate, FIT", "fit_average", "fit_average", "upper", FIGURE),
+        ("Average failure rate, FIT", "fit_average", "fit_average", "upper", RATE),
         ("Time to {x%} failed, h", "ttf_x", "ttf", "lower", FIGURE),
         ("Mean life, h", "mttf", "mean_life", "lower", FIGURE),
     ):
@@ -135,7 +135,7 @@ def _shares(page: Page, workings: Page) -> None:
         page.line(
             Result(shown.format(f"LEFT({label},LEN({label})-7)")),
             Result(shown.format(f"INDEX(estimate,{row},2)"), "0.0%"),
-            Result(shown.format(f"B{page.row}*fit_average"), FIGURE),
+            Result(shown.format(f"B{page.row}*fit_average"), RATE),
             Result(shown.format(f"INDEX(estimate,{row + 1},2)"), "0.0000"),
         )
     page.template.define("by_part", page.cells(first, 1, page.row - 1, 4))

@@ -1,15 +1,11 @@
 """The template `review`: from test data to a verdict on a module in its mission."""
 
-from typing import Any
-
-from xlrel_udfs._for_workbooks import HOURS_PER_YEAR, MOST_LASERS, SCHEMES, STANDBY
+from xlrel_udfs._for_workbooks import MOST_LASERS, SCHEMES, STANDBY
 from xlrel_workbooks._toolkit import examples, review_evidence, review_plots
 from xlrel_workbooks._toolkit.appendix import appendix
-from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE
+from xlrel_workbooks._toolkit.charts import place
 from xlrel_workbooks._toolkit.estimates import (
     USE_LEVEL,
-    criterion_line,
     estimate_page,
     looked_up,
     notes_paragraphs,
@@ -21,15 +17,14 @@ from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.modules import (
     LASERS,
     SCHEME_TITLES,
-    SHARE_AXIS,
     layout_inputs,
-    life_curves,
     with_constant_rate,
 )
 from xlrel_workbooks._toolkit.reading_page import data_pages
 from xlrel_workbooks._toolkit.rules import POSITIVE, SERVICE, SHAPE, between, choice, whole
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import FIGURE, RATE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
+from xlrel_workbooks._toolkit.words import spoken
 from xlrel_workbooks._xlsx.address import Area
 
 KEY_RESULTS = {
@@ -43,14 +38,26 @@ KEY_RESULTS = {
     "outcome": "The requirements are",
     "advice": "What would settle it",
     "evidence": "Evidence",
-    "min_m": "Smallest m whose bounds pass",
+    "min_m": "Fewest lasers per channel that pass",
     "notes": "Notes",
 }
 
 _CALL = "REVIEW(test_data,{},stresses,profile,{})"
-_DESIGN_INPUTS = (
-    "target_ttf target_fit target_mttf service_hours x confidence m n scheme sigma_v other_fit"
-)
+TITLE = "Reliability review"
+_HAS_SPARES = "m+spares>1"
+_DESIGN_INPUTS = {
+    "target_ttf": "required life",
+    "target_fit": "required failure rate",
+    "target_mttf": "required mean life",
+    "service_hours": "service life",
+    "x": "share that may fail",
+    "confidence": "confidence",
+    "m": "lasers per channel",
+    "n": "channels",
+    "scheme": "scheme",
+    "sigma_v": "spread between lots",
+    "other_fit": "other failure rate",
+}
 # Label, name, row of the estimate, and the column of its unsafe bound.
 _REQUIREMENTS = (
     ("Time to {x%} failed, h, at least", "ttf", "ttf_x", 3),
@@ -63,33 +70,39 @@ _PROFILE = (
     ("Warm", 0.13, "=use_level+15"),
     ("Hot", 0.02, "=use_level+35"),
 )
-_EFFECTS = 5
+_SPARE_CONDITIONS, _EFFECTS = 8, 5
 
 
 def build() -> bytes:
-    template = Template("Reliability review")
-    page = Page(template, "Review", "Reliability review", [36, 15, 15, 15, 12, 16])
-    evidence = Page(template, "Evidence", "Evidence", [50, 20, 20, 20])
+    return write(Template(TITLE))
+
+
+def write(template: Template) -> bytes:
+    page = Page(template, "Review", TITLE, [38, 15, 15, 15, 12, 16])
+    evidence = Page(template, "Evidence", "Evidence", [50, 20, 20, 22])
     module = Page(template, "Module", "The module in its mission", [44, 22, 22, 22])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31, 12]))
-    appendix(Page(template, "Appendix", "", [50, 20, 20, 20]), "test_data", rows=36, unit='"h"')
+    appendix(template, "test_data", rows=36, unit='"h"')
     figures = _CALL.format("review_settings", '"figures"')
-    estimate_page(template, f"={figures}", rows=82, text_rows=range(15, 32))
+    estimate_page(template, f"={figures}", rows=86, text_rows=range(15, 32))
     workings = workings_page(template, [30, 20, 20, 20])
-    unreliability = _workings(workings)
-    plots = review_plots.evidence_page(evidence, workings, _CALL.format("model_settings", "{}"))
-    failure_rate = plots.failure_rate()
+    _workings(workings)
+    plots = review_plots.evidence_page(evidence, workings, _CALL)
     data_pages(
         template, examples.accelerated_test(seed=11), "test_data", "is_ageing", is_heated=True
     )
     _opening(page)
     bounds = _requirements(page)
+    place(page, plots.unreliability(), height=340)
+    review_evidence.basis(page, "{service_hours:h}, {mission_words$}.")
     review_evidence.check_table(page)
     review_evidence.sign_off(page)
-    place(module, unreliability, height=400)
-    place(module, failure_rate, height=320)
-    _schemes(module, bounds)
-    _effects(module)
+    place(module, plots.failure_rate(), height=360)
+    with module.only_if(_HAS_SPARES):
+        _schemes(module, bounds)
+    if not template.is_copy:
+        _lives(workings)
+        _effects(module)
     module.assumptions(
         "The mechanisms seen on test are those that act in the mission. "
         "The confidence bounds include the uncertainty of the fit and of which lots were tested. "
@@ -101,15 +114,14 @@ def build() -> bytes:
 
 def _opening(page: Page) -> None:
     review_evidence.title_block(page)
+    fewest = f'IF({_HAS_SPARES}," Fewest lasers per channel that pass: "&min_m&".","")'
     page.opening(
         "Does the module meet its requirements in its mission, judged on the confidence bounds?",
-        "{verdict$}: a module of {n$} channels with {m$} lasers each{shared_spares$}, under scheme "
-        "{scheme$}, at {confidence%} confidence. The time to {x%} failed is at least "
-        "{bound_ttf:h}. Smallest m whose bounds pass: {min_m$}." + review_evidence.CAVEATS,
-        lines=5,
+        "{verdict$}: {module_words$}, at {confidence%} confidence. The time to {x%} failed is at "
+        f"least {{bound_ttf:h}}.{{{fewest}$}}" + review_evidence.CAVEATS,
+        lines=4,
     )
-    criterion_line(page)
-    notes_paragraphs(page, rows=8, lines=7)
+    notes_paragraphs(page, rows=8, lines=6)
 
 
 def _verdict(margin: str) -> str:
@@ -119,39 +131,16 @@ def _verdict(margin: str) -> str:
 def _requirements(page: Page) -> str:
     """Return the address of the three bounds."""
     page.section("Requirements")
-    units, failures = (looked_up(f'"{row}"') for row in ("units", "failures"))
-    page.paragraph(
-        Result(
-            '="The service life is "&FIXED(service_hours,0)&" h. '
-            f'The fit is "&distribution&", to "&{units}&" lasers, of which '
-            f'"&{failures}&IF(is_ageing," died or are forecast to fail."," failed.")'
-        ),
-        lines=1,
-    )
-    levels = "INDEX(profile_cells,0,3)"
-    mission = f'IF(COUNT({levels}),"from "&MIN({levels})&" to "&MAX({levels}),use_level)'
-    page.paragraph(
-        Result(
-            '=IF(stress_1="","The mission is at the test condition.","In the mission, '
-            f'"&INDEX(profile_cells,1,3)&" is "&{mission}&". The sheet Inputs has the rest.")'
-        ),
-        lines=1,
-    )
-    review_evidence.junction_line(page)
     page.header("", "Required", "Estimate", "Bound", "Margin", "Verdict")
     for label, name, row, column in _REQUIREMENTS:
         ratio = f"bound_{name}/required_{name}"
-        margin = f"=1-{ratio}" if name == "fit" else f"={ratio}-1"
+        margin, shown = (f"=1-{ratio}", RATE) if name == "fit" else (f"={ratio}-1", FIGURE)
         line = page.line(
             label,
-            Result(
-                f"=target_{name}_checked",
-                "General" if name == "fit" else FIGURE,
-                f"required_{name}",
-            ),
-            Result("=" + looked_up(f'"{row}"'), FIGURE, f"expected_{name}"),
-            Result("=" + looked_up(f'"{row}"', column), FIGURE, f"bound_{name}"),
-            Result(margin, "+0%;-0%;0%", f"margin_{name}"),
+            Result(f"=target_{name}_checked", FIGURE, f"required_{name}"),
+            Result("=" + looked_up(f'"{row}"'), shown, f"expected_{name}"),
+            Result("=" + looked_up(f'"{row}"', column), shown, f"bound_{name}"),
+            Result(margin, "+#,##0%;-0%;0%", f"margin_{name}"),
             Result(_verdict(f"margin_{name}"), name=f"verdict_{name}"),
         )
         page.colour_verdicts(line, 6, 6)
@@ -160,12 +149,13 @@ def _requirements(page: Page) -> str:
     page.colour_verdicts(
         page.line("All three", "", "", "", "", Result(overall, name="verdict")), 6, 6
     )
-    review_evidence.outcome_line(page, "verdict", "The requirements are")
-    page.line("Smallest m whose bounds pass", Result("=" + looked_up('"min_m"'), "0", "min_m"))
     for label, name in (("Time to {x%} failed", "ttf"), ("Mean life", "mttf")):
-        columns = ("required", "expected", "bound")
-        years = (Result(f"={own}_{name}/{HOURS_PER_YEAR}", FIGURE) for own in columns)
-        page.line(f"{label}, in years", *years)
+        hours = (f"{own}_{name}" for own in ("required", "expected", "bound"))
+        page.line(f"{label}, in years", *map(review_evidence.years, hours))
+    review_evidence.outcome_line(page, "verdict", "The requirements are")
+    with page.only_if(_HAS_SPARES):
+        fewest = Result("=" + looked_up('"min_m"'), "0", "min_m")
+        page.line("Fewest lasers per channel that pass", fewest)
     return page.cells(line - 2, 4, line)
 
 
@@ -183,7 +173,7 @@ def _schemes(page: Page, bounds: str) -> None:
         settings = f'IF(INDEX(model_settings,0,1)="scheme",{own},model_settings)'
         call = _CALL.format(settings, '"figures"')
         formula = f'=IF(scheme="{scheme}",{bounds},INDEX({call},{{2;3;4}},{{3;4;3}}))'
-        page.spill_at(first, column, len(_REQUIREMENTS), 1, formula, FIGURE)
+        page.spill_at(first, column, len(_REQUIREMENTS), 1, formula, RATE, f"scheme {scheme}")
 
 
 def _effects(page: Page) -> None:
@@ -191,8 +181,9 @@ def _effects(page: Page) -> None:
     page.header("Change", "Time to {x%} failed")
     for rank in range(_EFFECTS):
         row = f'MATCH("effect:*",INDEX(estimate,0,1),0)+{rank}'
+        change = f'SUBSTITUTE(INDEX(estimate,{row},1),"effect: ","")'
         page.line(
-            Result(f'=SUBSTITUTE(INDEX(estimate,{row},1),"effect: ","")'),
+            Result(f'=SUBSTITUTE({change},"sigma_v","spread between lots")'),
             Result(f"=INDEX(estimate,{row},2)", "+0%;-0%;0%"),
         )
 
@@ -215,9 +206,9 @@ def _inputs(page: Page) -> None:
     share_and_confidence(page, 0.9, "one-sided")
     page.section("Module")
     layout_inputs(page, 4, 12)
-    page.setting(
-        "Scheme", Input("scheme", "A", choice(*SCHEMES)), "a chip per laser, per channel, or in all"
-    )
+    with page.printed_if(_HAS_SPARES):
+        chips = "a chip per laser, per channel, or in all"
+        page.setting("Scheme", Input("scheme", "A", choice(*SCHEMES)), chips)
     share = between(0, 1)
     for label, entry, meaning in (
         ("Pace at which a spare ages", Input("idle", 0, share), "0 not at all, 1 as if at work"),
@@ -225,7 +216,8 @@ def _inputs(page: Page) -> None:
         ("Their standby", Input("standby", "cold", choice(*STANDBY)), "hot ones age like the rest"),
         ("Changeovers that work", Input("switching", 1, share, SHARE), "to a shared spare"),
     ):
-        page.setting(label, entry, meaning)
+        with page.printed_if("m*idle>idle" if entry.name == "idle" else "spares>0"):
+            page.setting(label, entry, meaning)
     page.setting(
         "Spread between lots",
         Input("sigma_v", 0.3, SHAPE),
@@ -236,12 +228,14 @@ def _inputs(page: Page) -> None:
         Input("other_fit", 20, between(0, 1e9)),
         "FIT: drivers, packaging, random failures",
     )
-    page.setting("Largest m worth building", Input("most_m", 8, LASERS), "limits the search")
+    with page.printed_if(_HAS_SPARES):
+        page.setting("Largest m worth building", Input("most_m", 8, LASERS), "limits the search")
     review_evidence.data_inputs(page, "Data")
     stress_inputs(page, 50)
     review_evidence.junction_input(page)
-    page.section("Mission profile")
-    page.paragraph(
+    with page.printed_if("COUNT(profile_cells)"):
+        page.section("Mission profile")
+    page.help(
         "It needs a column for each stress above; those headers follow the stresses. Type over "
         "the example, or clear it to stay at the use levels. A blank heat is that in use."
     )
@@ -250,7 +244,7 @@ def _inputs(page: Page) -> None:
         "profile_cells",
         ("condition", "share", "", "", "", "heat_mW"),
         [(*row, None, None, None) for row in _PROFILE],
-        8,
+        _SPARE_CONDITIONS,
         ["General", "0.0%"],
     )
     stress_headers(page, top, 3)
@@ -269,69 +263,72 @@ def _inputs(page: Page) -> None:
 def _example_tests(template: Template) -> dict[str, str]:
     """Return for each requirement and design input the test of whether it is as delivered."""
     tests = {}
-    for name in _DESIGN_INPUTS.split():
+    for name, words in _DESIGN_INPUTS.items():
         value = template.settings[name].example
-        tests[name] = f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+        tests[words] = f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+    tests["scheme"] = f"AND({_HAS_SPARES},{tests['scheme']})"
     in_use = "OR(COUNT(profile_cells)=0,INDEX(profile_cells,3,3)=use_level)"
-    tests["use_1"] = f'AND(stress_1<>"",{in_use},use_1={template.settings["use_1"].example})'
+    delivered = template.settings["use_1"].example
     rows = (
         f"INDEX(profile_cells,{row},2)={share},INDEX(profile_cells,{row},3){level}"
         for row, (_, share, level) in enumerate(_PROFILE, 2)
     )
-    return tests | {"the profile": f"AND({','.join(rows)})", "the data": IS_EXAMPLE}
+    return tests | {
+        "level in use": f'AND(stress_1<>"",{in_use},use_1={delivered})',
+        "mission profile": f"AND({','.join(rows)})",
+        "data": review_evidence.example_data(template),
+    }
 
 
-def _workings(page: Page) -> Any:
+def _workings(page: Page) -> None:
     page.section("Inputs that must not be blank")
-    for name in (
-        "target_ttf",
-        "target_fit",
-        "target_mttf",
-        "confidence",
-        "x",
-        "sigma_v",
-        "other_fit",
-    ):
+    targets = {f"target_{name}": f"target_{name}_checked" for _, name, _, _ in _REQUIREMENTS}
+    for name in (*targets, "confidence", "x", "sigma_v", "other_fit"):
         page.required(name, name)
-    checked = {name: f"{name}_checked" for name in ("confidence", "x", "sigma_v", "other_fit")}
-    layout = "service_hours m n scheme most_m idle spares standby switching"
-    review_evidence.settings_block(
-        page,
-        {f"target_{name}": f"target_{name}_checked" for _, name, _, _ in _REQUIREMENTS},
-        checked | {name: name for name in layout.split()},
-    )
-    page.section("The mission")
+    layout = {
+        name: name
+        for name in ["m", "n", "scheme", "most_m", "idle", "spares", "standby", "switching"]
+    }
+    checked = {name: f"{name}_checked" for name in ("x", "other_fit")}
+    review_evidence.settings_block(page, targets, checked | layout)
+    page.section("The module and its mission")
     page.line("First stress in use", Result(f'=IF(use_1="",0,{USE_LEVEL})', name="use_level"))
-    fewest = looked_up('"min_spares"')
+    page.line("Fewest spares", Result("=" + looked_up('"min_spares"', 2, '""'), name="min_spares"))
     shared = (
-        f'=IF(spares>0," and "&spares&" shared "&standby&" spares (fewest that pass: "&{fewest}'
-        '&")",IF(idle>0,", whose spares age at a pace of "&idle,""))'
+        '=IF(spares>0," and "&spares&" shared "&standby&IF(spares=1," spare"," spares")'
+        '&" (fewest that pass: "&min_spares&")",IF(m*idle>idle,", whose spares age at a pace of "'
+        '&idle,""))'
     )
     page.line("Spares", Result(shared, name="shared_spares"))
+    spared = spoken('{n#channel} with {m#laser}{IF(n>1," each","")$}{shared_spares$}')
+    bare = spoken('{n#laser} without spares{IF((n>1)*(scheme="C"),", on one chip","")$}')
+    words = f'="a module of "&IF({_HAS_SPARES},{spared}&", under scheme "&scheme,{bare})'
+    page.template.text(words, "module_words")
+    page.template.text(_mission_words(page.template), "mission_words")
+    review_evidence.name_doubts(page.template)
+    review_evidence.name_examples(page.template, _example_tests(page.template))
+
+
+def _mission_words(template: Template) -> str:
+    conditions = []
+    for row in range(2, 2 + len(_PROFILE) + _SPARE_CONDITIONS):
+        share, *levels = (f"INDEX(profile_cells,{row},{column})" for column in range(2, 6))
+        time = f'IF(SUM(INDEX(profile_cells,0,2))>2,{share},ROUND(100*{share},4)&"%")'
+        own = f'"; "&{time}&" at "&{review_evidence.levels_in_words(levels)}'
+        conditions.append(template.text(f'=IFERROR(IF({share}="","",{own}),"")'))
+    steady = review_evidence.levels_in_words(["use_1", "use_2", "use_3"])
+    in_turn = f'"of which "&MID({"&".join(conditions)},3,999)'
+    return (
+        '=IF(stress_1&stress_2&stress_3="","at the test condition",'
+        f'IF(COUNT(profile_cells),{in_turn},"at "&{steady}))'
+    )
+
+
+def _lives(page: Page) -> None:
     page.section("The laser in its mission, and the modules")
     page.paragraph(Result("=" + looked_up('"laser"'), name="life_laser"), "footnote", lines=2)
-    lives = {}
-    for title, scheme in zip(SCHEME_TITLES, SCHEMES, strict=True):
+    for scheme in SCHEMES:
         pool = f'LIFE_POOL(life_laser,n,spares,standby,switching,"{scheme.replace("B", "A")}")'
         module = f'IF(spares>0,{pool},LIFE_MODULE(life_laser,m,n,"{scheme}",idle))'
         with_others = "=" + with_constant_rate(module, "other_fit_checked")
-        lives[title] = f"life_{scheme.lower()}"
-        page.paragraph(Result(with_others, name=lives[title]), "footnote", lines=3)
-    curves = life_curves(page, lives)
-    page.header("Point", "Hours", "Share")
-    required = page.line("Requirement", Result("=required_ttf", FIGURE), Result("=x_checked"))
-    for name in ("bound_ttf", "expected_ttf"):
-        last = page.line(name, Result(f"={name}", FIGURE), Result("=x_checked"))
-    marks = [
-        Series("Requirement", *page.xy(required, required), "points", BLACK),
-        Series("From the lower bound to the estimate", *page.xy(last - 1, last), "interval", 3),
-    ]
-    review_evidence.name_doubts(page.template)
-    review_evidence.name_examples(page.template, _example_tests(page.template))
-    return xy_chart(
-        page,
-        "Estimated unreliability of the module",
-        Axis("Time in service, h", "#,##0"),
-        SHARE_AXIS,
-        [*curves, *marks],
-    )
+        page.paragraph(Result(with_others, name=f"life_{scheme.lower()}"), "footnote", lines=3)

@@ -56,7 +56,7 @@ def build() -> bytes:
     page = Page(template, "Summary", "Life from a step-stress test", [34, 17, 17, 17, 31])
     inputs = Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31])
     first_step = _inputs(inputs)
-    appendix(inputs, "test_data")
+    appendix(template, "test_data")
     estimate_page(template, _FIT)
     workings = workings_page(template, [30, 20, 20, 20])
     same = (f"end_{n}={end},level_{n}={own}" for n, (end, own) in enumerate(examples.STEPS, 1))

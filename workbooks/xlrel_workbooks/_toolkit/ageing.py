@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from xlrel_udfs._for_workbooks import CURVES, HISTORY_COLOURS, MODELS, MOST_HISTORY
+from xlrel_udfs._for_workbooks import CURVES, HISTORY_COLOURS, MODELS, MOST_HISTORY, review_tables
 from xlrel_workbooks._exports.tightening import ABSENT, NO_WARNING
 from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, xy_chart
 from xlrel_workbooks._toolkit.estimates import SIDES, looked_up, threshold_inputs, years_beside
@@ -14,10 +14,7 @@ from xlrel_workbooks._toolkit.words import spoken
 
 CHANGE = '{IF(OR(relative="yes",relative=TRUE),"Relative change","Change")$} in {reading_name$}'
 _SINCE = Axis("Time since the first reading, {time_unit$}", "#,##0", least=0)
-_CHART_POINTS = 20_000
-# The row has the limit as a change, and then as a share.
-_COLUMN = 'IF(OR(relative="yes",relative=TRUE),4,3)'
-_THRESHOLD = f'IFERROR(N(VLOOKUP("criterion",estimate,{_COLUMN},FALSE)),0)'
+IS_DRIFT = 'TRIM(model)="drift"'
 
 
 def model_inputs(page: Page, threshold: float, model: str) -> None:
@@ -50,46 +47,29 @@ def lognormal_remark(template: Template) -> None:
     template.text(f'=IF(ISNUMBER(lognormal_ttf_use),{remark},"")', "lognormal_remark")
 
 
-def paths_chart(page: Page) -> Any:
-    """Return the chart of all paths. Its points spill down from here, so write this last."""
-    page.section("Paths, each out and back")
-    page.paragraph(f"The chart draws the first {_CHART_POINTS // 2:,} readings; the fit uses all.")
-    first = page.row + 3
-    times, changes = (page.cells(first, column, first + _CHART_POINTS) for column in (1, 2))
-    threshold = threshold_line(page, f"MAX({times})", _THRESHOLD)
-    page.header("Time", "Change")
-    page.spill("=DEGRADATION_PATHS(readings,relative)")
-    series = [Series("Units", times, changes, "path", 0), threshold]
-    return xy_chart(page, "Ageing paths", _SINCE, Axis(CHANGE), series)
+def paths_chart(page: Page, left: int, model: str) -> Any:
+    """Return the chart of the paths. `model` is the stresses, the curve and the distribution."""
+    call = f"DEGRADATION_PLOT(readings,threshold,relative,{model},{IS_DRIFT})"
+    page.array(2, left, f"={call}")
+    title = f'Ageing paths{{IF({IS_DRIFT},", fit","")$}} and limit'
+    return xy_chart(page, title, _SINCE, Axis(CHANGE), paths_series(page, 2, left))
 
 
-def cell_paths_chart(page: Page, left: int) -> Any:
-    """Return the chart of all paths, in the colours of their cells."""
-    formula = "=DEGRADATION_PATHS(readings,relative,TRUE)"
-    page.sheet.write_dynamic_array_formula(1, left - 1, 1, left - 1, formula)
-    series, last_time = lines_by_cell(page, 2, left)
-    series.append(threshold_line(page, last_time, _THRESHOLD))
-    return xy_chart(page, "Ageing paths, by test cell", _SINCE, Axis(CHANGE), series)
-
-
-def lines_by_cell(page: Page, top: int, left: int) -> tuple[list[Series], str]:
-    """Return the labelled lines of a table of cells' lines, and the expression of its last time."""
-    series = []
+def paths_series(page: Page, top: int, left: int, has_limit: str = "TRUE") -> list[Series]:
+    """Return the lines of a table like DEGRADATION_PLOT's."""
+    series, times = [], []
     for colour in range(HISTORY_COLOURS):
-        x = left + 2 * colour
-        name, line = (
-            "=" + page.cells(top, x, top),
-            page.xy(top + 2, top + 1 + MOST_HISTORY, x, x + 1),
-        )
-        label = {"series_name": True, "position": "right"}
+        x, of_fit = left + 2 * colour, left + 2 * (colour + HISTORY_COLOURS)
+        name, label = "=" + page.cells(top, x, top), {"series_name": True, "position": "right"}
+        paths = page.xy(top + 2, top + 1 + MOST_HISTORY, x, x + 1)
+        fit = page.xy(top + 1, top + review_tables.PLOT_ROWS, of_fit, of_fit + 1)
         series += [
-            Series(name, *line, "path", colour),
+            Series(name, *paths, "faint", colour),
+            Series(name, *fit, "bold", colour),
             Series(name, *page.xy(top + 1, top + 1, x, x + 1), "label", colour, label),
         ]
-    return series, f"MAX({','.join(line.x for line in series[::2])})"
-
-
-def threshold_line(page: Page, last_time: str, threshold: str) -> Series:
-    first = page.line(0, Result(f"={threshold}"), "Threshold, from")
-    page.line(Result(f"={last_time}"), Result(f"={threshold}"), "and to")
-    return Series("Threshold", *page.xy(first, first + 1, 1, 2), "dashed", BLACK)
+        times.append(paths[0])
+    limit = Result("=" + page.cells(top + 1, left + 4 * HISTORY_COLOURS, top + 1))
+    first = page.line(0, limit, "Threshold, from")
+    page.line(Result(f"=IF({has_limit},MAX({','.join(times)}),0)"), limit, "and to")
+    return [*series, Series("Threshold", *page.xy(first, first + 1, 1, 2), "dashed", BLACK)]

@@ -13,8 +13,9 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 BLACK = len(_COLOURS) - 1
 _DASHES = ("solid", "dash", "dash_dot", "round_dot")
 _ROW_PIXELS = 20
-POWERS = "[>=1000000]0E+00;[>=1]#,##0;General"
+POWERS = "[>=1]#,##0;0.0###########"
 """The numbers of an axis of powers of ten."""
+PERCENT_POWERS = "[>=0.01]0%;0.0##########%"
 
 
 @dataclass(frozen=True)
@@ -63,18 +64,23 @@ def xy_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series])
                 "marker": {"type": "plus", "size": 8, "border": {"color": colour}},
             },
             "marked": {"line": {"color": colour, "width": 1.5}, "marker": marker},
+            "faint": {"line": {"color": colour, "width": 0.75, "transparency": 40}},
+            "bold": {"line": {"color": colour, "width": 2.25}},
+            # These run from 0 to 1 on an axis of their own, and so always end on the x axis.
+            "tick": {"line": {"color": "#E7E7E7", "width": 0.5}, "y2_axis": True},
             "label": {"line": {"none": True}},
             "points": {"line": {"none": True}, "marker": marker},
         }
-        labels = (
-            {"data_labels": {**one.labels, "font": {"size": 8, "color": colour}}}
-            if one.labels
-            else {}
-        )
+        font = {"size": 8, "color": GREY if one.look == "tick" else colour}
+        labels = {"data_labels": {**one.labels, "font": font}} if one.labels else {}
         name = page.template.chart_text(one.name)
         chart.add_series(
             {"name": name, "categories": one.x, "values": one.y, **looks[one.look], **labels}
         )
+    if any(one.look == "tick" for one in series):
+        unseen = {"label_position": "none", "major_tick_mark": "none", "line": {"none": True}}
+        chart.set_y2_axis({"min": 0, "max": 1, **unseen})
+        chart.set_x2_axis({"min": x.least, "max": x.most, "visible": False})
     has_legend = len(series) > 1 and not any(one.labels for one in series)
     return _finished(page, chart, title, x, y, has_legend)
 

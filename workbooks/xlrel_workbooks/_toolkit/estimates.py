@@ -94,8 +94,7 @@ def time_line(page: Page, label: str, quantity: str, name: str, optional: bool =
 def years_beside(page: Page, name: str) -> None:
     """End the last line with a long time in years, and its lower bound."""
     lower = in_years(f"{name}_lower", "years_in_unit", "; at least ")
-    formula = f'=IFERROR({in_years(name, "years_in_unit")}&{lower},"")'
-    page.sheet.write_formula(page.row - 2, 4, formula, page.template.format("remark"))
+    page.remark_beside(f'=IFERROR({in_years(name, "years_in_unit")}&{lower},"")')
 
 
 def notes_paragraphs(page: Page, rows: int = 3, lines: int = 3) -> None:
@@ -104,9 +103,9 @@ def notes_paragraphs(page: Page, rows: int = 3, lines: int = 3) -> None:
     page.notes(notes_of("estimate", "Fit!$A$3", rows), lines)
 
 
-def criterion_line(page: Page) -> None:
+def criterion_line(page: Page, of_lives: str = "") -> None:
     """Say when a unit of an ageing test has failed."""
-    found = looked_up('"criterion"', otherwise='""')
+    found = looked_up('"criterion"', otherwise=f'"{of_lives}"')
     page.paragraph(Result(f'=IFERROR({found},"")', name="criterion"), lines=2)
 
 
@@ -163,21 +162,22 @@ def stress_inputs(page: Page, use: float | None) -> None:
     first = page.row
     stress_line(page, "{}_1", "temperature" if use else None, "arrhenius", use)
     for number in (2, 3):
-        stress_line(page, f"{{}}_{number}")
+        with page.printed_if(f'stress_{number}<>""'):
+            stress_line(page, f"{{}}_{number}")
     if use:
-        heating.heating_line(page)
+        with page.printed_if('rth<>""'):
+            heating.heating_line(page)
     page.template.define("stresses", page.cells(first, 1, page.row - 1, 5))
     for number in (1, 2, 3):
         own = " ".join(f"{name}_{number}" for name in ("use", "fixed", "sd"))
         page.template.idle(own, f'stress_{number}=""', f"since stress_{number} names no column")
-    page.paragraph(
+    page.help(
         "A blank coefficient is fitted. One without a standard deviation counts as exact. An "
         'interaction names two stresses, as in "temperature*current", and has no level.  '
-        "[stress_1, law_1, use_1, fixed_1, sd_1; then _2 and _3]",
-        "footnote",
+        "[stress_1, law_1, use_1, fixed_1, sd_1; then _2 and _3]"
     )
     if use:
-        page.paragraph(heating.HELP, "footnote")
+        page.help(heating.HELP)
 
 
 def stress_line(
@@ -210,8 +210,10 @@ def stress_headers(page: Page, row: int, left: int) -> None:
     page.conditions.hide_unused_headers(Area(row, left, row, left + 2))
 
 
-def coefficient_lines(page: Page) -> None:
-    """Quote the coefficient of each stress as `coefficient_1` and so on."""
+def coefficient_lines(page: Page, when_blank: str = '"fitted"') -> None:
+    """Quote the coefficient of each stress as `coefficient_1` and so on, and say whence it is."""
+    firsts = (f'IFERROR(MATCH("{own}(*",INDEX(estimate,0,1),0),999)' for own in COEFFICIENT_LABELS)
+    first = page.template.text(f"=MIN({','.join(firsts)})")
     for number in (1, 2, 3):
         pairs = ";".join(
             f'"{law}","{COEFFICIENT_LABELS[LAW_TABLE[law].coefficient]}"' for law in LAWS
@@ -219,8 +221,12 @@ def coefficient_lines(page: Page) -> None:
         pattern = f"VLOOKUP(TRIM(law_{number}),{{{pairs}}},2,FALSE)"
         named = f'SUBSTITUTE({pattern},"{{}}",stress_{number})'
         label = f'=IF(stress_{number}="","Stress {number}",{named})'
-        # The rows with brackets are the coefficients, in the order of the stresses.
+        # The coefficients stand together, in the order of the stresses.
         earlier = "".join(f'+(stress_{other}<>"")' for other in range(1, number))
-        row = f'MATCH("*(*",INDEX(estimate,0,1),0){earlier}'
+        row = first + earlier
         key = f'=IF(stress_{number}="","-",INDEX(estimate,{row},1))'
         bounded_line(page, Result(label), key, f"coefficient_{number}", "0.000", optional=True)
+        assumed = f'"assumed, "&IF(N(sd_{number})>0,"uncertain","as exact")'
+        page.remark_beside(
+            f'=IF(stress_{number}="","",IF(fixed_{number}="",{when_blank},{assumed}))'
+        )

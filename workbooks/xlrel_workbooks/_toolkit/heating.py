@@ -39,4 +39,5 @@ def temperature_lines(page: Page, found: str) -> None:
 def temperature_table(page: Page, call: str) -> None:
     """`call` gives the table of REVIEW."""
     formats = ["General", "0.0", "0.0", "0.0"]
-    page.result_table(f'=IF(rth="","",{call})', "temperatures", junctions.MOST_PLACES, formats)
+    with page.only_if('rth<>""'):
+        page.result_table(f'=IF(rth="","",{call})', "temperatures", junctions.MOST_PLACES, formats)

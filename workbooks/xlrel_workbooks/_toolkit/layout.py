@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from xlrel_udfs._for_workbooks import FUNCTIONS
+from xlrel_workbooks._exports.tightening import ABSENT
 from xlrel_workbooks._toolkit.conditional import Conditions
 from xlrel_workbooks._toolkit.no_answer import CAUSE, Setting
 from xlrel_workbooks._toolkit.rules import FRACTION
-from xlrel_workbooks._toolkit.styles import FIGURE, PALE, SHARE
+from xlrel_workbooks._toolkit.styles import PALE, SHARE
 from xlrel_workbooks._toolkit.template import Entry, Input, Remark, Result, Template
 from xlrel_workbooks._toolkit.words import quotes_cells, spoken
 from xlrel_workbooks._xlsx.address import Area, full_address
@@ -46,7 +48,8 @@ class Page:
         template.at_close.append(lambda: self.conditions.write(self.row, len(widths)))
         for column, width in enumerate(widths):
             self.sheet.set_column(column, column, width)
-        self.row = 1
+        self.row, self._shown_if = 1, ""
+        self._marked: set[int] = set()
         if title:
             self.sheet.set_row(0, 26)
             self.sheet.write_string(0, 0, title, template.format("title"))
@@ -55,6 +58,35 @@ class Page:
     def keep_out_of_print(self) -> None:
         self.sheet.print_area(EMPTY_CELL)
         self.sheet.set_tab_color(PALE)
+
+    @contextmanager
+    def printed_if(self, test: str) -> Iterator[None]:
+        """An export hides the rows that are written here, unless the test holds."""
+        first, column = self.row, len(self.widths)
+        yield
+        self.sheet.set_column(column, column, None, None, {"hidden": True})
+        for row in sorted({*range(first, self.row)} - self._marked):
+            self.sheet.write_formula(row - 1, column, f'=IFERROR(IF({test},"","{ABSENT}"),"")')
+            self._marked.add(row)
+
+    @contextmanager
+    def only_if(self, test: str) -> Iterator[None]:
+        """As `printed_if`, and the rows look blank in the workbook too. They take no inputs."""
+        first, marks = self.row, Area.at((self.row, len(self.widths) + 1)).text("$")
+        self._shown_if = f'{marks}=""'
+        with self.printed_if(test):
+            yield
+        self._shown_if = ""
+        self.conditions.blank(Area(first, 1, self.row - 1, len(self.widths)), f'{marks}<>""')
+
+    def say_if_frozen(self) -> None:
+        if self.template.is_copy:
+            self.paragraph("This page is frozen, at the settings of the author.", "footnote")
+
+    def help(self, text: str, style: str = "footnote") -> None:
+        """Write what only the author needs."""
+        with self.printed_if("FALSE"):
+            self.paragraph(text, style)
 
     def opening(self, question: str, answer: str, lines: int = 3) -> None:
         """Write the question, and under it `answer` or else why there is none."""
@@ -114,6 +146,21 @@ class Page:
         self.row += 1
         return self.row - 1
 
+    def spanning(self, entries: Sequence[str | Result], spans: Sequence[int], style: str) -> None:
+        """Write a row whose entries take several columns each."""
+        left = 0
+        for entry, span in zip(entries, spans, strict=True):
+            shown = entry.number_format if isinstance(entry, Result) else "General"
+            look = self.template.format(style, align="right" if left else "left", num_format=shown)
+            self.sheet.merge_range(self.row - 1, left, self.row - 1, left + span - 1, "", look)
+            self._write(left + 1, entry, look)
+            left += span
+        self.row += 1
+
+    def remark_beside(self, formula: str) -> None:
+        """End the last line, which has an estimate and its bounds."""
+        self.sheet.write(self.row - 2, 4, formula, self.template.format("remark"))
+
     def wide_line(self, *entries: Entry, span: int) -> None:
         """Write a row whose last entry, a text, takes several columns."""
         *first, last = entries
@@ -150,7 +197,8 @@ class Page:
         formats: Sequence[str] = (),
     ) -> int:
         """Write a tinted, named table with room to grow, and return its first row."""
-        self.header(*header)
+        with self.printed_if(f"COUNTA({name})>COUNTA(INDEX({name},1,0))"):
+            self.header(*header)
         self.template.tables[name] = self.name
         first, padded = self.row, [*formats, *["General"] * len(header)]
         for row in [*rows, *[[None] * len(header)] * spare]:
@@ -186,15 +234,22 @@ class Page:
                     style, align="right" if column else "left", num_format=own
                 )
                 self.sheet.write_blank(top - 1 + offset, column, None, look)
-                if offset and own == FIGURE:
-                    self.conditions.figures.add((top + offset, column + 1))
+                if offset:
+                    self.conditions.note_format((top + offset, column + 1), own)
         self.spill(formula, style="header")
         self.template.define(name, self.cells(top, 1, top + rows, len(formats)))
         self.row += rows + 1
         return top + 1
 
     def spill_at(
-        self, row: int, column: int, height: int, width: int, formula: str, number_format: str
+        self,
+        row: int,
+        column: int,
+        height: int,
+        width: int,
+        formula: str,
+        number_format: str,
+        table: str = "",
     ) -> None:
         """Let a formula without a header spill into formatted cells, in rows already written.
 
@@ -205,18 +260,22 @@ class Page:
         look = self.template.format("value", num_format=number_format)
         for down, across in Area.at((row - 1, column - 1), height, width).positions():
             self.sheet.write_blank(down, across, None, look)
-            if number_format == FIGURE:
-                self.conditions.figures.add((down + 1, across + 1))
-        self.sheet.write_dynamic_array_formula(
-            row - 1, column - 1, row - 1, column - 1, formula, look
-        )
+            self.conditions.note_format((down + 1, across + 1), number_format)
+        self.array(row, column, formula, table, look)
+
+    def array(self, row: int, column: int, formula: str, table: str = "", look: Any = None) -> None:
+        """Let a formula spill. A what-if copy knows its `table` by that name."""
+        for down, cells in enumerate(plain := self.template.cell_by_cell(table) or (), row - 1):
+            self.sheet.write_row(down, column - 1, cells, look)
+        if not plain:
+            at = row - 1, column - 1
+            self.sheet.write_dynamic_array_formula(*at, *at, formula, look)
 
     def end_print_area(self) -> None:
         self.sheet.print_area(0, 0, self.row - 2, len(self.widths) - 1)
 
     def spill(self, formula: str, column: int = 1, style: str = "value") -> None:
-        row, look = self.row - 1, self.template.format(style)
-        self.sheet.write_dynamic_array_formula(row, column - 1, row, column - 1, formula, look)
+        self.array(self.row, column, formula, look=self.template.format(style))
 
     def colour_verdicts(self, row: int, left: int, right: int) -> None:
         self.conditions.colour_verdicts(Area(row, left, row, right))
@@ -232,14 +291,16 @@ class Page:
         self, column: int, entry: str | float | Input | Result, look: Any, label: str = ""
     ) -> None:
         at, address = (self.row - 1, column - 1), self.cells(self.row, column, self.row)
-        if isinstance(entry, str) and quotes_cells(entry):
+        if isinstance(entry, str) and entry and self._shown_if:
+            entry = Result(f'=IF({self._shown_if},{spoken(entry)},"")')
+        elif isinstance(entry, str) and quotes_cells(entry):
             entry = Result(f"={spoken(entry)}")
         if isinstance(entry, Input | Result) and entry.name:
             self.template.define(entry.name, address)
         if isinstance(entry, Result):
-            self.sheet.write_formula(*at, entry.formula, look)
-            if entry.number_format == FIGURE:
-                self.conditions.figures.add((self.row, column))
+            formula = self.template.spelled(entry.formula, self.name, entry.name)
+            self.sheet.write_formula(*at, formula, look)
+            self.conditions.note_format((self.row, column), entry.number_format)
             if entry.name and FUNCTIONS.keys() & _CALLED.findall(entry.formula):
                 self.template.sources.append(address)
         elif isinstance(entry, Input):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from xlrel_udfs._for_workbooks import MOST_CHANNELS, MOST_LASERS, SCHEMES
-from xlrel_workbooks._toolkit.charts import Axis, Series
+from xlrel_workbooks._toolkit.charts import PERCENT_POWERS, Axis, Series
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.rules import whole
 from xlrel_workbooks._toolkit.styles import FIGURE
@@ -21,7 +21,7 @@ MECHANISM_HEADER = (
     "level",
     "coefficient",
 )
-SHARE_AXIS = Axis("Share failed", "[<0.001]0.000%;[<0.01]0.0%;0%", True, 1e-5, 1)
+SHARE_AXIS = Axis("Share failed", PERCENT_POWERS, True, 1e-5, 1)
 
 _SHARES = (1e-5, 1e-4, 3e-4, 1e-3, 2e-3, 3e-3, 5e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.8)
 

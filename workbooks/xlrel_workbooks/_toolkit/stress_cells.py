@@ -7,7 +7,7 @@ from xlrel_workbooks._toolkit.estimates import USE_LEVEL, is_temperature
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.probability import HIDDEN, height_of, points
 from xlrel_workbooks._toolkit.rules import FRACTION
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import FIGURE, P_VALUE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result
 
 WIDTHS = (36, 12, 12, 12, 12, 9, 11, 9, 9)
@@ -99,7 +99,7 @@ def stress_chart(page: Page) -> Any:
         Result(f"=10^INT(LOG10(MIN({spans})))", FIGURE, "bottom_edge"),
         Result(f"=10^(INT(LOG10(MAX({spans})))+1)", FIGURE, "top_edge"),
     )
-    return life_against_stress(page, "Life, {time_unit$}", [*_grid_lines(page), *series])
+    return life_against_stress(page, "Life, {time_unit$}", [*series, *_grid_lines(page)])
 
 
 def life_against_stress(page: Page, lives: str, series: list[Series]) -> Any:
@@ -110,8 +110,11 @@ def life_against_stress(page: Page, lives: str, series: list[Series]) -> Any:
         '"Life against "&stress_1))$}'
     )
     levels = f'{{stress_1&IF((stress_1<>"")*({is_arrhenius})," in C, on a scale of 1/T","")$}}'
-    x_axis = Axis(levels, least=-0.12, most=1.2, numbered=False)
-    return xy_chart(page, title, x_axis, Axis(lives, POWERS, log=True), series)
+    x_axis = Axis(levels, least=-0.08, most=1.08, numbered=False)
+    chart = xy_chart(page, title, x_axis, Axis(lives, POWERS, log=True), series)
+    # The ticks' labels need room under the axis.
+    chart.set_plotarea({"layout": {"x": 0.25, "y": 0.14, "width": 0.71, "height": 0.67}})
+    return chart
 
 
 def _position(level: str) -> Result:
@@ -146,7 +149,7 @@ def _medians(page: Page) -> list[Series]:
     return [
         Series("Model", *page.xy(first, page.row - 1, 1, 2), "solid", 0),
         Series("Cells", *page.xy(first, page.row - 1, 3, 4), "points", 0),
-        Series("median", *page.xy(first, first, 1, 2), "label", 0, label),
+        Series("   median in use", *page.xy(first, first, 1, 2), "label", 0, label),
     ]
 
 
@@ -159,7 +162,8 @@ def _early_life(page: Page) -> list[Series]:
     label = {"series_name": True, "position": "right"}
     return [
         Series("Bounds", *page.xy(first, last - 1, 1, 2), "interval", 1),
-        Series("{x%} failed", *page.xy(last, last, 1, 2), "points", 1, label),
+        Series("Estimate", *page.xy(last, last, 1, 2), "points", 1),
+        Series("{x%} failed", *page.xy(first, first, 1, 2), "label", 1, label),
     ]
 
 
@@ -175,11 +179,10 @@ def _grid_lines(page: Page) -> list[Series]:
         row = page.row
         level = f"=ROUND((-INT(-lowest_level/level_step)+{number})*level_step,12)"
         position = f"=IF(A{row}>highest_level,-1,{_position(f'A{row}').formula[1:]})"
-        edges = Result("=bottom_edge", FIGURE), Result("=top_edge", FIGURE)
-        page.line(Result(level), Result(position, "0.000"), Result(f"=B{row}", "0.000"), *edges)
-        label = {"series_name": True, "position": "above", "custom": [None, {"delete": True}]}
+        page.line(Result(level), Result(position, "0.000"), Result(f"=B{row}", "0.000"), 0, 1)
+        label = {"series_name": True, "position": "below", "custom": [None, {"delete": True}]}
         cells = page.cells(row, 2, row, 3), page.cells(row, 4, row, 5)
-        series.append(Series(f'{{{page.cells(row, 1, row)}&""$}}', *cells, "grid", BLACK, label))
+        series.append(Series(f'{{{page.cells(row, 1, row)}&""$}}', *cells, "tick", BLACK, label))
     return series
 
 
@@ -194,6 +197,6 @@ def check_lines(page: Page, lives: str) -> None:
         verdict = f'=IFERROR(VLOOKUP("conclusion",{call},2,FALSE),"Not tested: "&XLREL_WHY({call}))'
         page.line(
             f"{label}, p-value",
-            Result(f'=IFERROR(VLOOKUP("p_value",{call},2,FALSE),"none")', "0.000", name),
+            Result(f'=IFERROR(VLOOKUP("p_value",{call},2,FALSE),"none")', P_VALUE, name),
         )
         page.paragraph(Result(verdict), "footnote", lines=1)

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,10 @@ Entry = str | float | Input | Result | Remark | None
 
 
 class Template:
+    """A what-if copy is written by the same code, into a kind of this that respells formulas."""
+
+    is_copy = False
+
     def __init__(self, title: str) -> None:
         self._content = io.BytesIO()
         options = {"in_memory": True, "default_format_properties": BASE}
@@ -82,13 +86,21 @@ class Template:
         self.sources: list[str] = []
         """The cells in which an error may arise, the earliest first."""
 
+    def spelled(self, formula: str, sheet: str, name: str | None = None) -> str:
+        """Return the formula to write for a cell."""
+        return formula
+
+    def cell_by_cell(self, table: str) -> Sequence[Sequence[str | float]] | None:
+        """Return what is to stand in the place of a table that would spill."""
+        return None
+
     def format(self, style: str, **changes: Any) -> Any:
         key = style, tuple(sorted(changes.items()))
         if key not in self._formats:
             self._formats[key] = self.workbook.add_format({**BASE, **STYLES[style], **changes})
         return self._formats[key]
 
-    def conditional_look(self, **look: str) -> Any:
+    def conditional_look(self, **look: Any) -> Any:
         if (key := tuple(look.items())) not in self._formats:
             self._formats[key] = self.workbook.add_format(look)
         return self._formats[key]
@@ -100,7 +112,7 @@ class Template:
 
     def text(self, formula: str, name: str = "") -> str:
         """Put a formula on the hidden sheet of texts, and return its address."""
-        self._texts.append(formula)
+        self._texts.append(self.spelled(formula, _TEXTS, name))
         address = f"{_TEXTS}!$A${len(self._texts)}"
         if name:
             self.define(name, address)

@@ -60,7 +60,7 @@ def build() -> bytes:
         [*series, probability.points(workings, 8, "lives", 1)],
     )
     methods.sheet(side_by_side, workings)
-    appendix(side_by_side, "lives")
+    appendix(template, "lives")
     data_pages(template, examples.life_test(), "lives", is_ageing=False)
     page.opening(
         "Some units failed on test, and others still worked at its end. What life follows, and how "

@@ -1,17 +1,16 @@
 """The template `qualification`: the report that a laser vendor sends to a customer."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from xlrel_udfs._for_workbooks import HOURS_PER_YEAR, SELF_HEATING
 from xlrel_workbooks._templates.qualification import qualification_tests
 from xlrel_workbooks._toolkit import examples, review_evidence, review_plots
 from xlrel_workbooks._toolkit.appendix import appendix
-from xlrel_workbooks._toolkit.charts import BLACK, Axis, Series, place, xy_chart
-from xlrel_workbooks._toolkit.data_sheet import IS_EXAMPLE
+from xlrel_workbooks._toolkit.charts import BLACK, POWERS, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.estimates import (
     STRESS_COLUMNS,
     USE_LEVEL,
-    criterion_line,
     estimate_page,
     looked_up,
     notes_of,
@@ -22,7 +21,7 @@ from xlrel_workbooks._toolkit.estimates import (
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.reading_page import data_pages
 from xlrel_workbooks._toolkit.rules import CELSIUS, ENERGY, FRACTION, POSITIVE, SHAPE, SPREAD, YEARS
-from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
+from xlrel_workbooks._toolkit.styles import FIGURE, RATE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 from xlrel_workbooks._xlsx.address import Area
 
@@ -37,6 +36,7 @@ KEY_RESULTS = {
     "random_notes": "Notes on random failures",
 }
 
+TITLE = "Qualification report"
 _REVIEW = "REVIEW(test_data,{},stresses,,{})"
 _RATES = (
     "QUALIFICATION_FIT(test_data,random_cells,{},{},stresses,random_stresses,{},sigma_v_checked,"
@@ -58,28 +58,38 @@ _RANDOM_CHECK = {
         '=IF(random_fit_90>0,IF(ISNUMBER(SEARCH("WARNING",random_notes)),"failed","ok"))',
     )
 }
-_DESIGN_INPUTS = ("target_fit", "service_years", "use_1", "sigma_v", "random_ea")
+_DESIGN_INPUTS = {
+    "target_fit": "required failure rate",
+    "service_years": "service life",
+    "use_1": "temperature in use",
+    "sigma_v": "spread between lots",
+    "random_ea": "Ea of random failures",
+}
 
 
 def build() -> bytes:
-    template = Template("Qualification report")
-    page = Page(template, "Report", "Laser qualification report", [36, 15, 15, 15, 12, 16])
+    return write(Template(TITLE))
+
+
+def write(template: Template) -> bytes:
+    page = Page(template, "Report", "Laser qualification report", [38, 15, 15, 15, 12, 16])
     rates = Page(template, "Rates", "Failure rates", [24, *[14] * 6])
-    evidence = Page(template, "Evidence", "Evidence of wear-out", [50, 20, 20, 20])
+    evidence = Page(template, "Evidence", "Evidence of wear-out", [50, 20, 20, 22])
     _inputs(Page(template, "Inputs", "Inputs", [34, 17, 17, 17, 31]))
     tests = Page(template, "Tests", "The tests", [34, 22, 11, 11, 8, 8, 12, 8, 8, 13])
     figures = _REVIEW.format("review_settings", '"figures"')
-    estimate_page(template, f"={figures}", rows=76, text_rows=range(8, 28))
+    estimate_page(template, f"={figures}", rows=80, text_rows=range(8, 28))
     workings = workings_page(template, [30, 20, 20, 20])
     test_tests = qualification_tests.table(tests, workings)
     _random_cells(tests)
-    appendix(tests, "test_data", rows=36, unit='"h"', where=" of wear-out")
+    appendix(template, "test_data", rows=36, unit='"h"', where=" of wear-out")
     _workings(workings, test_tests)
-    review_plots.evidence_page(evidence, workings, _REVIEW.format("model_settings", "{}"))
+    review_plots.evidence_page(evidence, workings, _REVIEW)
     data_pages(template, examples.laser_wear_out(), "test_data", "is_ageing", is_heated=True)
-    _report(page)
     _by_temperature(rates)
-    place(rates, _by_year(rates), height=400)
+    bathtub, averages = _by_year(rates, workings)
+    place(rates, bathtub, height=400)
+    _report(page, averages)
     rates.assumptions(
         "The hazard is the failure rate of the lasers that still work at that age. The average is "
         "-ln(reliability) over the time from new. Each figure is a one-sided upper bound, and adds "
@@ -91,17 +101,15 @@ def build() -> bytes:
     return template.close()
 
 
-def _report(page: Page) -> None:
+def _report(page: Page, chart: Any) -> None:
     review_evidence.title_block(page)
     page.opening(
         "How often do these lasers fail in service, and did they pass their tests?",
         "{verdict$}: at {use_level$} C, over {service_years$} years, the failure rate averages at "
-        "most {fit_average_60} FIT at {confidence_low%} confidence, and {fit_average_90} FIT at "
+        "most {fit_average_60:FIT} at {confidence_low%} confidence, and {fit_average_90:FIT} at "
         "{confidence%}. Qualification tests: {verdict_tests$}." + review_evidence.CAVEATS,
         lines=4,
     )
-    criterion_line(page)
-    review_evidence.junction_line(page)
     notes_paragraphs(page, rows=8, lines=6)
     page.section("Failure rate in use, FIT")
     page.header(
@@ -113,7 +121,7 @@ def _report(page: Page) -> None:
         ("   of which random failures", "random_fit", 5),
         ("Hazard at the end of service", "fit_hazard", 1),
     ):
-        cells = (Result(f"=INDEX(in_use_{e},2,{column})", FIGURE, f"{name}_{e}") for e in _LEVELS)
+        cells = (Result(f"=INDEX(in_use_{e},2,{column})", RATE, f"{name}_{e}") for e in _LEVELS)
         page.line(label, *cells)
     page.section("Verdict")
     page.header("", "Required", "Bound", "", "", "Verdict")
@@ -123,7 +131,7 @@ def _report(page: Page) -> None:
         '=IF(OR(verdict_fit="FAIL",verdict_tests="FAIL"),"FAIL",'
         'IF(AND(verdict_fit="PASS",verdict_tests<>"INCONCLUSIVE"),"PASS","INCONCLUSIVE"))'
     )
-    rate = Result("=target_fit_checked"), Result("=fit_average_90", FIGURE)
+    rate = Result("=target_fit_checked", FIGURE), Result("=fit_average_90", RATE)
     for entries in (
         ("Average failure rate, FIT, at most", *rate, "", "", Result(of_rate, name="verdict_fit")),
         ("Qualification tests", "", "", "", "", Result("=verdict_tests")),
@@ -131,14 +139,22 @@ def _report(page: Page) -> None:
     ):
         page.colour_verdicts(page.line(*entries), 6, 6)
     review_evidence.outcome_line(page, "verdict_fit", "The failure rate is")
+    place(page, chart, height=280)
     page.section("Wear-out of one laser in use")
     page.header("", "Estimate", "Lower bound", "In years", "Lower bound")
     early = "Time to {x%} failed, h"
     for title, row, name in ((early, '"ttf_x"', "ttf_use"), ("Mean life, h", '"mttf"', "mttf_use")):
         sides = ((2, name), (3, f"{name}_lower"))
         hours = (Result("=" + looked_up(row, at), FIGURE, own) for at, own in sides)
-        years = (Result(f"={own}/{HOURS_PER_YEAR}", FIGURE) for _, own in sides)
-        page.line(title, *hours, *years)
+        page.line(title, *hours, *(review_evidence.years(own) for _, own in sides))
+    levels = review_evidence.levels_in_words(["use_level", "use_2", "use_3"])
+    review_evidence.basis(page, f"{{service_hours:h}} at {{{levels}$}}.")
+    page.paragraph(
+        "Random failures: {random_failures#} in {equivalent_hours} device-hours at the use "
+        "condition, with an Ea of {INDEX(random_rate,3,2)} eV, "
+        '{IF(random_ea="","fitted","assumed")$}.',
+        lines=1,
+    )
     review_evidence.check_table(page, _RANDOM_CHECK)
     review_evidence.sign_off(page)
 
@@ -156,9 +172,9 @@ def _rate_table(page: Page, title: str, keys: list[Input], name: str, call: str)
     for key in keys:
         page.line(key)
     given, rows = page.cells(first, 1, page.row - 1), ";".join(str(n + 2) for n in range(len(keys)))
-    for left, confidence in zip((2, 5), _LEVELS.values(), strict=True):
+    for left, (ending, confidence) in zip((2, 5), _LEVELS.items(), strict=True):
         formula = f"=INDEX({call.format(keys=given, confidence=confidence)},{{{rows}}},{{1,2,3}})"
-        page.spill_at(first, left, len(keys), len(kinds), formula, FIGURE)
+        page.spill_at(first, left, len(keys), len(kinds), formula, RATE, f"{name}_{ending}")
     page.template.define(name, page.cells(first, 1, page.row - 1, 7))
     return first
 
@@ -170,24 +186,37 @@ def _by_temperature(page: Page) -> None:
     _rate_table(page, "Temperature, C", keys, "by_temperature", call)
 
 
-def _by_year(page: Page) -> Any:
+def _by_year(page: Page, workings: Page) -> tuple[Any, Any]:
+    """Return the bathtub curve, and the chart of the verdict."""
     page.section("By year of service, at the temperature in use, FIT")
     keys = [Input(None, years, YEARS) for years in _YEARS]
     call = _RATES.format("use_1", f"{{keys}}*{HOURS_PER_YEAR}", "{confidence}")
     first = _rate_table(page, "Years", keys, "by_year", call)
     years, *columns = (page.cells(first, column, page.row - 1) for column in range(1, 8))
-    series = [
-        Series(
-            "=" + page.cells(first - 1, column + 2, first - 1), years, columns[column], look, colour
-        )
-        for column, look, colour in ((3, "solid", BLACK), (0, "solid", 0), (4, "dashed", BLACK))
-    ]
-    return xy_chart(
-        page,
-        "Bathtub curve: upper bounds on the failure rate",
-        Axis("Years of service", least=0),
-        Axis("FIT", "#,##0", log=True),
-        series,
+
+    def chart(title: str, *lines: tuple[int, str, int], marks: Sequence[Series] = ()) -> Any:
+        series = [
+            Series("=" + page.cells(first - 1, at + 2, first - 1), years, columns[at], look, colour)
+            for at, look, colour in lines
+        ]
+        axes = Axis("Years of service", least=0), Axis("FIT", POWERS, log=True)
+        return xy_chart(page, title, *axes, [*series, *marks])
+
+    row = workings.line("Requirement", Result("=service_years"), Result("=target_fit"))
+    required = Series("Requirement", *workings.xy(row, row), "points", BLACK)
+    return (
+        chart(
+            "Bathtub curve: upper bounds on the failure rate",
+            (3, "solid", BLACK),
+            (0, "solid", 0),
+            (4, "dashed", BLACK),
+        ),
+        chart(
+            "Failure rate from new: the requirement is met if its mark lies above the thick bound",
+            (1, "solid", 0),
+            (4, "bold", 1),
+            marks=[required],
+        ),
     )
 
 
@@ -252,17 +281,18 @@ def _inputs(page: Page) -> None:
         Input("random_ea", 0.35, ENERGY, may_be_blank=True, label="Assumed coefficient"),
         Input("random_ea_sd", None, SPREAD),
     )
-    stress_line(page, "random_{}_2")
+    with page.printed_if('random_stress_2<>""'):
+        stress_line(page, "random_{}_2")
     own = "random_use_2 random_fixed_2 random_sd_2"
     page.template.idle(own, 'random_stress_2=""', "since random_stress_2 names no column")
     # A test heats a laser at least as much as its use does, so this is cautious.
     heat = '=IF(rth="","",N(INDEX(temperatures,MATCH("In use",INDEX(temperatures,0,1),0),3))/1000)'
-    page.line(Result(heat), SELF_HEATING, Result(heat), Result('=IF(rth="","",rth)'), "")
+    with page.printed_if('rth<>""'):
+        page.line(Result(heat), SELF_HEATING, Result(heat), Result('=IF(rth="","",rth)'), "")
     page.template.define("random_stresses", page.cells(first, 1, first + 2, 5))
-    page.paragraph(
+    page.help(
         "With self-heating, these cells count as heated like a laser in use.  [random_ea, in eV, "
-        "and random_ea_sd; random_stress_2 and so on]",
-        "footnote",
+        "and random_ea_sd; random_stress_2 and so on]"
     )
     review_evidence.waiver_inputs(page, _RANDOM_CHECK)
 
@@ -280,14 +310,13 @@ def _workings(page: Page, test_tests: dict[str, str]) -> None:
     review_evidence.settings_block(
         page,
         {"target_fit": f'IFERROR(IF({left}>0,{left},""),"")', "most_m": "1"},
-        {"service_hours": "service_hours"}
-        | {name: f"{name}_checked" for name in ("confidence", "x", "sigma_v")},
+        {"x": "x_checked"},
     )
     page.section("Failure rates in use")
     for ending, confidence in _LEVELS.items():
-        rates = _RATES.format("use_1", "service_hours", confidence)
-        page.spill_at(page.row, 1, 2, 5, f"=INDEX({rates},{{1;2}},{{1,2,3,4,5}})", FIGURE)
-        page.template.define(f"in_use_{ending}", page.cells(page.row, 1, page.row + 1, 5))
+        rates, name = _RATES.format("use_1", "service_hours", confidence), f"in_use_{ending}"
+        page.spill_at(page.row, 1, 2, 5, f"=INDEX({rates},{{1;2}},{{1,2,3,4,5}})", RATE, name)
+        page.template.define(name, page.cells(page.row, 1, page.row + 1, 5))
         page.template.sources.append(page.cells(page.row, 1, page.row))
         page.row += 2
     page.section("Random failures")
@@ -295,8 +324,14 @@ def _workings(page: Page, test_tests: dict[str, str]) -> None:
     first = page.result_table(rate, "random_rate", 13, ["General"] * 4)
     page.template.sources.append(page.cells(first - 1, 1, first - 1))
     review_evidence.name_doubts(page.template, _RANDOM_CHECK)
-    unchanged = {name: f"{name}={page.template.settings[name].example}" for name in _DESIGN_INPUTS}
+    unchanged = {
+        words: f"{name}={page.template.settings[name].example}"
+        for name, words in _DESIGN_INPUTS.items()
+    }
     cells = f"SUM(INDEX(random_cells,0,3))={sum(cell[2] for cell in _CELLS)}"
     review_evidence.name_examples(
-        page.template, unchanged | test_tests | {"the random cells": cells, "the data": IS_EXAMPLE}
+        page.template,
+        unchanged
+        | test_tests
+        | {"cells for random failures": cells, "data": review_evidence.example_data(page.template)},
     )

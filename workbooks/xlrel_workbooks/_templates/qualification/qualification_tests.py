@@ -84,4 +84,4 @@ def table(page: Page, workings: Page) -> dict[str, str]:
         f'{page.cells(first + at, 8, first + at)}="{own[-1]}"'
         for at, own in enumerate(_EXAMPLES[:4])
     )
-    return {"the tests": f"AND({','.join(drifts)})"}
+    return {"qualification tests": f"AND({','.join(drifts)})"}

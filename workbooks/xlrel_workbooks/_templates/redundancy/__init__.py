@@ -2,7 +2,7 @@
 
 from xlrel_udfs._for_workbooks import SCHEMES, WIDEST_SHAPE
 from xlrel_workbooks._templates.redundancy import shared_spares
-from xlrel_workbooks._toolkit.charts import Axis, Series, place, xy_chart
+from xlrel_workbooks._toolkit.charts import PERCENT_POWERS, POWERS, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page, workings_page
 from xlrel_workbooks._toolkit.modules import (
     CHANNELS,
@@ -25,6 +25,7 @@ KEY_RESULTS = {
     },
 }
 
+TITLE = "Redundant laser array"
 _LASER = "t50_,sigma_e,sigma_s"
 _SHARES = (
     1e-9,
@@ -48,17 +49,22 @@ _TIME_UNIT = "in the unit of t50"
 
 
 def build() -> bytes:
-    template = Template("Redundant laser array")
-    summary = Page(template, "Summary", "Redundant laser array", [36, 19, 19, 19, 12])
+    return write(Template(TITLE))
+
+
+def write(template: Template) -> bytes:
+    summary = Page(template, "Summary", TITLE, [36, 19, 19, 19, 12])
     grids = Page(template, "Grids", "Life against m and n", [16, *[15] * 6])
-    spread = Page(template, "Spread", "Life against the spread within a chip", [12, *[12] * 7])
-    shared_spares.sheet(Page(template, "Spares", "Own and shared spares", [32, *[17] * 4]))
+    if not template.is_copy:
+        _spread(Page(template, "Spread", "Life against the spread within a chip", [12] * 8))
+        shared_spares.sheet(Page(template, "Spares", "Own and shared spares", [32, *[17] * 4]))
     workings = workings_page(template, [36, 19, 19, 19])
     curves, rates = _curves(workings), _rates(workings)
-    _approximation(workings)
+    if not template.is_copy:
+        _approximation(workings)
+    _constants(workings)
     _summary(summary, curves, rates)
     _grids(grids)
-    _spread(spread)
     return template.close()
 
 
@@ -73,9 +79,9 @@ def _summary(page: Page, curves: list[Series], rates: list[Series]) -> None:
     _results(page)
     time, share = (
         Axis(f"Time, {_TIME_UNIT}"),
-        Axis("Share of modules failed", "0E+00", True, 1e-9, 1),
+        Axis("Share of modules failed", PERCENT_POWERS, True, 1e-9, 1),
     )
-    rate = Axis("Failures per module and unit of time", "0E+00", log=True)
+    rate = Axis("Failures per module and unit of time", POWERS, log=True)
     place(
         page,
         xy_chart(page, "Unreliability", time, share, curves),
@@ -267,6 +273,9 @@ def _approximation(page: Page) -> None:
     page.paragraph("Left out, the median is 1, sigma_e is 0.5 and sigma_s is 0.2.")
     for formula in ('MTTF(4,100,"C")', 'TTF_X(1%,4,100,"A")'):
         page.line(formula, Result(f"={formula}", "0.000000"))
+
+
+def _constants(page: Page) -> None:
     page.section("Constants")
     page.required("Target life", "target_life")
     page.line(

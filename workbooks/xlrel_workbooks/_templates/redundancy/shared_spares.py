@@ -1,7 +1,7 @@
 """The sheet of `redundancy` that compares m x n with pools of as many lasers."""
 
 from xlrel_udfs._for_workbooks import MOST_LASERS, POOL_SCHEMES
-from xlrel_workbooks._toolkit.charts import Axis, Series, place, xy_chart
+from xlrel_workbooks._toolkit.charts import PERCENT_POWERS, Axis, Series, place, xy_chart
 from xlrel_workbooks._toolkit.layout import Page
 from xlrel_workbooks._toolkit.rules import between, whole
 from xlrel_workbooks._toolkit.styles import FIGURE, SHARE
@@ -64,7 +64,7 @@ def sheet(page: Page) -> None:
         Series(label, page.cells(first, column, last), page.cells(first, 1, last))
         for column, (label, _) in enumerate(designs.values(), 2)
     ]
-    shares = Axis("Share of modules failed", "0E+00", True, _SHARES[0], 1)
+    shares = Axis("Share of modules failed", PERCENT_POWERS, True, _SHARES[0], 1)
     chart = xy_chart(page, "Unreliability", Axis("Time, in the unit of t50"), shares, series)
     place(page, chart, height=340)
     page.assumptions(

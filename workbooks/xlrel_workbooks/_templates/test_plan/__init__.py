@@ -145,7 +145,7 @@ def _grid(page: Page) -> None:
     )
     page.section("Example mechanisms, with their lives in hours at the use condition")
     page.input_table(
-        "mechanisms", MECHANISM_HEADER, _MECHANISMS, 2, ["General", "General", "0.0E+00"]
+        "mechanisms", MECHANISM_HEADER, _MECHANISMS, 2, ["General", "General", "#,##0"]
     )
     page.section("Cells")
     page.input_table("test_cells", ("units", "temp_C", "volts"), _CELLS, _SPARE_CELLS)

@@ -5,6 +5,7 @@ The review rests on this model. It follows steps and lots, and takes control uni
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,11 +29,19 @@ from xlrel._tuning import CLEAR_DRIFT
 _DRAWS = 1024
 
 
-def _fit(test: Ageing, curve: Curve, distribution: str | None) -> Fitted:
-    if (distribution := distribution or "lognormal") not in FAMILIES:
+@lru_cache(maxsize=4)
+def drift_fit(test: Ageing, curve: Curve, distribution: str) -> DriftFit:
+    if distribution not in FAMILIES:
         raise InputError(f'"drift" takes the distributions {", ".join(FAMILIES)}', "distribution")
     (readings := Readings.of(test)).check_effects_show(test)
-    fit = DriftFit(readings, mode_of(distribution, test.stresses), curve)
+    return DriftFit(readings, mode_of(distribution, test.stresses), curve)
+
+
+_drawn = lru_cache(maxsize=4)(DriftFit.draws)
+
+
+def _fit(test: Ageing, curve: Curve, distribution: str | None) -> Fitted:
+    fit = drift_fit(test, curve, distribution or "lognormal")
     if fit.clearness < CLEAR_DRIFT:
         raise NoEstimateError(
             "no drift stands out from the noise, so life has no estimate: the review gives a lower "
@@ -41,7 +50,7 @@ def _fit(test: Ageing, curve: Curve, distribution: str | None) -> Fitted:
         )
 
     def estimates(confidence: float, x: float) -> dict[str, Estimate]:
-        (draws, curves), tail = fit.draws(_DRAWS, 2), (1 - confidence) / 2
+        (draws, curves), tail = _drawn(fit, _DRAWS, 2), (1 - confidence) / 2
         bounds = CalibratedBounds([fit.mode], [[draws]])
         rows, scatter = bounds.parameters(confidence), fit.likelihood.scatter
         for name, values in (("power", curves.power), ("bend", curves.bend)):

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from xlrel._degradation.models.drift.likelihood import (
     Solved,
 )
 from xlrel._degradation.models.drift.readings import Readings
+from xlrel._degradation.paths import Loss
 from xlrel._distributions import Distribution
 from xlrel._errors import NoEstimateError
 from xlrel._inference.maximum import by_rows, maxima
@@ -163,6 +165,20 @@ class DriftFit:
         node, unit = (self.solved.chances[..., 0] > 1e-3).nonzero()
         lives = np.exp(self._log_lives() - shifts)[node, unit]
         return self._lives(lives, unit, self.solved.chances[node, unit, 0])
+
+    def median_paths(self) -> list[Loss]:
+        """Return for each unit the path that the model gives a middling one in its place."""
+        curves, readings, aged = self.curves, self.readings, len(self.readings.units)
+        level = curves.location - curves.scale * self._family.z_mean
+        y, bend = np.exp(level + curves.power * curves.log_ages[:, 0]), curves.bend + 1e-12
+        losses = np.expm1(np.minimum(bend * y, 30)) / bend
+        losses += self.settling * self.likelihood.settling[:aged, :, 1]
+        changes = (losses - losses[:, :1]) * readings.per_loss
+        times = readings.elapsed * max(unit.elapsed[-1] for unit in readings.units)
+        return [
+            replace(unit, times=own, change=change * np.sign(unit.per_change))
+            for unit, own, change in zip(readings.units, times, changes, strict=False)
+        ]
 
     def lot_shifts(self) -> Floats:
         curves, count = self.curves, self.readings.lots.max() + 1
