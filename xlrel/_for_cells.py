@@ -1,7 +1,8 @@
 """What `xlrel_udfs` may use beside the public names. It is no promise to anybody else."""
 
 from xlrel import _checks as checks
-from xlrel._acceleration import FIT_HOURS, ZERO_CELSIUS, kelvin
+from xlrel import _grids as grids
+from xlrel._acceleration import BOLTZMANN, FIT_HOURS, ZERO_CELSIUS, kelvin
 from xlrel._analyses.equivalence import INCONCLUSIVE, VERDICTS, WORSE, Comparison
 from xlrel._analyses.groups import fit_ageing_groups, fit_groups
 from xlrel._analyses.monitoring import monitor

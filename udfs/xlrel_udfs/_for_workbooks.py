@@ -1,6 +1,7 @@
 """What `xlrel_workbooks` may use beside the public names. It is no promise to anybody else."""
 
 from xlrel._for_cells import (
+    BOLTZMANN,
     BOUNDS,
     CHECKS,
     CURVES,
@@ -21,11 +22,14 @@ from xlrel._for_cells import (
     STANDBY,
     THRESHOLD_METHODS,
     WIDEST_SHAPE,
+    ZERO_CELSIUS,
+    grids,
 )
 from xlrel_udfs import _excel as excel
 from xlrel_udfs import _liv_report as liv_report
 from xlrel_udfs import _review_tables as review_tables
 from xlrel_udfs._appendix.labels import COEFFICIENT_LABELS
+from xlrel_udfs._arguments import read_temperature
 from xlrel_udfs._cells import (
     ERROR_NUMBERS,
     FAILURE_MARK,
@@ -44,6 +48,7 @@ from xlrel_udfs._cells import (
     wrong_value,
 )
 from xlrel_udfs._examples import EXAMPLE_TABLES
+from xlrel_udfs._freezing import Frozen, FrozenRandomRate
 from xlrel_udfs._memory import settled
 from xlrel_udfs._numerals import number_in, reads_two_ways
 from xlrel_udfs._progress import TRACKER

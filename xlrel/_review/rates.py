@@ -8,6 +8,7 @@ from scipy import special
 
 from xlrel import _checks
 from xlrel._acceleration import FIT_HOURS
+from xlrel._distributions import Family
 from xlrel._evidence.evidence import Evidence
 from xlrel._model.draws import Draws
 from xlrel._numerics.arrays import Floats
@@ -36,7 +37,12 @@ def wear_out_rates(
     """Return the estimates, and their one-sided upper bounds, as the review has them."""
     ages = np.array([_checks.positive("each of hours", age) for age in hours])
     design = Design(1, 1, "A", ages.max(), sigma_v=sigma_v, conditions=[condition], shares=[1.0])
-    lasers = (assessed := Assessment(evidence, design, confidence)).laser, *assessed.other_lasers
+    return rates_of(Assessment(evidence, design, confidence), ages)
+
+
+def rates_of(assessed: Assessment, ages: Floats) -> tuple[Rates, Rates]:
+    evidence, design, confidence = assessed.evidence, assessed.design, assessed.confidence
+    lasers = assessed.laser, *assessed.other_lasers
     estimate = FIT_HOURS * np.array(
         [[own.hazard(ages), -np.asarray(own.log_sf(ages)) / ages] for own in lasers]
     ).max(axis=0)
@@ -49,9 +55,17 @@ def wear_out_rates(
     return Rates(*estimate), Rates(*bound)
 
 
+def _stride(draws: Sequence[Draws], spread: Floats) -> int:
+    """Lots that differ by less than their lasers do need fewer scores, for an error of 1e-5."""
+    if not all(isinstance(own.shapes.distribution, Family) for own in draws):
+        return 1
+    widest = max(float(np.max(spread[:, 0] / own.scale)) for own in draws)
+    return int(np.clip(3 / widest, 1, 3))
+
+
 def _of_each_draw(draws: Sequence[Draws], evidence: Evidence, design: Design, age: float) -> Floats:
     spread = np.hypot(draws[0].lot_spread, design.sigma_v)[:, None]
-    scores = _LOT_SCORES if spread.any() else np.zeros(1)
+    scores = _LOT_SCORES[:: _stride(draws, spread)] if spread.any() else np.zeros(1)
     log_survival, hazard = np.zeros((2, len(spread), len(scores)))
     with np.errstate(all="ignore"):
         for own in draws:

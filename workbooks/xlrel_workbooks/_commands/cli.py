@@ -239,10 +239,11 @@ def recalc(
 @main.command()
 @click.argument("book", type=_PATH)
 @click.argument("out", type=_PATH)
+@click.option("--what-if", is_flag=True, help="Write a copy that still calculates, without xlrel.")
 @_force_option
-def export(book: Path, out: Path, force: bool) -> int:
+def export(book: Path, out: Path, what_if: bool, force: bool) -> int:
     """Recalculate, and write a copy for readers without xlrel: a values-only .xlsx, or a .pdf."""
-    _, report = write_export(book, out, force)
+    _, report = write_export(book, out, force, what_if)
     _tell([*_faults(report), *report.hints, f"Wrote {out}"])
     return HAS_ERRORS if report.faults else FINE
 

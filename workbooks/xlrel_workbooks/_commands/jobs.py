@@ -28,6 +28,7 @@ from xlrel_workbooks._recalculation.names import named_values
 from xlrel_workbooks._recalculation.recalc import Report, recalculate
 from xlrel_workbooks._recalculation.tables import fill_table, table_named
 from xlrel_workbooks._templates import TEMPLATES, build_template
+from xlrel_workbooks._what_if.copies import what_if_copy
 from xlrel_workbooks._xlsx.book import Book
 
 
@@ -129,16 +130,22 @@ def update(
     return book, report, written
 
 
-def write_export(path: Path, out: Path, force: bool = False) -> tuple[dict[str, Cell], Report]:
+def write_export(
+    path: Path, out: Path, force: bool = False, what_if: bool = False
+) -> tuple[dict[str, Cell], Report]:
     """Export a workbook; the first result is the values of its named cells."""
-    check_suffix(out, ".xlsx", ".pdf")
+    check_suffix(out, ".xlsx", *[".pdf"] * (not what_if))
     check_spares_data(out, [path], "formulas")
     if not force:
         check_replaceable(out, is_earlier_export, "earlier export")
     book = Book.open(path)
     report = recalculate(book)
     values = named_values(book)
-    content = values_only(book, len(report.faults))
+    if what_if:
+        content, hints = what_if_copy(book)
+        report.hints.extend(hints)
+    else:
+        content = values_only(book, len(report.faults))
     replace_file(out, as_pdf(content, path.stem) if out.suffix.lower() == ".pdf" else content)
     return values, report
 

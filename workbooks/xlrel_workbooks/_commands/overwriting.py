@@ -16,7 +16,7 @@ from xlrel_workbooks._addin.settings import WORKBOOK_SETTINGS
 from xlrel_workbooks._commands.compare import TITLE as COMPARISON_TITLE
 from xlrel_workbooks._errors import FINE, HAS_ERRORS, NOTHING_DONE, Refusal
 from xlrel_workbooks._exports.pdf import printed_text
-from xlrel_workbooks._exports.values_only import STAMP_IN_PRINT, is_export
+from xlrel_workbooks._exports.values_only import STAMP_IN_PRINT, is_export, is_stamped
 from xlrel_workbooks._files import read_file
 from xlrel_workbooks._xlsx.book import Book
 
@@ -48,7 +48,10 @@ def check_replaceable(out: Path, is_earlier: Callable[[Path], bool], role: str) 
 def is_earlier_export(path: Path) -> bool:
     if path.suffix.lower() == ".pdf":
         return any(map(STAMP_IN_PRINT.search, printed_text(read_file(path))))
-    return is_export(Book.open(path))
+    book = Book.open(path)
+    # A what-if copy that somebody has saved holds their inputs.
+    is_as_made = book.described("modified") == book.described("created")
+    return is_export(book) or (is_stamped(book) and is_as_made)
 
 
 def is_earlier_summary(path: Path) -> bool:

@@ -63,9 +63,12 @@ def recalculate(
     return _result(named_values(opened), report)
 
 
-def export(book: _Path, out: _Path, *, force: bool = False) -> Result:
-    """Recalculate, and write a values-only .xlsx or a .pdf. Only `force` replaces other files."""
-    return _result(*_jobs.write_export(Path(book), Path(out), force))
+def export(book: _Path, out: _Path, *, force: bool = False, what_if: bool = False) -> Result:
+    """Recalculate, and write a values-only .xlsx, a .pdf, or a `what_if` copy that calculates.
+
+    Only `force` replaces other files.
+    """
+    return _result(*_jobs.write_export(Path(book), Path(out), force, what_if))
 
 
 def _changes(inputs: Mapping[str, object] | None, data: _Data) -> _jobs.Changes:

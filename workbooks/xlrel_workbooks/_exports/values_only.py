@@ -43,12 +43,17 @@ def stamp_of(book: Book, faults: int = 0) -> str:
     return f"{stamp}; cells with errors or old values: {faults}" if faults else stamp
 
 
-def is_export(book: Book) -> bool:
+def is_stamped(book: Book) -> bool:
+    """Tell whether a book is an export of any kind."""
     links = [link for link in book.package.relationships("") if link.kind == "custom-properties"]
-    return not any(sheet.formulas for sheet in book.sheets.values()) and any(
+    return any(
         book.package.xml(link.part).find(f"{{*}}property[@name='{_STAMP}']") is not None
         for link in links
     )
+
+
+def is_export(book: Book) -> bool:
+    return not any(sheet.formulas for sheet in book.sheets.values()) and is_stamped(book)
 
 
 def values_only(book: Book, faults: int = 0) -> bytes:

@@ -29,21 +29,26 @@ class Precedents:
             for sheet in book.sheets.values()
             for at, formula in sheet.formulas.items()
         }
-        self._readers: dict[Sheet, dict[Area, list[Place]]] = defaultdict(lambda: defaultdict(list))
-        for place, uses in self.of.items():
-            for sheet, area in ((own.sheet, own.area) for own in uses.ranges):
-                self._readers[sheet][area].append(place)
 
     def downstream(self, changed: Iterable[Place]) -> set[Place]:
         """Return the formulas that Excel calculates again after some cells have changed."""
+        readers: dict[Reference, list[Place]] = defaultdict(list)
+        for place, uses in self.of.items():
+            for cells in uses.ranges:
+                readers[cells].append(place)
+        # Most ranges lie in one row, and are looked up by it.
+        by_row: dict[tuple[Sheet, int], list[Reference]] = defaultdict(list)
+        for cells in readers:
+            by_row[cells.sheet, cells.area.top * (cells.area.height == 1)].append(cells)
         found, waiting = set[Place](), list(changed)
         while waiting:
             sheet, at = waiting.pop()
             filled = sheet.formulas[at].area if at in sheet.formulas else Area.at(at)
-            for area, readers in self._readers[sheet].items():
-                if area.overlap(filled):
-                    waiting += (new := set(readers) - found)
-                    found |= new
+            for row in (0, *range(filled.top, filled.bottom + 1)):
+                for cells in by_row.get((sheet, row), ()):
+                    if cells in readers and cells.area.overlap(filled):
+                        waiting += (new := set(readers.pop(cells)) - found)
+                        found |= new
         return found
 
     def _uses(self, sheet: Sheet, text: str, shift: tuple[int, int] = (0, 0)) -> Uses:

@@ -24,6 +24,10 @@ MISSING = (
     "No answer: this workbook needs xlrel, which is not installed or whose macros are blocked. "
     "Close it without saving to keep its results, or ask its author for a what-if copy."
 )
+_OF_A_COPY = (
+    "This what-if copy calculates without xlrel. Change the tinted cells; all else, and any fit to "
+    "a test, is frozen."
+)
 _HEADLINE = (
     f'=IF(ISERROR(answer),IF(ISERROR(XLREL_WHY(0)),"{MISSING}",'
     f'"No answer: "&{CAUSE}&IF(RIGHT({CAUSE})="."," ",". ")&no_answer_remedy),answer)'
@@ -93,6 +97,9 @@ class Page:
         self.paragraph(question)
         self.template.text(f"=IF(inputs_given,{spoken(answer)}&idle_inputs)", "answer")
         self.paragraph(Result(_HEADLINE), "answer", lines)
+        if self.template.is_copy:
+            about = self.template.about.replace("{", "(").replace("}", ")")
+            self.paragraph(f"{_OF_A_COPY} {about}", "footnote")
 
     def notes(self, formula: str, lines: int, name: str = "notes") -> None:
         """Name a formula's text, and show it unless the headline does."""

@@ -62,7 +62,7 @@ Entry = str | float | Input | Result | Remark | None
 class Template:
     """A what-if copy is written by the same code, into a kind of this that respells formulas."""
 
-    is_copy = False
+    is_copy, about = False, ""
 
     def __init__(self, title: str) -> None:
         self._content = io.BytesIO()

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from bisect import bisect
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -150,20 +150,21 @@ class Sheet:
                 del element.attrib[attribute]
                 self._has_new_layout = True
 
-    def drop_formulas(self) -> None:
-        """Turn every formula into its stored value."""
-        for position, cell in self._cells.items():
+    def drop_formulas(self, among: Iterable[Position] | None = None) -> None:
+        """Turn formulas into their stored values: all, or those that fill some cells."""
+        new = ((row, column) for row, columns in self._new.cells.items() for column in columns)
+        for position in [*self._cells, *new] if among is None else list(among):
+            self.formulas.pop(position, None)
+            if (cell := self._cells.get(position)) is None:
+                value = self.values.get(position)
+                self.store(position, None if value == "" else value)
+                continue
             if (formula := cell.find("{*}f")) is not None:
                 cell.remove(formula)
                 cell.attrib.pop("cm", None)
                 self.changed.add(position)
             if cell.get("t") == "str":
                 self.store(position, self.values.get(position) or None)
-        for row, columns in self._new.cells.items():
-            for column in columns:
-                value = self.values.get((row, column))
-                self.store((row, column), None if value == "" else value)
-        self.formulas.clear()
 
     def cells(self) -> Collection[Position]:
         """Return the cells that the file had, with a value or only with a format."""

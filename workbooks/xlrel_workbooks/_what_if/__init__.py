@@ -1,0 +1,1 @@
+"""Copies that calculate without xlrel: a template, written again with plain formulas."""
