@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from xlrel._degradation.models._model import Model
 from xlrel._degradation.paths import DegradationPath, Loss, by_cell
 from xlrel._degradation.stepped import step_effects
 from xlrel._errors import XlrelError
+from xlrel._lives.life import Life
 from xlrel._notes import doubts
 from xlrel._stress import Stress, completed
 
@@ -58,29 +60,35 @@ def compare_degradation(
     _checks.one_of("which", which, tuple(COMPARISONS))
     _checks.fraction("x", x)
     model_named("wiener").check_curve(curve)
-    test = Ageing(paths, Criterion.of(threshold, relative), completed(stresses))
+    test = Ageing(tuple(paths), Criterion.of(threshold, relative), completed(stresses))
+    return [
+        replace(score, ttf_x=ttf_x if math.isfinite(ttf_x) else None)
+        for score, life in _scores(test, curve, which)
+        for ttf_x in [float(life.quantile(x)) if life else math.inf]
+    ]
+
+
+@lru_cache(maxsize=4)
+def _scores(test: Ageing, curve: Curve, which: str) -> list[tuple[ModelScore, Life | None]]:
     test = effects.applied() if (effects := step_effects(test, curve)) else test
-    units, scores = test.units, []
+    units, scores = test.units, list[tuple[ModelScore, Life | None]]()
     caveat = [f"Drift alone: {len(test.dead)} deaths are left out."] * bool(test.dead)
     for model in map(model_named, COMPARISONS[which]):
         own_curve = curve if model.is_of_steps else None
         try:
             fitted = fit_model(test, model, own_curve)
         except XlrelError as error:
-            scores.append(ModelScore(model=model.name, note=str(error)))
+            scores.append((ModelScore(model=model.name, note=str(error)), None))
             continue
-        ttf_x = float(fitted.life.quantile(x))
-        scores.append(
-            ModelScore(
-                model=model.name,
-                aic=fitted.aic if model.is_of_steps else None,
-                backtest_rmse=_backtest(units, model, own_curve),
-                predicted_failed=fitted.expected_failures / len(units),
-                observed_failed=fitted.failures / len(units),
-                ttf_x=ttf_x if math.isfinite(ttf_x) else None,
-                note=" ".join([*caveat, *doubts(fitted.notes)]),
-            )
+        score = ModelScore(
+            model=model.name,
+            aic=fitted.aic if model.is_of_steps else None,
+            backtest_rmse=_backtest(units, model, own_curve),
+            predicted_failed=fitted.expected_failures / len(units),
+            observed_failed=fitted.failures / len(units),
+            note=" ".join([*caveat, *doubts(fitted.notes)]),
         )
+        scores.append((score, fitted.life))
     return scores
 
 

@@ -48,6 +48,8 @@ _FORMS = {
     "saturating": _exponential(-1, 60),
 }
 CURVES = tuple(_FORMS)
+# So many at once stay in the processor's cache.
+_MOST_READINGS = 500
 
 
 def in_words(curve: str | float) -> str:
@@ -70,14 +72,14 @@ class _Lines(NamedTuple):
 class UnitCurve:
     """One unit's least-squares curve. `curve` is a name, or a fixed power of time."""
 
-    def __init__(self, unit: Loss, curve: str | float) -> None:
+    def __init__(self, unit: Loss, curve: str | float, bend: float | None = None) -> None:
         self._form = form = _FORMS[curve] if isinstance(curve, str) else _power(curve)
         self._length, self._t, self._y = unit.times[-1], unit.times / unit.times[-1], unit.change
         if len(unit.times) < max(form.parameters, 2):
             raise InputError(
                 f'unit {unit.unit} has {len(unit.times)} readings, too few for the curve "{curve}"'
             )
-        self._bend = self._best_bend()
+        self._bend = _best_bends(form, self._t, self._y[None]) if bend is None else np.array([bend])
         offset, size, _, _, squares = self._lines(self._bend)
         self._offset, self._size, self.squares = offset, size, float(squares[0])
         self._freedom = len(self._t) - form.parameters - (not form.has_offset)
@@ -137,13 +139,6 @@ class UnitCurve:
             ((self._y - offset[:, None] - size[:, None] * g) ** 2).sum(axis=1),
         )
 
-    def _best_bend(self) -> Floats:
-        bends = self._form.bends
-        for _ in range(5 if len(bends) > 1 else 0):
-            best = int(self._lines(bends).squares.argmin())
-            bends = np.linspace(bends[max(best - 1, 0)], bends[min(best + 1, len(bends) - 1)], 41)
-        return bends[[len(bends) // 2]]
-
     def _variance(self) -> float:
         return self.squares / max(self._freedom, 1)
 
@@ -167,9 +162,42 @@ class UnitCurve:
         return offset[pick] + lift - tilt * pivot[pick], slope[pick] + tilt, bends[pick]
 
 
+def unit_curves(units: Sequence[Loss], curve: str | float) -> list[UnitCurve]:
+    bends = _bends_of(units, _FORMS[curve] if isinstance(curve, str) else _power(curve))
+    return [UnitCurve(unit, curve, bend) for unit, bend in zip(units, bends, strict=True)]
+
+
+def _bends_of(units: Sequence[Loss], form: _Form) -> list[float]:
+    """Units that were read at the same times find theirs together."""
+    by_times: dict[bytes, list[Loss]] = {}
+    bends: dict[Loss, float] = {}
+    for unit in units:
+        by_times.setdefault(unit.times.tobytes(), []).append(unit)
+    for alike in by_times.values():
+        t, size = alike[0].times / alike[0].times[-1], max(_MOST_READINGS // len(alike[0].times), 1)
+        for part in (alike[first : first + size] for first in range(0, len(alike), size)):
+            found = _best_bends(form, t, np.array([unit.change for unit in part]))
+            bends.update(zip(part, found.tolist(), strict=True))
+    return [bends[unit] for unit in units]
+
+
+def _best_bends(form: _Form, t: Floats, changes: Floats) -> Floats:
+    """Narrow a grid of bends in on the least squares, for each row of `changes`."""
+    bends, y = form.bends[None], changes[:, None]
+    y = y - y.mean(axis=-1, keepdims=True) * form.has_offset
+    for _ in range(5 if len(form.bends) > 1 else 0):
+        g = form.g(t, bends[..., None])
+        g = g - (g.mean(axis=-1, keepdims=True) if form.has_offset else g[..., :1])
+        size = (g * y).sum(axis=-1) / ((g * g).sum(axis=-1) + 1e-300)
+        best = ((y - size[..., None] * g) ** 2).sum(axis=-1).argmin(axis=1)
+        beside = np.clip(best[:, None] + [-1, 1], 0, bends.shape[1] - 1)
+        bends = np.linspace(*np.take_along_axis(bends, beside, 1).T, 41, axis=1)
+    return np.broadcast_to(bends[:, bends.shape[1] // 2], len(changes))
+
+
 def are_curved(units: Sequence[Loss]) -> bool:
     """Tell whether the units bend clearly, and the same way."""
-    bends = np.log([UnitCurve(unit, "power").bend for unit in units if len(unit.times) > 3])
+    bends = np.log(_bends_of([unit for unit in units if len(unit.times) > 3], _FORMS["power"]))
     if len(bends) < 2 or abs(np.median(bends)) < 0.1:
         return False
     t = abs(bends.mean()) / (bends.std(ddof=1) / math.sqrt(len(bends)) + 1e-12)
@@ -183,7 +211,7 @@ def best_curve(units: Sequence[Loss]) -> str:
     readings = sum(len(unit.times) for unit in units)
 
     def criterion(curve: str) -> float:
-        squares = sum(UnitCurve(unit, curve).squares for unit in units) + 1e-300
+        squares = sum(own.squares for own in unit_curves(units, curve)) + 1e-300
         return readings * math.log(squares) + len(units) * _FORMS[curve].parameters * math.log(
             readings
         )

@@ -64,7 +64,8 @@ def unit_lives(
         # A unit that never fails outlives the others in its cell.
         longest = np.where(failed[-1], found, 0).max(axis=1, keepdims=True)
         times.append(np.where(failed[-1], found, np.maximum(last, longest)))
-    order = np.argsort([units.index(unit) for cell in cells for unit in cell])
+    places = {id(unit): place for place, unit in enumerate(units)}
+    order = np.argsort([places[id(unit)] for cell in cells for unit in cell])
     return UnitLives(
         list(units),
         np.hstack(times)[:, order],

@@ -12,7 +12,6 @@ from xlrel import _tuning as tuning
 from xlrel._degradation import cautions, deaths
 from xlrel._degradation.ageing import Ageing
 from xlrel._degradation.beside_deaths import fit_deaths
-from xlrel._degradation.criterion import Criterion
 from xlrel._degradation.curves import Curve
 from xlrel._degradation.models.drift.checks import curve_notes, knee_check, path_check
 from xlrel._degradation.models.drift.fit import DriftFit
@@ -20,7 +19,7 @@ from xlrel._degradation.models.drift.readings import Readings
 from xlrel._degradation.stepped import ON_THE_CLOCK, on_the_clock, stepped_stresses
 from xlrel._degradation.unit_lives import FARTHEST
 from xlrel._distributions import Distribution
-from xlrel._errors import InputError, NoEstimateError
+from xlrel._errors import InputError, NoEstimateError, XlrelError
 from xlrel._evidence.checks import judged
 from xlrel._evidence.evidence import Evidence, Tester
 from xlrel._evidence.lives import failures_check, lot_notes, mode_notes
@@ -38,6 +37,7 @@ from xlrel._stress import Stress, are_free, measured, with_coefficients
 _DIMENSIONS_FOR_DRIFT = 12
 # Where nothing moved, the search for a creep that hides a drift starts at this share of the limit.
 _UNSEEN_DRIFT = 1 / 32
+_UNITS_FOR_A_CREEP = 150
 
 
 def ageing_evidence(
@@ -139,7 +139,7 @@ def _weighed(
         fitted_paths=fit.median_paths if is_clear and not is_stepped else tuple,
         shows_life=is_clear or bool(on_test.failures),
         settling=fit.settling * test.threshold,
-        tester=None if readings.has_controls else _tester(fit, test.criterion, is_clear),
+        tester=None if readings.has_controls else _tester(test, fit, is_clear),
         sampling_share=cache(partial(_sampling_share, modes[0], drift)) if is_clear else None,
     )
     return evidence, is_clear and not others
@@ -198,11 +198,12 @@ def _of_deaths(mode: FittedMode, drift: Draws, lots: int) -> Draws:
     return replace(draws, location=draws.location + tested)
 
 
-def _tester(fit: DriftFit, criterion: Criterion, is_clear: bool) -> Tester:
-    refitted = cache(lambda creep: fit.without_creep(creep).mode)
+def _tester(test: Ageing, fit: DriftFit, is_clear: bool) -> Tester:
+    sample = cache(partial(_of_fewer_units, test, fit) if is_clear else lambda: fit)
+    refitted = cache(lambda creep: sample().without_creep(creep).mode)
 
     def without_creep(draws: Sequence[Draws], creep: float) -> list[Draws]:
-        (drift, *rest), old, new = draws, fit.mode, refitted(creep)
+        (drift, *rest), old, new = draws, sample().mode, refitted(creep)
         moved = replace(
             drift,
             shapes=DrawnShapes.of_scales(new.population, drift.scale * new.scale / old.scale),
@@ -212,7 +213,18 @@ def _tester(fit: DriftFit, criterion: Criterion, is_clear: bool) -> Tester:
         return [moved, *rest]
 
     typical = float(fit.solved.drift[:, 0, -1].mean()) if is_clear else _UNSEEN_DRIFT
-    return Tester(-typical * fit.readings.per_loss, without_creep, criterion)
+    return Tester(-typical * fit.readings.per_loss, without_creep, test.criterion)
+
+
+def _of_fewer_units(test: Ageing, fit: DriftFit) -> DriftFit:
+    """A creep moves all units alike, so a sample shows by how much it moves a large test's fit."""
+    if len(units := fit.readings.units) <= 2 * _UNITS_FOR_A_CREEP:
+        return fit
+    kept = {units[at].unit for at in np.linspace(0, len(units) - 1, _UNITS_FOR_A_CREEP, dtype=int)}
+    fewer = replace(test, as_read=[path for path in test.as_read if path.unit in kept])
+    with suppress(XlrelError):
+        return DriftFit(Readings.of(fewer), fit.model, fit.curve)
+    return fit
 
 
 def _sampling_share(mode: FittedMode, draws: Draws) -> float:

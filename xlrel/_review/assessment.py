@@ -126,11 +126,12 @@ class Assessment:
         return estimate, max([estimate, *(s.curve().fit_average(hours) for s in self._scenarios)])
 
     def times_to(self, shares: Floats) -> Floats:
-        return np.min([own.quantile(shares) for own in (self.module, *self._other_modules)], axis=0)
+        modules = self.module, *self._other_modules
+        return np.array([own.quantile(shares) for own in modules]).min(axis=0)
 
     def least_times_to(self, shares: Floats) -> Floats:
         bounds = [list(map(own.curve().time_to, shares)) for own in self._scenarios]
-        return np.min([self.times_to(shares), *bounds], axis=0)
+        return np.array([self.times_to(shares), *bounds]).min(axis=0)
 
     def smallest_m(self, wanted: Requirements) -> int | None:
         """Return the fewest lasers per channel whose bounds meet the requirements."""

@@ -32,7 +32,11 @@ def in_cells(table: Grid, columns: int, most_lines: int) -> Grid:
     (header, *rows), count, caption = _arranged(table, most_lines, lambda t: len(t[0]) <= columns)
     blocks = _blocks(rows, 1 if caption else (columns + 1) // (len(header) + 1), most_lines)
     caption = caption or _left_out(sum(map(len, blocks)), count, len(header) > columns)
-    lines = [[[caption]], [header] * len((blocks or [[header]])[0]), *blocks]
+    lines: list[Sequence[list[Cell]]] = [
+        [[caption]],
+        [header] * len((blocks or [[header]])[0]),
+        *blocks,
+    ]
     return [
         [*(cell for row in line for cell in (*row, "")), *[""] * columns][:columns]
         for line in lines

@@ -6,8 +6,10 @@ from dataclasses import astuple, fields
 from functools import lru_cache
 from typing import Annotated
 
+import numpy as np
+
 import xlrel
-from xlrel import Estimate, ModelScore
+from xlrel import DegradationPath, Estimate, ModelScore, Stress
 from xlrel._for_cells import (
     COMPARISONS,
     DISTRIBUTIONS,
@@ -19,6 +21,7 @@ from xlrel._for_cells import (
     Ageing,
     Criterion,
     by_cell,
+    checks,
     deaths,
     drift_fit,
     fit_ageing,
@@ -31,6 +34,7 @@ from xlrel._for_cells import (
 )
 from xlrel_udfs._arguments import (
     FLAG,
+    NUMBER,
     RANGE,
     READINGS,
     TEMPERATURE,
@@ -51,11 +55,14 @@ from xlrel_udfs._functions._shared import (
     StepRange,
     Stresses,
 )
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_tables import PLOTTED_PATHS, lines_by_cell, paths_plot
 from xlrel_udfs._rth_doubt import with_doubt_of_rth
-from xlrel_udfs._tables.ageing.limits import Limit, criterion, destructive_limit
+from xlrel_udfs._tables.ageing.limits import Limit, Reduced, criterion, destructive_limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
+from xlrel_udfs._tables.ageing.table import DegradationTable
+from xlrel_udfs._tables.stresses import StressRow
 from xlrel_udfs._tables.time_units import hours_per, titled
 
 Threshold = Annotated[
@@ -76,7 +83,26 @@ Curve = Annotated[
     '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
 
-_fit, _compare = lru_cache(maxsize=32)(fit_ageing), lru_cache(maxsize=8)(xlrel.compare_degradation)
+_fit = lru_cache(maxsize=32)(fit_ageing)
+
+
+def _failure(table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve) -> Reduced:
+    return remembered(table, _reduced, tuple(limits), relative, curve)
+
+
+def _reduced(
+    table: DegradationTable, limits: tuple[Limit, ...], relative: bool, curve: Curve
+) -> Reduced:
+    return criterion(table, list(limits), relative, curve)
+
+
+def _bound(
+    table: DegradationTable, stresses: tuple[StressRow, ...], with_lots: bool
+) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...], list[str], str]:
+    """Return the paths, their stresses, and the notes and roles of the table."""
+    table = table.with_lots() if with_lots else table
+    paths, bound, notes = table.with_stresses(list(stresses))
+    return paths, bound, notes, table.roles(bound)
 
 
 @sheet_function
@@ -119,12 +145,11 @@ def ESTIMATE_DEGRADATION(
             raise wrong_value(f'the model "{model}" takes no distribution and no steps', "model")
         (table, limit), stated = destructive_limit(table, threshold, relative), []
     else:
-        failure = criterion(table, threshold, relative, curve)
+        failure = _failure(table, threshold, relative, curve)
         table = failure.table.with_steps(steps, stresses or []) if steps else failure.table
         limit, curve, stated = failure.criterion, failure.curve, [list(failure.statement)]
     fits_lots = model_named(model).is_of_a_lab
-    table = table.with_lots() if fits_lots else table
-    paths, bound, notes = table.with_stresses(stresses)
+    paths, bound, notes, roles = remembered(table, _bound, tuple(stresses or ()), fits_lots)
     fit = _fit(Ageing(paths, limit, bound), model, confidence, x, curve, distribution)
     figures = {
         "correlation": fit.correlation,
@@ -149,7 +174,7 @@ def ESTIMATE_DEGRADATION(
             fit.bounds,
             [*notes, *fit.notes, *table.lot_notes() * (not fits_lots)],
             fit.life,
-            table.roles(bound),
+            roles,
         )
         + stated
     )
@@ -232,6 +257,9 @@ def COMPARE_DEGRADATION(
         one_of(*COMPARISONS),
         '"usual" gives six models; "all" adds "mixed", and "every" "drift".',
     ] = "usual",
+    most_units: Annotated[
+        int | None, NUMBER, "Of a larger test, compare on so many units, taken at even steps."
+    ] = None,
 ) -> Grid:
     """The models side by side: AIC, back-test error, and predicted against observed failures.
 
@@ -240,10 +268,14 @@ def COMPARE_DEGRADATION(
 
     Example: =COMPARE_DEGRADATION(readings,5)
     """
-    failure = criterion(data, threshold, relative, None)
-    paths, bound, _ = failure.table.with_stresses(stresses)
+    failure = _failure(data, threshold, relative, None)
+    paths, bound, _, _ = remembered(failure.table, _bound, tuple(stresses or ()), False)
+    if most_units is not None and len(paths) > checks.whole("most_units", most_units, 2, 10**9):
+        paths = tuple(
+            paths[at] for at in np.linspace(0, len(paths) - 1, round(most_units), dtype=int)
+        )
     table: Grid = [[field.name for field in fields(ModelScore)]]
-    scores = _compare(
+    scores = xlrel.compare_degradation(
         paths,
         failure.threshold,
         relative=failure.relative,
@@ -324,8 +356,8 @@ def DEGRADATION_PLOT(
 
     Example: =DEGRADATION_PLOT(readings,10)
     """
-    failure = criterion(data, threshold, relative, curve)
-    paths, bound, _ = failure.table.with_lots().with_stresses(stresses)
+    failure = _failure(data, threshold, relative, curve)
+    paths, bound, _, _ = remembered(failure.table, _bound, tuple(stresses or ()), True)
     test, fitted = Ageing(paths, failure.criterion, bound), []
     if with_fit:
         with suppress(xlrel.NoEstimateError):

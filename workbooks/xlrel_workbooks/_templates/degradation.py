@@ -54,7 +54,7 @@ _COMPARED = (
     "Time to {x%} failed on test, {time_unit$}",
     "Remark",
 )
-_FORECAST_STEPS = 12
+_FORECAST_STEPS, _MOST_COMPARED = 12, 50
 _MOST_READINGS = 2000
 
 
@@ -230,9 +230,12 @@ def _comparison(page: Page, forecast: list[Series]) -> None:
         "Lower is better for the AIC, which only the process models share, and for the error of "
         "forecasting each unit's second half. The shares failed are by the last reading."
     )
+    with page.only_if(f"units_read>{_MOST_COMPARED}"):
+        page.paragraph(f"They are compared on {_MOST_COMPARED} of the units, taken at even steps.")
     formula = (
         "=COMPARE_DEGRADATION(readings,threshold,relative,,x,"
-        'IF(OR(curve="root",curve="power"),curve,"line"),"every")'
+        'IF(OR(curve="root",curve="power"),curve,"line"),"every",'
+        f"{_MOST_COMPARED})"
     )
     page.result_table(
         formula,

@@ -90,12 +90,11 @@ def _as_of_today(book: Book, name: str) -> Book:
 
 def _take_inputs(old: Book, new: Book, with_headers: bool) -> None:
     """An input is found by its place in a named range, or else on its sheet."""
-    tinted, old_tinted = set(tinted_cells(new)), set(tinted_cells(old))
+    tinted = set(tinted_cells(new))
     sources: dict[Place, Place] = {
-        (sheet, at): (other, at)
-        for sheet, at in tinted
-        if ((other := old.sheets.get(sheet.name.casefold())), at) in old_tinted
-        and sheet.name in _UNNAMED_INPUTS
+        (new.sheets[other.name.casefold()], at): (other, at)
+        for other, at in tinted_cells(old)
+        if other.name in _UNNAMED_INPUTS and (new.sheets.get(other.name.casefold()), at) in tinted
     }
     for name in new.names():
         mine, theirs = named_range(new, name), old.definition(name) and named_range(old, name)
@@ -148,9 +147,9 @@ def _frozen(book: Book, copy: CopyTemplate) -> Book:
         sheet.drop_formulas([at for at in sheet.calculated() if (sheet, at) not in kept])
     freeze_inputs(book, live)
     drop_validations(book, live)
-    for key in book.sheets.keys() & _OF_THE_DATA:
-        sheet = book.sheets[key]
-        book.remove_names(lambda text, sheet=sheet: f"{sheet.name}!" in text)
+    of_data = [book.sheets[key] for key in book.sheets.keys() & _OF_THE_DATA]
+    marks = [f"({DATA_NAME})", *(f"{sheet.name}!" for sheet in of_data)]
+    book.remove_names(lambda text: any(mark in text for mark in marks))
+    for sheet in of_data:
         book.remove_sheet(sheet)
-    book.remove_names(lambda text: f"({DATA_NAME})" in text)
     return book

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from xlrel._degradation.curves import CURVES, Curve, UnitCurve, best_curve, in_words
+from xlrel._degradation.curves import CURVES, Curve, UnitCurve, best_curve, in_words, unit_curves
 from xlrel._degradation.models._model import Forecaster, Model
 from xlrel._degradation.models._pseudo_lives import fit_forecasts
 from xlrel._degradation.paths import Loss
@@ -18,7 +18,7 @@ def _crossings(cells: Sequence[Sequence[Loss]], threshold: float, curve: Curve) 
         np.random.default_rng(0),
     )
     times = [
-        np.array([UnitCurve(unit, chosen).crossings(threshold, DRAWS, random) for unit in cell]).T
+        np.array([own.crossings(threshold, DRAWS, random) for own in unit_curves(cell, chosen)]).T
         for cell in cells
     ]
     return Crossings(times, in_words(chosen))

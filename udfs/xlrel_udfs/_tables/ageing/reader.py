@@ -11,6 +11,7 @@ import numpy as np
 from xlrel import DegradationPath
 from xlrel._for_cells import Floats, listed
 from xlrel_udfs._cells import CellError, Grid, with_gaps_as_texts, wrong_value
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
@@ -68,6 +69,10 @@ def read_degradation_table(
     name: str, grid: Grid, choices: Sequence[Choice] = (), read_once: bool = False
 ) -> DegradationTable:
     """With `read_once`, each row is a unit of a destructive test."""
+    return remembered(grid, _read, name, tuple(choices), read_once)
+
+
+def _read(grid: Grid, name: str, choices: Sequence[Choice], read_once: bool) -> DegradationTable:
     if not read_once and holds_sweeps(grid):
         return _of_sweeps(name, Sweeps.read(name, grid, choices), ())
     return _of_readings(name, grid, choices, read_once)

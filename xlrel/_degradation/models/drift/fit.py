@@ -81,6 +81,7 @@ class DriftFit:
 
     def __init__(self, readings: Readings, model: Mode[Distribution], curve: Curve) -> None:
         self.readings, self.model, self._family = readings, model, model.population.simpler
+        self.curve = curve
         is_named = curve is None or isinstance(curve, str)
         self._power, self._bend = _FORMS[curve] if is_named else (float(curve or 1), 0.0)
         self._known_scale, stresses = self._family.scale_of(model.shape), model.stresses
@@ -150,7 +151,7 @@ class DriftFit:
     @cached_property
     def mode(self) -> FittedMode:
         """Return the likeliest model. Its data have the median of what each unit's life may be."""
-        found = self._as_draws(self._peak.theta[None], np.ones(1))
+        found = self._as_draws(self._values(self._peak.theta[None]), np.ones(1))
         natural = np.array([*found.location, *found.coefficients[:, 0], *np.log(found.scale)])
         lives = np.exp((self.solved.chances[..., 0] * self._log_lives()).sum(axis=0))
         spread = float(found.lot_spread[0]) if self.readings.lots.any() else None
@@ -194,8 +195,11 @@ class DriftFit:
                 self._log_density, peak.theta, covariance, weighed, skipped, 8, _FEW_DRAWS
             )
             theta[weight == 0] = peak.theta
-            again = np.arange(count) % weighed
-            return self._as_draws(theta[again], weight[again]), self._values(theta[again]).curves
+            values, again = self._values(theta), np.arange(count) % weighed
+            # Each unit's ages under each model would take much room, and no life needs them.
+            curves = Curves._make(own[again] if own.ndim == 1 else own[:0] for own in values.curves)
+            values = _Values(*(own[again] for own in values[:3]), np.empty(0), curves)
+            return self._as_draws(values, weight[again]), curves
 
     def _start(self) -> tuple[Floats, DriftLikelihood]:
         """Start from a line through each unit, and a regression of their logarithms."""
@@ -331,8 +335,7 @@ class DriftFit:
         reached = np.maximum(curves.bend * left, _FLATTEST_BEND) + 1e-12
         return np.log(left * np.log1p(reached) / reached)
 
-    def _as_draws(self, theta: Floats, weight: Floats) -> Draws:
-        values = self._values(theta)
+    def _as_draws(self, values: _Values, weight: Floats) -> Draws:
         curves, log_rise = values.curves, self._log_end(values.curves) - values.level
         # Units that differ in their bend go on to differ more, beyond the end of the test.
         extra = self.likelihood.scatter.own_bend * np.maximum(log_rise, 0) * (not self._known_scale)

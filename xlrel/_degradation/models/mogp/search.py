@@ -21,6 +21,8 @@ from xlrel._numerics.arrays import Floats
 
 FORMS = ("shared", "free")
 _MOST_POINTS = {"shared": 1000, "free": 500}
+# Its correlations grow as the square of the units.
+_MOST_UNITS = 500
 _SHARED_START = np.log([1, 0.1, 0.1, 0.001])
 _OWN_START = np.log([0.01, 0.003, 0.003, 0.003, 0.03, 0.003, 0.001])
 _JITTER = 1e-9
@@ -28,6 +30,12 @@ _JITTER = 1e-9
 
 def fit_mogp(units: Sequence[Loss], form: str | None) -> GaussianProcess:
     """Fit one form, or choose by BIC where the readings are many enough for the free one."""
+    if len(units) > _MOST_UNITS:
+        raise InputError(
+            f'"mogp" takes {_MOST_UNITS} units of a cell, not {len(units):,}: so many show their '
+            'trend without it, under "drift" or "paths"',
+            "model",
+        )
     if form is not None:
         return (SharedPlusOwn if form == "shared" else FreeForm)(units)
     shared, count = SharedPlusOwn(units), len(units)
