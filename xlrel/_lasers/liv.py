@@ -4,12 +4,13 @@ from bisect import insort
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from xlrel import _checks
-from xlrel._lasers.sweep import Sweep, noise_of
+from xlrel._errors import InputError
+from xlrel._lasers.sweep import Sweep, noise_of, running_median
 from xlrel._lasers.threshold import METHODS, Knee, Window, knee_of, threshold_by
+from xlrel._notes import warning
 from xlrel._numerics.arrays import Floats
 
 # A kink or a roll-over must stand out from the noise by so many standard errors.
@@ -18,6 +19,14 @@ _CLEAR = 5.0
 _LEAST_SLOPE = 0.02
 # So is less than this share of the slope that the laser had when new.
 _LEAST_SHARE = 0.03
+# Light that rises by this many W/A, or this share of the slope when new, is surely not spontaneous.
+_SURE_SLOPE, _SURE_SHARE = 0.1, 0.25
+# W/A. A stack of ten junctions has about half of this.
+_MOST_SLOPE = 20.0
+# A threshold is called rough if its standard error is over this share of it.
+_ROUGH = 0.02
+# Noise bends the faint line of a dead laser into a knee that is less sure than this.
+_CHANCE = 0.06
 
 
 class LivParameters:
@@ -31,7 +40,7 @@ class LivParameters:
     - "second-derivative": the peak of d2L/dI2 at the first knee
 
     To follow a drift, give each later sweep the first one's parameters as `like`: its fit then
-    has the same window.
+    has the same window. A sweep that lases but shows no knee is refused, and never taken for dead.
     """
 
     def __init__(
@@ -51,16 +60,41 @@ class LivParameters:
         )
         if self._knee and like and like.slope and self._knee.slope < _LEAST_SHARE * like.slope:
             self._knee = None
+        sure = _SURE_SHARE * like.slope if like and like.slope else _SURE_SLOPE
+        if (own := self._knee) and own.slope < sure and own.error > _CHANCE * own.current:
+            self._knee = None
         self.threshold: float | None = None
         if self._knee:
             self.threshold = threshold_by(method, self._sweep, self._knee)
+            is_coarse = self._sweep.current.searchsorted(self.threshold) < 3
+            if is_coarse or self._knee.error > _ROUGH * self.threshold:
+                self.notes.append(
+                    "Noise or coarse steps leave the threshold some percent in doubt."
+                )
         elif knee := self._from_above():
             self._knee, self.threshold, self.method = knee, knee.current, "line"
-            self.notes.append("The sweep starts above the threshold, so that is extrapolated.")
+            self.notes.append(
+                warning("the sweep starts far above the threshold, so that may be far off.")
+                if self._sweep.current[0] > 2 * knee.current
+                else "The sweep starts above the threshold, so that is extrapolated."
+            )
+        elif self._steepest() > sure:
+            raise InputError(
+                "the power rises as a laser's does, but shows no knee: it must be the light, in "
+                "its right unit, with several points below the threshold and above it",
+                "sweep",
+            )
         else:
             self.notes.append("The laser does not lase within this sweep.")
         self.slope: float | None = self._knee.slope if self._knee else None
+        if self.slope and self.slope > _MOST_SLOPE:
+            self.notes.append(warning("no laser has such a slope: check the units of the sweep."))
         self._light = self._sweep.power - (self._knee.dark if self._knee else 0)
+
+    @property
+    def collapse(self) -> float | None:
+        """Return the current at which the light went out at once. The figures are from before."""
+        return self._sweep.collapse if self._knee else None
 
     @property
     def window(self) -> tuple[float, float] | None:
@@ -111,13 +145,13 @@ class LivParameters:
         current = np.linspace(sweep.current[lasing][0], sweep.current[lasing][-1], count)
         light = np.interp(current, sweep.current[lasing], self._light[lasing])
         wiggles = np.abs(np.diff(sweep.power[lasing], 2))
-        noise = 0.605 * _running_median(np.pad(wiggles, 1, "edge"), max(count // 8, 12))
+        noise = 0.605 * running_median(np.pad(wiggles, 1, "edge"), max(count // 8, 12))
         for width in sorted({4, max(count // 40, 4), max(count // 16, 4)}):
             steps = (np.arange(width) - (width - 1) / 2) * (current[1] - current[0])
             slopes = np.correlate(light, steps / (steps @ steps))
             changes = slopes[width:] - slopes[:-width]
             # Heating changes the slope too, but evenly.
-            changes = np.abs(changes - _running_median(changes, 3 * width))
+            changes = np.abs(changes - running_median(changes, 3 * width))
             changes *= (
                 changes
                 > _CLEAR * noise[width : width + len(changes)] * (2 / (steps @ steps)) ** 0.5
@@ -161,16 +195,21 @@ class LivParameters:
         return np.column_stack([current[kept], light[kept]])
 
     def _from_above(self) -> Knee | None:
-        current, power = self._sweep.current, self._sweep.power
-        first = slice(max(int(current.searchsorted(1.4 * current[0])), 5))
-        slope, offset = np.polyfit(current[first], power[first], 1)
-        if (
-            slope < _LEAST_SLOPE
-            or not 0.05 * current[0] < (knee := float(-offset / slope)) < 1.05 * current[0]
-        ):
-            return None
+        current, power, start = self._sweep.current, self._sweep.power, 0
+        # The second fit keeps clear of the rounded knee that the first has found.
+        for _ in range(2):
+            first = slice(start, max(int(current.searchsorted(1.4 * current[start])), start + 5))
+            slope, offset = np.polyfit(current[first], power[first], 1)
+            if slope < _LEAST_SLOPE or not 0.05 < -offset / slope / (current[0] + 1e-300) < 1.2:
+                return None
+            knee = float(-offset / slope)
+            start = min(int(current.searchsorted(1.2 * knee)), len(current) - 5)
         return Knee(knee, 0.0, knee, float(slope), 0.0, Window(current[first][-1] / knee, 1))
 
-
-def _running_median(values: Floats, reach: int) -> Floats:
-    return np.median(sliding_window_view(np.pad(values, reach, "symmetric"), 2 * reach + 1), axis=1)
+    def _steepest(self) -> float:
+        """Return the most by which the light surely rises over a stretch of the sweep, in W/A."""
+        sweep = self._sweep
+        reach = max(len(sweep.current) // 20, 2)
+        rises = sweep.power[reach:] - sweep.power[:-reach] - 8 * sweep.noise
+        widths = sweep.current[reach:] - sweep.current[:-reach]
+        return float(np.max(rises / np.maximum(widths, np.ptp(sweep.current) / 50), initial=0))

@@ -49,6 +49,10 @@ def thermal_resistance(
     (a, b), (_, c) = np.outer(slopes, slopes) - doubt
     if a <= 0:
         raise NoEstimateError("the wavelength shows no shift with the ambient temperature", "data")
+    if slopes[0] * slopes[1] <= 0:
+        raise NoEstimateError(
+            "the wavelength moves one way with the ambient and the other way with the heat", "data"
+        )
     reach = math.sqrt(max(b * b - a * c, 0))
     found = {
         "rth": Estimate(
