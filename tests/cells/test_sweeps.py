@@ -94,6 +94,60 @@ def test_units_directions_offsets_and_compliance(header, change):
     assert ("WARNING" in found["note"]) == (header[0] == "current")
 
 
+FINE = np.arange(0, 10.01, 0.1)
+
+
+@pytest.mark.parametrize("wrong", [50, -9999, 0])
+@pytest.mark.parametrize("at", [0, 10, 27, 60, 100])
+def test_a_stray_point_changes_nothing(at, wrong):
+    current, light, voltage = ideal(current=FINE)
+    light[at] = wrong
+    found = parameters(table(current, light, voltage), None, 6)
+    assert [found[name] for name in ("threshold", "slope", "power")] == pytest.approx([2, 0.5, 2])
+
+
+def test_gaps_in_the_voltage_cost_no_light():
+    rows = table(*ideal())
+    for row in rows[4:]:
+        row[2] = None
+    found = parameters(rows)
+    assert (found["threshold"], found["resistance"]) == (pytest.approx(2), "none")
+
+
+def test_a_reverse_bias_and_an_offset_below_zero_turn_no_sign():
+    current, light, voltage = ideal()
+    rows = table(np.r_[-1e-6, current], np.r_[0, light] - 3, np.r_[-5, voltage])
+    found = parameters(rows, None, 6)
+    figures = [found[name] for name in ("threshold", "resistance", "power")]
+    assert figures == pytest.approx([2, 80, 2])
+
+
+@pytest.mark.parametrize(
+    ("header", "change"),
+    [
+        (["Current (M A)", "Power (M W)", "V"], lambda i, p, v: (i, p, v)),
+        (["I\uff08mA\uff09", "L (kW)", "volts"], lambda i, p, v: (i, p / 1e6, v)),
+        (
+            ["current_milliamps", "P (dBW)", "V"],
+            lambda i, p, v: (i, 10 * np.log10(p / 1e3 + 1e-9), v),
+        ),
+        (["I", "L", "V"], lambda i, p, v: (f"{i} mA", f"{p} mW", f"{v} V")),
+    ],
+)
+def test_spellings_of_units(header, change):
+    found = parameters([header, *(change(*row) for row in table(*ideal())[1:])])
+    figures = [found[name] for name in ("threshold", "slope", "resistance")]
+    assert figures == pytest.approx([2, 0.5, 80], rel=1e-4)
+    assert "WARNING" not in found["note"]
+
+
+def test_a_dead_lasers_noise_is_no_knee():
+    random = np.random.default_rng(0)
+    for _ in range(30):
+        light = 0.015 * FINE + random.normal(0, 0.01, len(FINE))
+        assert xlrel.LivParameters(FINE, light).threshold is None
+
+
 @pytest.mark.parametrize("light", [0, 0.004])
 def test_a_dead_laser_is_a_result(light):
     noise = np.random.default_rng(0).normal(0, 1e-4, len(CURRENTS))
@@ -177,6 +231,51 @@ def test_a_death_and_a_bad_contact():
     assert [row[-1] for row in udfs.CHECK_DRIFT(rows, "50%")[1:]] == ["PASS", "FAIL"]
 
 
+def test_light_that_collapses_within_the_last_sweep_is_a_death():
+    rows = long_table()
+    for row in rows[1:]:
+        if (row[0], row[1]) == ("b", 1000) and row[4] > 7:
+            row[5] = 0.0
+    assert [row["status"] for row in records(udfs.READ_LIV(rows))] == ["ok"] * 5 + ["dead"]
+
+
+def renamed(titles, cells):
+    """Return the long table with other columns for its unit and hours."""
+    header, *rows = long_table()
+    return [[*titles, *header[2:]], *([*cells(*row[:2]), *row[2:]] for row in rows)]
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"),
+    [
+        (renamed(["Barcode", "hours"], lambda unit, hours: (unit, hours)), None),
+        (renamed(["Tray", "Pos", "hours"], lambda unit, hours: (1, ord(unit), hours)), None),
+        (renamed(["SN", "Days"], lambda u, hours: (u, hours / 24)), [["time unit", "days"]]),
+        (renamed(["SN", "Date"], lambda u, hours: (u, 45_000 + hours / 24)), [["time", "Date"]]),
+        ([*long_table(), ["Total", 9e4, 85, 8, 1230, 400, 440]], None),
+    ],
+)
+def test_long_tables_under_other_headers(data, columns):
+    rows = records(udfs.READ_LIV(data, None, None, None, columns))
+    assert [row["hours"] for row in rows] == pytest.approx([0, 500, 1000] * 2)
+    assert [row["threshold_mA"] for row in rows] == pytest.approx([2, 2.2, 2.5, 2, 2.1, 2.25])
+
+
+@pytest.mark.parametrize("title", ["Compliance current (mA)", "Threshold current (mA)"])
+def test_no_other_current_is_taken_for_the_stress(title):
+    rows = long_table()
+    rows[0][3] = title
+    assert "heat_mW" not in udfs.READ_LIV(rows)[0]
+
+
+def test_a_guessed_unit_is_a_doubt_until_it_is_chosen():
+    rows = long_table()
+    rows[0][5] = "Light"
+    for columns, is_doubted in ((None, True), ([["power unit", "mW"]], False)):
+        record = " ".join(row[-1] for row in udfs.READ_AGEING(rows, columns))
+        assert ("WARNING: in 6 of the sweeps" in record) == is_doubted
+
+
 def test_a_review_of_raw_sweeps_is_that_of_their_thresholds():
     random = np.random.default_rng(0)
     sweeps, plain = [["unit", "hours", "I (mA)", "L (mW)"]], [["unit", "hours", "Ith"]]
@@ -204,6 +303,24 @@ def test_a_review_of_raw_sweeps_is_that_of_their_thresholds():
         (lambda: udfs.LIV_PARAMETERS(table(*ideal())[:6]), "at least 8"),
         (lambda: udfs.LIV_PARAMETERS(table(*ideal()[::2], header=["I (mA)", "V (V)"])), "power="),
         (lambda: udfs.CHECK_DRIFT(long_table(), "-1 dB"), "needs its column"),
+        (lambda: udfs.LIV_PARAMETERS(table(*ideal()) + table(*ideal(3))[1:]), "more than once"),
+        (lambda: udfs.LIV_PARAMETERS(table(*ideal(0.1))), "shows no knee"),
+        (
+            lambda: udfs.LIV_PARAMETERS(table(*ideal(), header=["I (mA)", "L (mW)", "P (W)"])),
+            "could each be the power",
+        ),
+        (
+            lambda: udfs.READ_LIV(renamed(["SN", "Lane", "hours"], lambda u, t: ("m", u, t))),
+            'differ in "Lane"',
+        ),
+        (
+            lambda: udfs.READ_LIV(
+                table(
+                    *[*ideal()[:2], *[ideal()[1]] * 2], header=["I", "A 0 h", "A 9 h", "SE-1 0 h"]
+                )
+            ),
+            "goes with no column of light",
+        ),
     ],
 )
 def test_refusals_name_their_cause(call, cause):

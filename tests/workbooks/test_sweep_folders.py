@@ -43,6 +43,12 @@ def stored(path):
         ("{oven}C/RP{index} {hours}h/{unit}_500mA_25.0C_2026-0{index}-11.csv", "Temperature: 25\n"),
         ("{serial}.csv", "DUT ID:,{unit}\nOven temperature:,{oven},°C\nStress time (h):,{hours}\n"),
         ("{serial}.csv", "# Device = {unit}\n# Temperature = {oven} C\n# Hours = {hours}\n"),
+        ("HTOL{oven}C/{hours}_h/{unit}_{serial:04}.liv", ""),
+        ("{oven}\u2103/{unit}_{hours}h_run{index}.csv", "Device:,VCSEL-850\n"),
+        ("{unit}.{oven}C.25C.{hours}h.5000h.csv", ""),
+        ("{serial}.csv", "Device: V850; SN: {unit}; Hours: {hours}; Temp: {oven} C\n"),
+        ("{serial}.csv", "Serial,Read point,Hours,Oven temp\n{unit},{index},{hours},{oven}\n\n"),
+        ("{unit}_{hours}h.csv", "Max temp:,125\nAmbient temp:,2{index}\nCase temp:,{oven}\n"),
     ],
 )
 def test_unit_hours_and_oven_from_names_or_preambles(tmp_path, name, preamble):
@@ -57,6 +63,51 @@ def test_unit_hours_and_oven_from_names_or_preambles(tmp_path, name, preamble):
     titles = "hours", "temp_C", "threshold_mA"
     assert [(row["unit"], *(float(row[own]) for own in titles)) for row in rows] == expected
     assert not said
+
+
+def write_test(folder, name, hours=(0, 1000)):
+    for unit in ("L1", "L2", "L3", "L4"):
+        for time in hours:
+            cell = "A" if unit < "L3" else "B"
+            write(
+                folder / name.format(unit=unit, hours=time, cell=cell),
+                2 + time * int(unit[1]) / 5000,
+            )
+
+
+def test_hours_with_a_comma_and_bare_ones(tmp_path):
+    write_test(tmp_path / "a", "{hours:,}h/{unit}.csv")
+    assert [row["hours"] for row in read(tmp_path / "a")[0]] == ["0", "1000"] * 4
+    write_test(tmp_path / "b", "{hours}/{unit}.csv")
+    command = "eval", "READ_LIV(data)", "--data", tmp_path / "b"
+    assert "choose time unit=h" in xlrel(*command, status=2).stderr
+    assert "L4\t24000\t" in xlrel(*command, "--column", "time unit=days").stdout
+
+
+def test_folders_of_unknown_cells_are_not_pooled_in_silence(tmp_path):
+    write_test(tmp_path, "Oven {cell}/{hours}h/{unit}.csv", (0, 500, 1000))
+    printed = xlrel("eval", 'ESTIMATE_DEGRADATION(data,"20%","paths")', "--data", tmp_path)
+    assert '2 groups of "folder" are pooled' in printed.stdout
+
+
+def test_first_sweeps_filed_apart_a_retest_and_a_file_that_cannot_be_read(tmp_path):
+    write_test(tmp_path, "85C/{hours}h/{unit}.csv", (500, 1000))
+    write_test(tmp_path, "initial/{unit}.csv", [0])
+    write(tmp_path / "85C/500h/L1 (2).csv", 3)
+    (tmp_path / "85C/500h/L5.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    rows, said = read(tmp_path)
+    found = [(row["hours"], row["temp_C"]) for row in rows if row["unit"] == "L1"]
+    assert found == [("0", "85"), ("500", "85"), ("1000", "85")]
+    assert 'only sweep of "L1 (2)"' in said
+    assert "L5.xls" in rows[-1]["unit"] + rows[-2]["unit"]
+
+
+@pytest.mark.parametrize("gap", [" ", "   "])
+def test_titles_with_spaces_between_spaces(tmp_path, gap):
+    write(path := tmp_path / "sweep.txt", 2)
+    path.write_text(path.read_text().replace(",", gap))
+    printed = xlrel("eval", "INDEX(LIV_PARAMETERS(data),3,2)", "--data", path).stdout
+    assert float(printed) == pytest.approx(0.5)
 
 
 def test_each_file_without_a_place_is_named_and_leaves_the_evidence_in_doubt(tmp_path, folder):

@@ -18,7 +18,7 @@ RECORD = "as read"
 """The last column of a table in plain form. It keeps what its reading assumed and doubted."""
 
 _CODES = ("survivor", "dead", "working", "control", "temperature coefficient")
-_SETTINGS = ("time unit", "reference temperature")
+_SETTINGS = ("time unit", "current unit", "power unit", "voltage unit", "reference temperature")
 _REPEATABLE = ("ignore", "reading", "unit", "end date")
 # SCPI instruments send 9.9E+37 for an overload, and 9.91E+37 for no number.
 _OVERLOAD = 9.8e37

@@ -7,6 +7,7 @@ import re
 import statistics
 from collections import Counter
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -141,6 +142,7 @@ def _text_rows(path: Path, text: str, of_limits: bool) -> Grid:
         raise Refusal(f"{path}, line {reader.line_num}: a quote is misplaced ({error})") from None
     check_size(str(path), len(rows), max(map(len, rows), default=0))
     if delimiter == " ":
+        rows = _with_whole_titles(text, rows)
         _check_no_gaps(path, rows)
     cells = as_grid([[field.strip() for field in row] for row in rows])
     return cells if of_limits else _settle_numbers(path, with_numbers(cells), delimiter)
@@ -162,6 +164,20 @@ def _splits_most_lines(sample: str, delimiter: str) -> bool:
     except csv.Error:
         return False
     return counts[True] > counts[False]
+
+
+def _with_whole_titles(text: str, rows: list[list[str]]) -> list[list[str]]:
+    """A space within a title, as in `I (mA)`, would move all titles after it to other columns."""
+    lines, mended = text.split("\n"), list(rows)
+    for index, (row, below) in enumerate(pairwise(rows)):
+        if len(row) > len(below) > 1 and any(map(_NUMERAL.fullmatch, below)):
+            line = lines[index].lstrip("#% ").strip()
+            for gap in (r" {2,}", r" +(?![ (\[])"):
+                titles = re.split(gap, line)
+                if len(titles) == len(below) and not any(map(_NUMERAL.fullmatch, titles)):
+                    mended[index] = [title.strip('"') for title in titles]
+                    break
+    return mended
 
 
 def _check_no_gaps(path: Path, rows: list[list[str]]) -> None:

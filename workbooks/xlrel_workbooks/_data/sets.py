@@ -11,6 +11,8 @@ from xlrel_workbooks._data.sweeps import Import
 from xlrel_workbooks._errors import Refusal
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
+# Testers also write these. One that cannot be read is then named, and not passed over.
+_OF_SWEEPS = (*_SUFFIXES, ".liv", ".lvm", ".asc", ".prn", ".xls", ".ods")
 _REMARKS = ("readme", "notes", "license")
 
 
@@ -27,7 +29,9 @@ def read_data(
         return sweeps.of_one_table(paths[0], rows, columns) if holds_sweeps(rows) else rows, []
     inside = _with_inner_paths(paths)
     tables = {
-        file: inner for file, inner in inside.items() if file in paths or _may_hold_data(file)
+        file: inner
+        for file, inner in inside.items()
+        if file in paths or _may_hold_data(file, _OF_SWEEPS)
     }
     if sweeps.are_sweeps(list(tables), sheet_name):
         imported, unread = sweeps.of_files(tables, sheet_name, columns)
@@ -35,6 +39,11 @@ def read_data(
     found = files_among(paths)
     passed = {own for own in found if not _may_hold_data(own)} - set(paths)
     files = list({own.resolve(): own for own in found if own not in passed}.values())
+    if not files and tables:
+        raise Refusal(
+            f"the files within {paths[0]} have no header over a swept current, and other tables "
+            f"must lie in the folder itself, as {', '.join(_SUFFIXES)}"
+        )
     if not files:
         raise Refusal(f"there is no data file ({', '.join(_SUFFIXES)}) in {paths[0]}")
     stems = [file.stem for file in files]
@@ -90,11 +99,11 @@ def files_among(paths: Sequence[Path]) -> list[Path]:
 
 def data_files(paths: Sequence[Path]) -> list[Path]:
     every = _with_inner_paths(paths) if paths else ()
-    return [own for own in every if own in paths or _may_hold_data(own)]
+    return [own for own in every if own in paths or _may_hold_data(own, _OF_SWEEPS)]
 
 
-def _may_hold_data(file: Path) -> bool:
-    return file.suffix.lower() in _SUFFIXES and file.stem.lower() not in _REMARKS
+def _may_hold_data(file: Path, suffixes: Sequence[str] = _SUFFIXES) -> bool:
+    return file.suffix.lower() in suffixes and file.stem.lower() not in _REMARKS
 
 
 def _listed(folder: Path) -> list[Path]:

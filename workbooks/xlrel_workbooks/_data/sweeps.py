@@ -107,7 +107,7 @@ def of_files(
             unread[inner] = f"{named[name].name} has the same name, and is used"
             continue
         found[name], named[name] = [replace(own, facts=own.facts | source) for own in raw], inner
-    placed, reasons = place(found) if found else ([], {})
+    placed, reasons = _placed(found, choices)
     unread |= {named[name]: reason for name, reason in reasons.items()}
     lines = [f"{inner.as_posix()}: {reason}" for inner, reason in sorted(unread.items())]
     if not placed:
@@ -117,6 +117,15 @@ def of_files(
     except CellError as error:
         raise Refusal(error.cause) from None
     return Import(sweeps), [f"not read: {line}" for line in lines]
+
+
+def _placed(
+    found: dict[tuple[str, ...], list[RawSweep]], choices: Sequence[Choice]
+) -> tuple[list[RawSweep], dict[tuple[str, ...], str]]:
+    try:
+        return place(found, choices) if found else ([], {})
+    except CellError as error:
+        raise Refusal(error.cause) from None
 
 
 def _choices(columns: Sequence[str]) -> list[Choice]:

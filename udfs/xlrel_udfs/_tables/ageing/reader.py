@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from xlrel import DegradationPath
-from xlrel._for_cells import Floats, listed
+from xlrel._for_cells import Floats, doubts, listed, stored_note, warning
 from xlrel_udfs._cells import CellError, Grid, with_gaps_as_texts, wrong_value
 from xlrel_udfs._memory import remembered
 from xlrel_udfs._numerals import number_in
@@ -147,7 +147,11 @@ def _note_the_sweeps(account: Account) -> None:
     methods = listed(sorted(map(str, by_header[METHOD].values)))
     account.remarks.append(f"Thresholds are from sweeps, by the method {methods}.")
     notes = Counter(by_header["note"].labels() if "note" in by_header else ())
-    account.remarks += [f"In {n} of the sweeps: {note}" for note, n in notes.most_common(4) if note]
+    said = [(stored_note(note), count) for note, count in notes.most_common() if note]
+    for note, count in sorted(said, key=lambda pair: not doubts(pair[:1]))[:4]:
+        account.remarks += [
+            warning(f"in {count} of the sweeps, {own.reason}") for own in doubts([note])
+        ] or [f"In {count} of the sweeps: {note}"]
     account.set_aside(*(by_header[h] for h in (METHOD, OUTLINE, *SOURCE) if h in by_header))
 
 

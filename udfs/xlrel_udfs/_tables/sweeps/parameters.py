@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,9 @@ from xlrel_udfs._arguments import one_of
 from xlrel_udfs._cells import LONGEST_ARRAY_TEXT, Cell, Grid, as_text, wrong_value
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables.choices import NOT_READ, Choice, split_off_choices
-from xlrel_udfs._tables.sweeps.labels import DRIVE, OVEN, TEMPERATURE, TIME, UNIT
+from xlrel_udfs._tables.sweeps.labels import OVEN, TEMPERATURE, TIME, UNIT, first_of, stress_current
 from xlrel_udfs._tables.sweeps.reader import ROLES, RawSweep, read_sweeps
 from xlrel_udfs._tables.sweeps.signals import CURRENT, POWER, VOLTAGE
-from xlrel_udfs._tables.table import words_of
 
 THRESHOLD, SLOPE, RESISTANCE = "threshold_mA", "slope_W_A", "resistance_ohm"
 HEAT, OUTLINE, METHOD, SOURCE = "heat_mW", "outline (mA mW)", "method", ("file", "sha256")
@@ -69,7 +68,10 @@ class Sweeps:
 
     @classmethod
     def read(cls, name: str, grid: Grid, choices: Sequence[Choice] = ()) -> "Sweeps":
-        raw = read_sweeps(name, grid, choices)
+        raw = [
+            replace(sweep, facts=first_of(sweep.preamble) | sweep.facts)
+            for sweep in read_sweeps(name, grid, choices)
+        ]
         for fact, role in ((TIME, "time"), (UNIT, "unit")):
             lacking = [sweep for sweep in raw if sweep.facts.get(fact) in (None, "")]
             if lacking and (fact == TIME or len(lacking) < len(raw)):
@@ -125,7 +127,13 @@ class Sweeps:
         for index, (raw, found) in enumerate(own):
             row = {OVEN if f == TEMPERATURE else f: cell for f, cell in raw.facts.items()}
             notes = [*found.notes, *doubts(raw.notes)]
-            if found.threshold:
+            is_last_alight = not any(later.threshold for _, later in own[index + 1 :])
+            if index and SOURCE[1] in row and row[SOURCE[1]] == own[index - 1][0].facts[SOURCE[1]]:
+                notes.append("Its file is a copy of that of the read point before.")
+            if found.collapse and is_last_alight:
+                row["status"] = "dead"
+                notes = ["The light collapses within the sweep, as when a facet breaks."]
+            elif found.threshold:
                 row |= {
                     THRESHOLD: found.threshold,
                     SLOPE: found.slope,
@@ -135,9 +143,9 @@ class Sweeps:
                     row[title] = getattr(found, reading)(level)
                     if row[title] is None:
                         notes.append(f"The sweep does not reach {title.rpartition(' (')[0]}.")
-                if (drive := _stress_current(row)) and HEAT not in row:
+                if (drive := _stress_current(raw.facts)) and HEAT not in row:
                     row[HEAT] = found.heat_at(drive)
-            elif any(later.threshold for _, later in own[index:]):
+            elif not is_last_alight:
                 notes.append("It lases again later, so this was a bad contact and no death.")
             else:
                 row["status"] = "dead"
@@ -145,6 +153,7 @@ class Sweeps:
                 row[OUTLINE] = ";".join(
                     f"{i:.3g} {p:.3g}" for i, p in found.outline(_OUTLINE_POINTS)
                 )
+            notes.sort(key=lambda note: not doubts([note]))
             note = " ".join(notes)[:LONGEST_ARRAY_TEXT]
             yield {"status": "ok"} | row | {UNIT: unit, METHOD: found.method, "note": note}
 
@@ -162,11 +171,7 @@ class Sweeps:
         return table
 
 
-def _stress_current(row: Mapping[str, Cell]) -> float | None:
+def _stress_current(facts: Mapping[str, Cell]) -> float | None:
     """Return the current in mA at which a unit is aged. The swept one is not among its facts."""
-    for header, cell in row.items():
-        words = words_of(header)
-        is_current = header == DRIVE or {"current", "i", "bias", "drive"} & set(words)
-        if is_current and isinstance(cell, float) and words[-1] == "a" and "at" not in words:
-            return cell * (1 if words[-2] == "m" else 1000)
-    return None
+    found = {stress_current(header, cell) for header, cell in facts.items()} - {None}
+    return found.pop() if len(found) == 1 else None

@@ -1,6 +1,7 @@
 """Which columns of a sweep hold the drive, the light and the voltage, and in which unit."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,24 @@ CURRENT, POWER, VOLTAGE = SIGNALS = "current", "power", "voltage"
 
 _FEWEST_POINTS, _MOST_ROWS_ABOVE, _ROWS_TRIED = 8, 300, 5000
 _BASES = {"a": CURRENT, "w": POWER, "v": VOLTAGE}
-_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9}
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "\u03bc": 1e-6, "n": 1e-9}
+_SPELT = {"kilo": "k", "milli": "m", "micro": "u", "nano": "n"}
+# The decibels that make them dBm.
+_DECIBELS = {"dbm": 0.0, "dbw": 30.0}
 
 
 def _word(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W_])(?:{words})(?![^\W_])", re.IGNORECASE)
 
 
+_UNIT = r"dB[mW]|(?:kilo|milli|micro|nano)?(?:amp(?:ere)?|watt|volt)s?|[kmnu\u03bc]?[AWV]"
 _MEASURE = re.compile(
-    r"(?:[(\[]|(?<=[^\d\s_])[ _/]+|(?<=\d)[ _/]+(?=dBm|[mu]?W|V))"
-    r"(dBm|[mnu\u00b5\u03bc]?[AWV]|amps?|watts?|volts?)(?:[)\]]|$)|^(m[AW]|dBm)$",
+    rf"(?:[(\[]|(?<=[^\d\s_])[ _/]+|(?<=\d)[ _/]+(?=dBm|[mu]?W|V))({_UNIT})(?:[)\]]|$)"
+    r"|^(m[AW]|dBm|amps|watts|volts)$",
     re.IGNORECASE,
 )
+# As in "(M A)", where a program has made words of "(mA)".
+_SPLIT_UNIT = re.compile(r"(?<=[(\[])\s*([kmnu\u03bc]?)\s*([AWV])\s*(?=[)\]])", re.IGNORECASE)
 _NAMES = {
     CURRENT: _word("current|curr|i|if|iop|ild|iset|imeas|ibias|idrive|drive|bias|strom|电流"),
     POWER: _word("power|pwr|l|p|pout|popt|po|pf|light|lop|intensity|optical|output|leistung|功率"),
@@ -48,7 +55,8 @@ class Signal(NamedTuple):
 
 def signal_in(header: str) -> Signal | None:
     """Return None for a monitor, a derivative or a stress. The kind is "" if none is named."""
-    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", header.strip())
+    text = _SPLIT_UNIT.sub(r"\1\2", unicodedata.normalize("NFKC", header).strip())
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
     if _OTHER.search(text) or _RATIO.search(text):
         return None
     found = _MEASURE.search(text)
@@ -58,10 +66,17 @@ def signal_in(header: str) -> Signal | None:
     if len(measure) == 1 and not named and not re.search(r"[(\[]|\d *h", text):
         # "Laser A" is a name.
         return Signal("", "", text)
-    kind = POWER if measure.lower() == "dbm" else _BASES[_short(measure)[-1]] if measure else named
+    kind = kind_measured_in(measure) or named
     if kind:
         rest = _SET.sub(" ", _NAMES[kind].sub(" ", rest))
     return Signal(kind, measure, " ".join(rest.split()).strip(" _-@,"))
+
+
+def kind_measured_in(measure: str) -> str:
+    """Return the signal that has a unit, or "" if it is none of theirs."""
+    if not re.fullmatch(_UNIT, unicodedata.normalize("NFKC", measure), re.IGNORECASE):
+        return ""
+    return POWER if measure.lower() in _DECIBELS else _BASES[_short(measure)[-1]]
 
 
 def is_set_point(header: str) -> bool:
@@ -72,18 +87,20 @@ def in_usual_units(
     values: dict[str, Floats], measures: dict[str, str]
 ) -> tuple[dict[str, Floats], list[str]]:
     """Return mA, mW and V, and a warning on the units that had to be told from the numbers."""
-    found, guessed = dict[str, Floats](), []
+    found, guessed = dict[str, Floats](), dict[str, str]()
     for kind, numbers in values.items():
         if not (measure := measures[kind]):
             measure = _likeliest_measure(kind, numbers, found.get(CURRENT, numbers))
-            guessed += [f"the {kind} is taken to be in {measure}"] * (measure != "V")
-        if measure.lower() == "dbm":
-            found[kind] = 10 ** (np.minimum(numbers, 100) / 10)
+            guessed |= {kind: measure} if measure != "V" else {}
+        if measure.lower() in _DECIBELS:
+            found[kind] = 10 ** (np.minimum(numbers + _DECIBELS[measure.lower()], 100) / 10)
         else:
             found[kind] = (
                 numbers * _PREFIXES[_short(measure)[:-1]] * (1 if kind == VOLTAGE else 1e3)
             )
-    said = warning(f"{' and '.join(guessed)}; if not, write the unit into the header.")
+    taken = " and ".join(f"the {kind} is taken to be in {own}" for kind, own in guessed.items())
+    choices = " and ".join(f"{kind} unit={own}" for kind, own in guessed.items())
+    said = warning(f"{taken}: say so in the header, or choose {choices} in columns.")
     return found, [said] * bool(guessed)
 
 
@@ -92,8 +109,8 @@ def header_row(grid: Grid) -> int | None:
     for index, row in enumerate(grid[:_MOST_ROWS_ABOVE]):
         below = grid[index + 1 : index + 2 + _FEWEST_POINTS]
         for column in _currents_in(row):
-            if not any(map(_is_number, row[column + 1 : column + 2])) or _is_number(row[-1]):
-                numbers = [_is_number(own[column]) for own in below]
+            if not any(map(is_number, row[column + 1 : column + 2])) or is_number(row[-1]):
+                numbers = [is_number(own[column]) for own in below]
                 if len(numbers) > 2 and all(numbers[1:]) and not _currents_in(below[0], named=True):
                     return index
     return None
@@ -121,6 +138,17 @@ def is_swept(drive: Floats) -> bool:
     return bool(len(evenly) > 4 and evenly.mean() > 0.6)
 
 
+def starts_again(drive: Floats) -> bool:
+    """Tell whether a current leaps back to run anew, or stays at each value for several rows."""
+    drive = drive[~np.isnan(drive)]
+    steps, span = np.abs(np.diff(drive)), np.ptp(drive) if drive.size else 0
+    if not span:
+        return False
+    return bool(
+        (steps[:-2] > span / 2).any() or steps.sum() > 3 * span or np.median(steps) < 1e-4 * span
+    )
+
+
 def _currents_in(row: list[Cell], named: bool = False) -> list[int]:
     signals = {at: signal_in(cell) for at, cell in enumerate(row) if isinstance(cell, str)}
     return [
@@ -130,14 +158,17 @@ def _currents_in(row: list[Cell], named: bool = False) -> list[int]:
     ]
 
 
-def _is_number(cell: Cell) -> bool:
+def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(
-        re.fullmatch(r"\s*[-+]?[\d.,]+(e[-+]?\d+)?\s*", str(cell))
+        re.fullmatch(r"\s*[-+]?[\d.,]+(e[-+]?\d+)?\s*([mu]?[AWV]|dBm)?", str(cell), re.IGNORECASE)
     )
 
 
 def _short(measure: str) -> str:
-    return measure.lower()[: 1 if len(measure) > 2 else 2]
+    """Return ma for mA and for milliamps."""
+    text = unicodedata.normalize("NFKC", measure).lower()
+    spelt = re.fullmatch(r"(.*?)(amp|watt|volt).*", text)
+    return _SPELT.get(spelt[1], "") + spelt[2][0] if spelt else text
 
 
 def _likeliest_measure(kind: str, numbers: Floats, current: Floats) -> str:
@@ -145,7 +176,8 @@ def _likeliest_measure(kind: str, numbers: Floats, current: Floats) -> str:
     most = float(np.abs(np.nan_to_num(numbers)).max())
     if kind != POWER:
         return {CURRENT: "A" if most < 2 else "mA", VOLTAGE: "V" if most < 100 else "mV"}[kind]
-    if np.nanmin(numbers) < -10 and np.nanmax(numbers) > -abs(numbers[np.nanargmin(current)]) / 2:
+    dark = np.nanmin(numbers[np.abs(current) <= np.nanpercentile(np.abs(current), 10)], initial=0)
+    if dark < -3 and np.nanmax(numbers) > dark / 2:
         return "dBm"
     slope = most / float(np.abs(np.nan_to_num(current)).max())
     return "W" if slope < 0.003 else "mW" if slope < 3 else "uW"
