@@ -8,7 +8,7 @@ from scipy import stats
 
 import xlrel_udfs as udfs
 from tests.support.heating import RTH, STRESSES, USE, USE_HEAT, heated_lives
-from tests.support.tables import rows_of
+from tests.support.tables import note_of, rows_of
 
 LIVES = heated_lives(np.random.default_rng(3))
 JUNCTIONS = [["hours", "Tj_C"], *([h, oven + RTH * heat / 1000] for h, oven, heat in LIVES[1:])]
@@ -122,3 +122,18 @@ def test_thermal_resistance_covers_the_truth():
     assert np.mean((lower < 2200) & (upper > 2200)) == pytest.approx(0.95, abs=0.03)
     with pytest.raises(udfs.CellError, match="each vary"):
         udfs.THERMAL_RESISTANCE(by_heat[:5])
+
+
+def test_thermal_resistance_misreads_no_heat_and_no_laser():
+    """The wavelength is made with 2,000 K/W."""
+    rows = [
+        [oven, 1000 * heat, 850 + 0.06 * (oven + 2 * heat), oven % 2]
+        for oven in (25, 40, 55)
+        for heat in (5, 10, 20)
+    ]
+    found = udfs.THERMAL_RESISTANCE([["temp_C", "heat (uW)", "wavelength", "Pos"], *rows])
+    assert found[1][1] == pytest.approx(2000)
+    assert 'WARNING: "Pos" is not used' in note_of(found)
+    falling = [[oven, heat, light - heat / 1000] for oven, heat, light, _ in rows]
+    with pytest.raises(udfs.CellError, match="the other way"):
+        udfs.THERMAL_RESISTANCE([["temp_C", "heat (uW)", "wavelength"], *falling])

@@ -1,6 +1,7 @@
 """Kinds of table that were once misread. Each must give what its plain form gives."""
 
 import csv
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -35,6 +36,10 @@ def with_reading(value, unit="L2", time=452):
     return changed(PLAIN[0], lambda u, t, p: [u, t, value if (u, t) == (unit, time) else p])
 
 
+def stamp(hours, form):
+    return (datetime(2025, 1, 1) + timedelta(hours=hours)).strftime(form)
+
+
 def dated(title):
     return changed(["SN", "Date", title, "power_mW"], lambda u, t, p: [u, 45_000 + t / 10, t, p])
 
@@ -42,15 +47,26 @@ def dated(title):
 @pytest.mark.parametrize(
     "data",
     [
-        *map(dated, ["soak", "Burn In", "Read point", "Aging"]),
+        *map(dated, ["soak", "Burn In", "Read point", "Aging", "Oven hrs", "Stress time (h)"]),
         changed(["unit", "time", "power_mW"], lambda u, t, p: [u, 1.74e9 + 3600 * t, p]),
         changed(["unit", "time (ms)", "power_mW"], lambda u, t, p: [u, 1.74e12 + 3.6e6 * t, p]),
         changed(
             ["unit", "timestamp", "soak", "power_mW"], lambda u, t, p: [u, 1.74e9 + 9e3 * t, t, p]
         ),
-        *map(with_reading, [9.9e37, -9.9e37, 9.91e37, "OVLD", "#N/A", 0, 0.002, -9999, 9999]),
+        *map(with_reading, [9.9e37, -9.9e37, 9.91e37, "OVLD", "#N/A", 0, 0.002, 0.5, -9999, 9999]),
         changed(PLAIN[0], lambda u, t, p: [u, t, p if not t else 100 * p / (5 + int(u[1]) / 10)]),
         changed(PLAIN[0], lambda u, t, p: [u, t, p if not t else p / (5 + int(u[1]) / 10)]),
+        changed(PLAIN[0], lambda u, t, p: [u, t, p / 5 if not t else p / (5 + int(u[1]) / 10)]),
+        changed(["unit", "Time", "power_mW"], lambda u, t, p: [u, int(stamp(t, "%Y%m%d%H")), p]),
+        changed(
+            ["unit", "Date", "power_mW"],
+            lambda u, t, p: [u, stamp(t + (t > 500), f"%Y-%m-%dT%H:%M+0{1 + (t > 500)}:00"), p],
+        ),
+        changed([*PLAIN[0], "Read point"], lambda u, t, p: [u, t, p, round(t, -1)]),
+        changed(
+            ["Bar", "X", "Y", "hours", "power_mW"],
+            lambda u, t, p: [*(int(u[1]) >> bit & 1 for bit in range(3)), t, p],
+        ),
         *(
             changed(
                 [*names, "hours", "power_mW"],
@@ -58,8 +74,11 @@ def dated(title):
             )
             for names in (["board", "socket"], ["slot", "position"], ["module", "channel"])
         ),
-        [["Laser", *(f"Hr{time}" for time in HOURS)]]
-        + [[PLAIN[at][0], *(row[2] for row in PLAIN[at : at + 5])] for at in range(1, 31, 5)],
+        *(
+            [["Laser", *map(form.format, HOURS)]]
+            + [[PLAIN[at][0], *(row[2] for row in PLAIN[at : at + 5])] for at in range(1, 31, 5)]
+            for form in ("Hr{}", "After {} h")
+        ),
     ],
 )
 def test_ageing_readings(data):
@@ -67,9 +86,25 @@ def test_ageing_readings(data):
     assert "WARNING" not in note_of(ageing(data))
 
 
-def test_an_unknown_clock_beside_dates_is_asked_about():
-    with pytest.raises(CellError, match='"Date" and "TUS" could each be the time'):
-        ageing(dated("TUS"))
+@pytest.mark.parametrize(
+    ("header", "change", "cause"),
+    [
+        (["Date", "TUS"], lambda u, t: [45_000 + t / 10, t], '"Date" and "TUS" could each'),
+        (["Date", "BI"], lambda u, t: [45_000 + t / 10, t * (1 + u / 99)], '"BI" could each'),
+        (["Elapsed (h)", "Soak"], lambda u, t: [2 * t, t], '"Soak" could each'),
+        (["Time", "Stress hours"], lambda u, t: [2 * t, t], '"Stress hours" could each'),
+        (["Date"], lambda u, t: [2_460_000 + t / 24], "dates in an unknown form"),
+        (["time", "Drive"], lambda u, t: [t, 1 + t], "is swept"),
+    ],
+)
+def test_a_clock_in_doubt_is_asked_about(header, change, cause):
+    is_swept = "Drive" in header
+    data = changed(
+        ["SN", *header, "power_mW"],
+        lambda u, t, p: [u, *change(int(u[1]), t), t if is_swept else p],
+    )
+    with pytest.raises(CellError, match=cause):
+        ageing(data)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +167,18 @@ def lives(data):
         ("SN,hours,status;a,500,S;a,900,F;b,500,S;b,1000,S", "hours,status;900,F;1000,S"),
         ("SN,hours,status;a,500,S;a,1000,F;b,500,S;b,1000,S", "lower (h),upper;500,1000;1000,"),
         ("unit,lot,hours;1,A,5;2,A,7;1,B,6;2,B,9", "lot,hours,x2;A,5,1;A,7,2;B,6,1;B,9,2"),
+        ("SN,Socket,hours,status;a,1,5,OK;A,2,9,NG;b,2,5,OK;b ,1,12,OK", "hours,status;9,F;12,S"),
+        ("SN,hours,status,n;a,5,S,1;a,9,F,1;,12,S,20", "hours,status,n;9,F,1;12,S,20"),
+        ("time (days),time2 (days);5,9;9,", "left,right;5,9;9,"),
+        ("Stress hours,status;5,F;9,S", "hours,status;5,F;9,S"),
+        (
+            "Failures,I (mA),Suspensions,Current (mA);410,12,1000,8;620,10,,",
+            "time,status,current;410,F,12;620,F,10;1000,S,8",
+        ),
+        (
+            "Read point,85C tested,85C failed,125C tested,125C failed;168,20,0,20,2;500,20,1,18,3",
+            "hours,on test,failed,temp_C;168,20,0,85;500,20,1,85;168,20,2,125;500,18,3,125",
+        ),
         ("left,right;5,9;9,0;12,-1", "left,right;5,9;9,;12,"),
         ("time1,time2;5,9;9,", "left,right;5,9;9,"),
         ("failures,temp_C;5,85;9,85;3,125", "time,temp_C;5,85;9,85;3,125"),
@@ -167,12 +214,26 @@ def test_lives(data, plain):
         ("Serial,hours,status;a,500,F;a,900,F;b,700,S", "as after a repair"),
         ("time,status;1741000000,F;1742000000,S", "seconds since 1970"),
         ("Ship date,Return date;2025-01-01,2025-02-01;2025-01-01,", "when it last did"),
+        ("Start date,End date,Soak;2025-01-01,2025-02-01,90;2025-01-01,2025-03-01,99", "time=Soak"),
         ("hours,temperature;500,85;400,105;300,398", "kelvin or Celsius"),
     ],
 )
 def test_lives_in_doubt_are_asked_about(data, cause):
     with pytest.raises(CellError, match=cause):
         udfs.ESTIMATE_LIFE(table(data), None, [["temperature", "arrhenius", 50]])
+
+
+@pytest.mark.parametrize(
+    ("data", "finding"),
+    [
+        ("SN,hours,status;a,250,S;,700,F;b,250,S;,1000,S", 'a blank "SN"'),
+        ("from,to,n;0,168,1;168,500,2;500,99999,7", "if they survived"),
+        ("Failures,temp_C,Suspensions;410,125,1000;620,105,1200;700,105,", "for both lists"),
+    ],
+)
+def test_lives_that_read_two_ways_are_doubted(data, finding):
+    record = [row[-1] for row in udfs.READ_LIVES(table(data))]
+    assert any(line.startswith("WARNING") and finding in line for line in record)
 
 
 def test_hours_that_look_like_days_are_doubted():

@@ -45,6 +45,7 @@ def stored(path):
         ("{serial}.csv", "# Device = {unit}\n# Temperature = {oven} C\n# Hours = {hours}\n"),
         ("HTOL{oven}C/{hours}_h/{unit}_{serial:04}.liv", ""),
         ("{oven}\u2103/{unit}_{hours}h_run{index}.csv", "Device:,VCSEL-850\n"),
+        ("{oven}C/{hours}h/{unit}/AR-07-HR-0{index}.csv", "SN:,{unit}\n"),
         ("{unit}.{oven}C.25C.{hours}h.5000h.csv", ""),
         ("{serial}.csv", "Device: V850; SN: {unit}; Hours: {hours}; Temp: {oven} C\n"),
         ("{serial}.csv", "Serial,Read point,Hours,Oven temp\n{unit},{index},{hours},{oven}\n\n"),

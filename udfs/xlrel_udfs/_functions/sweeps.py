@@ -141,9 +141,9 @@ def THERMAL_RESISTANCE(
 
     Example: =THERMAL_RESISTANCE(spectra)
     """
-    ambient, heat, wavelength, units, roles = read_spectra("data", data)
+    ambient, heat, wavelength, units, roles, notes = read_spectra("data", data)
     found = xlrel.thermal_resistance(ambient, heat, wavelength, units, confidence)
     narrow = xlrel.thermal_resistance(ambient, heat, wavelength, units, 0.6827)["rth"]
     rows: dict[str, xlrel.Estimate | float] = dict(found)
     rows["rth_sd"] = float(np.ptp([narrow.lower, narrow.upper]) / 2)
-    return estimate_table(rows, f"{confidence * 100:g}% two-sided, Fieller's", [], None, roles)
+    return estimate_table(rows, f"{confidence * 100:g}% two-sided, Fieller's", notes, None, roles)

@@ -70,12 +70,25 @@ def is_temperature(column: Column) -> bool:
     words = column.words
     with_unit = len(words) > 1 and temperature_unit(words[-1]) is not None
     short = with_unit and set(words[:-1]) <= _PLACES | _OF_A_TEMPERATURE
-    return short or _is_about(column, _TEMPERATURE)
+    return short or (_is_about(column, _TEMPERATURE) and not _is_time_in_a_place(column))
+
+
+def _is_time_in_a_place(column: Column) -> bool:
+    """`Oven hours` and `Stress time (h)` are times, and no conditions."""
+    rest = set(column.words) - _PLACES - {"in", "on", "under", "total", "cum"}
+    return bool(rest) and rest <= _TIME | _TIME_UNITS
+
+
+def is_under_stress(column: Column) -> bool:
+    """Tell whether a column counts only the time for which units were aged."""
+    named = column.mentions(_READ_POINTS | {"stress", "oven", "chamber", "bias", "burn"})
+    return is_read_point(column) or (named and is_time(column) and not is_timestamp(column))
 
 
 def is_condition(column: Column) -> bool:
     """Tell whether a column says how units were tested, and is surely not a reading."""
-    return is_temperature(column) or (_is_about(column, _CONDITION) and not is_numbered(column))
+    other = _is_about(column, _CONDITION) and not is_numbered(column)
+    return is_temperature(column) or (other and not _is_time_in_a_place(column))
 
 
 def is_lot(column: Column) -> bool:

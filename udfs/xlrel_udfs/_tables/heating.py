@@ -1,6 +1,7 @@
 """Self-heating: the junction is at ambient + Rth x heat, on test and in use."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -104,8 +105,9 @@ class Heating:
         return _by_cell(column, self.of_rows(column), list(cells), units), column
 
     def of_rows(self, column: Column) -> Floats:
-        in_mw = re.search(r"(?<![a-zA-Z])mW", f"{column.header} {column.unit_in_cells}", re.I)
-        heats = column.numbers(np.nan) / (1000 if in_mw else 1)
+        said = unicodedata.normalize("NFKC", f"{column.header} {column.unit_in_cells}").lower()
+        prefix = re.search(r"(?<![a-z])([mu\u03bc]|milli) ?w", said)
+        heats = column.numbers(np.nan) / (1 if not prefix else 1e3 if "m" in prefix[1] else 1e6)
         for index in np.flatnonzero((heats < 0) | (heats * self.rth > _MOST_RISE))[:1]:
             raise column.fault(int(index), self._implausible(heats[index]))
         return heats

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrel._for_cells import Floats
+from xlrel._for_cells import Floats, warning
 from xlrel_udfs._cells import Grid, wrong_value
-from xlrel_udfs._tables import headers
+from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing.quantities import kind_of
 from xlrel_udfs._tables.heating import Heating, heat_column, is_junction
@@ -18,6 +18,7 @@ from xlrel_udfs._tables.sweeps.signals import (
     in_usual_units,
     signal_in,
 )
+from xlrel_udfs._tables.table import Column
 
 _ROLES = ("temperature", "wavelength", "heat", *SIGNALS, "unit", "ignore")
 
@@ -30,6 +31,7 @@ class Spectra(NamedTuple):
     wavelength: Floats
     units: list[str] | None
     roles: str
+    notes: list[str]
 
 
 def read_spectra(name: str, grid: Grid) -> Spectra:
@@ -37,9 +39,7 @@ def read_spectra(name: str, grid: Grid) -> Spectra:
     oven = account.take(
         "temperature", lambda c: headers.is_temperature(c) and not is_junction(c.header)
     )
-    light = account.take(
-        "wavelength", lambda c: kind_of(c) == "wavelength" or c.mentions({"nm", "λ"})
-    )
+    light = account.take("wavelength", _is_wavelength)
     if not oven or not light:
         raise wrong_value(f'{name} needs the columns "temperature" (the ambient) and "wavelength"')
     if None in (ambient := oven.temperatures()):
@@ -52,8 +52,21 @@ def read_spectra(name: str, grid: Grid) -> Spectra:
         heat = Heating(0.0, 0.0, None, None).of_rows(column)
     else:
         heat = _from_the_drive(account)
-    roles = account.close("").columns_row(())
-    return Spectra(np.array(ambient), heat, light.numbers(), unit.labels() if unit else None, roles)
+    reading = account.close("")
+    notes = [
+        warning(f'"{column.header}" is not used; if it names the lasers, call it "unit".')
+        for column in reading.others
+        if not unit
+        and not leftovers.is_physical(column)
+        and 1 < len(column.values) <= len(heat) / 2
+    ]
+    units = unit.labels() if unit else None
+    return Spectra(np.array(ambient), heat, light.numbers(), units, reading.columns_row(()), notes)
+
+
+def _is_wavelength(column: Column) -> bool:
+    named = kind_of(column) == "wavelength" or column.mentions({"nm", "λ"})
+    return named and not column.mentions({"smsr", "fwhm", "width", "linewidth"})
 
 
 def _from_the_drive(account: Account) -> Floats:

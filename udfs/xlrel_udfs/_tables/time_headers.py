@@ -15,7 +15,7 @@ _Key = TypeVar("_Key")
 START = word_set("initial start pre before baseline")
 _UNITS = "|".join(sorted([*HOURS, *NOT_TIMES], key=len, reverse=True))
 _TIME = rf"(?:t ?=? ?)?(\d+\.?\d*|\.\d+) ?({_UNITS})?"
-_ALONE = re.compile(rf"{_TIME}\.?")
+_ALONE = re.compile(rf"(?:(?:after|at|@) ?)?{_TIME}\.?")
 # H1 and MS2 are names, so only a word that is surely a unit may come first.
 _SURE_UNITS = "|".join(
     w for w in [*HOURS, "cycle", "cycles"] if len(w) > 2 or w in ("hr", "wk", "yr")

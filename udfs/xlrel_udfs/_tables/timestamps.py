@@ -4,7 +4,7 @@ import datetime
 import re
 from dataclasses import replace
 
-from xlrel_udfs._cells import as_cell
+from xlrel_udfs._cells import Cell, as_cell, as_text
 from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import unit_of
@@ -12,8 +12,11 @@ from xlrel_udfs._tables.units import NOT_TIMES
 
 _DATE = re.compile(
     r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? "
-    r"?([AP]M)?(?:Z|\+00:00)?)?",
+    r"?([AP]M)?(?:Z|([-+]\d\d):?(\d\d))?)?",
     re.IGNORECASE,
+)
+_DIGITS_ALONE = re.compile(
+    r"(20[0-3]\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:([01]\d|2[0-3])([0-5]\d)?([0-5]\d)?)?"
 )
 _WITH_A_MONTH = re.compile(
     r"(?:(?P<day>\d\d?)\.?[- ])?(?P<month>[A-Za-z]{3,9})\.?(?(day)| (?P<later_day>\d\d?)),?[- ]"
@@ -60,11 +63,13 @@ def holds_dates(column: Column) -> bool:
         or all(texts)
         or may_be_dates(column)
         or may_be_unix_time(column)
+        or (headers.is_time(column) and _spelt_out(column) is not column)
     )
 
 
 def timestamps_as_hours(column: Column) -> Column | None:
     """Return a column of timestamps as hours from any one moment, and None for other columns."""
+    column = _spelt_out(column)
     if per_hour := _unix_ticks_per_hour(column):
         return replace(
             column, cells=tuple(c / per_hour if isinstance(c, float) else c for c in column.cells)
@@ -86,6 +91,18 @@ def timestamps_as_hours(column: Column) -> Column | None:
     # Whole seconds undo the rounding of a serial number.
     hours = (round(c * 86_400) / 3600 if isinstance(c, float) else c for c in cells)
     return replace(column, cells=tuple(hours))
+
+
+def _spelt_out(column: Column) -> Column:
+    """20250131 and 202501311430 are dates, if all of a column's numbers are such."""
+    if not column.is_numeric or unit_of(column):
+        return column
+    texts: dict[Cell, Cell] = {}
+    for cell in column.values:
+        if not (found := _DIGITS_ALONE.fullmatch(as_text(cell))):
+            return column
+        texts[cell] = "{}-{}-{} {}:{}:{}".format(*found.groups("00"))
+    return replace(column, cells=tuple(map(texts.get, column.cells)))
 
 
 def _unix_ticks_per_hour(column: Column) -> float | None:
@@ -116,4 +133,5 @@ def _moment(match: re.Match[str], day_first: bool) -> datetime.datetime:
     if match[8]:
         hour = hour % 12 + 12 * (match[8].upper() == "PM")
     start = datetime.datetime(year + 2000 * (year < 100), month, day, hour, int(match[6] or 0))
-    return start + datetime.timedelta(seconds=float(match[7] or 0))
+    ahead = int(match[9] or 0) * 60 + int(match[9][0] + match[10] if match[9] else 0)
+    return start + datetime.timedelta(minutes=-ahead, seconds=float(match[7] or 0))

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrel import DegradationPath
 from xlrel._for_cells import Floats, listed
 
 # A reading is no measurement if it is so many times off its unit's level, which then comes back.
 _FAR_OFF, _BACK = 20.0, 2.0
+# Or if it is under this share of its neighbours, and those differ by under this share.
+_DIP, _AGREE = 0.3, 0.1
 
 
 def without_dropouts(
@@ -26,6 +29,7 @@ def without_dropouts(
         ratios = own / (own[0] if 1 / _FAR_OFF < own[0] / usual < _FAR_OFF else usual)
         normal = np.flatnonzero((ratios > 1 / _BACK) & (ratios < _BACK))
         stray = (ratios < 1 / _FAR_OFF) | (ratios > _FAR_OFF)
+        stray[1:-1] |= _dips(ratios)
         stray[normal[-1] if normal.size else 0 :] = False
         times, readings = np.array([path.times, path.readings])
         places += [f"{path.unit} at {time:g}" for time in times[stray]]
@@ -39,6 +43,13 @@ def without_dropouts(
         f'unit {listed(places)}. If the laser itself was out, write "dead" there.'
     )
     return kept, [note] * bool(places)
+
+
+def _dips(ratios: Floats) -> NDArray[np.bool_]:
+    """A shutter half shut or a loose fibre takes most of one reading, between two that agree."""
+    before, own, after = ratios[:-2], ratios[1:-1], ratios[2:]
+    are_normal = (np.abs(after - before) < _AGREE) & (np.minimum(before, after) > 1 / _BACK)
+    return are_normal & (own < _DIP * np.minimum(before, after))
 
 
 def keep_their_level(readings: list[Floats]) -> bool:

@@ -16,7 +16,11 @@ from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import correction, fates, layouts, unit_column
-from xlrel_udfs._tables.ageing.clock import as_hours, check_no_other_clock
+from xlrel_udfs._tables.ageing.clock import (
+    as_hours,
+    check_no_other_clock,
+    check_no_time_under_stress,
+)
 from xlrel_udfs._tables.ageing.controls import lend_conditions, take_controls
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
 from xlrel_udfs._tables.ageing.misfits import in_one_measure, refuse_sweeps
@@ -195,6 +199,8 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
     unit = unit and unit_column.qualified(account, unit, time, names)
     hours = as_hours(account, time)
     time_unit = "h" if hours else account.time_unit([time])
+    if not (hours or account.chosen("time")):
+        check_no_time_under_stress(account, time)
     time = hours or time
     if unit:
         long = layouts.from_long(account, layouts.unit_labels(unit), time, time_unit)

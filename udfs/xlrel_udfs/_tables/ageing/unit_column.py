@@ -10,6 +10,7 @@ from xlrel_udfs._tables.ageing.quantities import may_be_a_reading
 from xlrel_udfs._tables.table import Column
 
 _MOST_PLACES = 8
+_COORDINATES = headers.word_set("x y row col column emitter lane stripe die no")
 
 
 def by_header(account: Account) -> Column | None:
@@ -46,7 +47,7 @@ def by_values(account: Account, time: Column, names: Column | None) -> Column | 
     labels = [
         column
         for column in account.columns
-        if may_be_a_reading(column)
+        if (may_be_a_reading(column) or headers.is_lot(column))
         and (column.is_whole or not column.has_numbers())
         and not leftovers.is_physical(column)
         and len(column.values) <= size / 2
@@ -57,16 +58,24 @@ def by_values(account: Account, time: Column, names: Column | None) -> Column | 
             len(set(zip(*(c.filled_down().cells for c in columns), moments, strict=True))) == size
         )
 
-    if found := list(filter(tell_apart, labels)):
+    if found := [c for c in labels if not headers.is_lot(c) and tell_apart(c)]:
         return account.use("unit", headers.the_only(found, "unit"))
-    places = [column for column in labels if leftovers.is_holder(column) or column.has_texts()]
-    pairs = [pair for pair in combinations(places[:_MOST_PLACES], 2) if tell_apart(*pair)]
-    return _joined(account, pairs[0]) if len(pairs) == 1 else None
+    places = [c for c in labels if leftovers.is_holder(c) or c.has_texts() or _is_a_place(c)]
+    for count in (2, 3):
+        if sets := [own for own in combinations(places[:_MOST_PLACES], count) if tell_apart(*own)]:
+            return _joined(account, sets[0]) if len(sets) == 1 else None
+    return None
+
+
+def _is_a_place(column: Column) -> bool:
+    return headers.is_lot(column) or set(column.words) <= _COORDINATES
 
 
 def _joined(account: Account, columns: Sequence[Column]) -> Column:
     """Several columns name a unit together, as a board and a socket do."""
     parts = [account.use("unit", column).filled_down().labels() for column in columns]
+    if not account.chosen("unit"):
+        account.columns += filter(headers.is_lot, columns)
     return replace(columns[0], cells=tuple(map("/".join, zip(*parts, strict=True))))
 
 
@@ -75,11 +84,16 @@ def qualified(account: Account, unit: Column, *moments: Column | None) -> Column
     size, when = len(unit.cells), [column.cells for column in moments if column]
     if None in unit.cells or len(set(zip(unit.cells, *when, strict=True))) == size:
         return unit
-    for column in [*account.chosen("lot"), *account.columns]:
-        if headers.is_lot(column) or leftovers.is_holder(column):
-            pairs = zip(column.filled_down().labels(), unit.labels(), strict=True)
-            labels = tuple(f"{holder}/{own}" for holder, own in pairs)
+    holders = [
+        column
+        for column in [*account.chosen("lot"), *account.columns]
+        if headers.is_lot(column) or leftovers.is_holder(column)
+    ]
+    for count in (1, 2):
+        for within in combinations(holders[:_MOST_PLACES], count):
+            parts = [*(column.filled_down().labels() for column in within), unit.labels()]
+            labels = tuple(map("/".join, zip(*parts, strict=True)))
             if len(set(zip(labels, *when, strict=True))) == size:
-                account.say(f"units are numbered within: {column.header}")
+                account.say(f"units are numbered within: {', '.join(c.header for c in within)}")
                 return replace(unit, cells=labels)
     return unit

@@ -19,7 +19,7 @@ _STARTS = word_set(
     "service start started begin from in on entry install installed installation commissioned "
     "ship shipped shipment sold sale deployed"
 )
-_FAILURES = word_set("fail failed failure return returned")
+_FAILURES = word_set("fail failed failure return returned rma")
 _ENDS = _FAILURES | word_set("end ended stop to out off last seen removed removal censor censored")
 
 
@@ -30,6 +30,12 @@ def ages_from_dates(account: Account) -> None:
     is_said = any(map(account.chosen, ROLES))
     if not is_said and (len(dated) < 2 or has_lives or any(map(account.chosen, ("time", "lower")))):
         return
+    soaks = [c for c in account.columns if headers.is_read_point(c) and len(c.values) > 1]
+    if not is_said and (soaks := [column for column in soaks if column not in dated]):
+        raise wrong_value(
+            f'in {account.name}, the dates and "{soaks[0].header}" could each give the lives: in '
+            f"columns, choose time={soaks[0].header} or ignore={soaks[0].header}"
+        )
     free = [column for column in account.columns if column in dated]
     ends = account.chosen(ROLES[1]) or [c for c in free if c.mentions(_ENDS)]
     starts = account.chosen(ROLES[0]) or [c for c in free if c.mentions(_STARTS) and c not in ends]

@@ -6,14 +6,15 @@ from itertools import chain
 
 import numpy as np
 
-from xlrel._for_cells import ZERO_TIME_RULE
+from xlrel._for_cells import ZERO_TIME_RULE, warning
 from xlrel_udfs._cells import wrong_value
-from xlrel_udfs._tables import headers
+from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.headers import word_set
 from xlrel_udfs._tables.lives import rows
 from xlrel_udfs._tables.lives.rows import Rows
 from xlrel_udfs._tables.lives.status import has_status_words
+from xlrel_udfs._tables.sweeps.signals import signal_in
 from xlrel_udfs._tables.table import Column
 
 ROLES = ("failure times", "survivor times", "failure counts", "survivor counts")
@@ -76,7 +77,11 @@ def read_lists(account: Account) -> Rows | None:
     found = Rows(
         np.concatenate(lower), upper, np.concatenate(count), lists, origins[0] + origins[1]
     )
-    if is_by_unit or not (pairs := _conditions_of_each(account, order, *lists)):
+    if is_by_unit:
+        return found
+    pairs = _conditions_of_each(account, order, *lists)
+    _doubt_conditions_of_one(account, order, lists, [*chain(*pairs)])
+    if not pairs:
         return found
     shared = [column for column in account.columns if column not in chain(*pairs)]
     account.columns = shared
@@ -101,6 +106,10 @@ def _conditions_of_each(
         words = [
             w for w in column.words if w not in _FAILURES | _SURVIVORS | _GLUE and not w.isdigit()
         ]
+        signal = signal_in(column.header)
+        # `I (mA)` beside one list and `Current (mA)` beside the other are one stress.
+        if signal and signal.measure and not signal.label:
+            words = [signal.kind, signal.measure]
         alike["temperature" if headers.is_temperature(column) else " ".join(words)].append(column)
     pairs = []
     for first, second in (own for own in alike.values() if len(own) == 2):
@@ -112,6 +121,22 @@ def _conditions_of_each(
             )
         pairs.append((second, first) if is_turned else (first, second))
     return pairs
+
+
+def _doubt_conditions_of_one(
+    account: Account, order: list[Column], lists: list[Column], paired: list[Column]
+) -> None:
+    """A stress between the lists may be that of one, and is given to both."""
+    places = [order.index(column) for column in lists if column in order]
+    for column in order[min(places, default=0) + 1 : max(places, default=0)]:
+        is_shared = column in account.columns and column not in paired
+        if is_shared and leftovers.is_physical(column) and len(column.values) > 1:
+            account.remarks.append(
+                warning(
+                    f'"{column.header}" is taken to hold for both lists, row by row; if so, put it '
+                    "before them, and else give each list its own."
+                )
+            )
 
 
 def _counts_at_exact_times(account: Account) -> Rows:

@@ -1,12 +1,13 @@
 """Life tables with a row for each unit, or for each group of like units."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel._for_cells import ZERO_TIME_RULE, Floats
+from xlrel._for_cells import ZERO_TIME_RULE, Floats, warning
 from xlrel_udfs._cells import wrong_value
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
@@ -16,6 +17,7 @@ from xlrel_udfs._tables.lives.marks import unmarked
 from xlrel_udfs._tables.lives.status import BEFORE, BETWEEN, EXACT, SURVIVED, Outcomes
 from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.timestamps import may_be_dates, may_be_unix_time
+from xlrel_udfs._tables.units import HOURS
 
 _LOWER, _UPPER = word_set("lower left start from begin"), word_set("upper right end to stop")
 _EARLIER, _LOOK = (
@@ -68,6 +70,7 @@ def read_rows(account: Account, mode: Column | None) -> Rows:
         if said is None and mode and inspected:
             said = codes.outcomes_by_mode(account, mode)
         starts, ends = _intervals(lower, upper, status, said, inspected)
+        _doubt_a_code(account, upper, starts, ends)
         times = [lower, upper]
     else:
         time = take_time(account)
@@ -100,7 +103,10 @@ def interval_ends(account: Account) -> tuple[Column | None, Column | None]:
         ends = account.chosen("upper") or list(filter(partial(_is_end, _UPPER), account.columns))
         upper = account.use("upper", ends[0]) if len(ends) == 1 else take_time(account)
         return lower, upper
-    by_name = {"".join(column.words[:2]).removesuffix("h"): column for column in account.columns}
+    by_name = {
+        "".join([word for word in column.words if word not in HOURS][:2]): column
+        for column in account.columns
+    }
     for first, second in _NUMBERED_ENDS * (
         not any(map(account.chosen, ("time", "lower", "upper")))
     ):
@@ -242,6 +248,14 @@ def _intervals(
         check(status, ~survived | one_time, rule)
         starts = np.where(survived & ~given, ends, starts)
     return np.where(said == BEFORE, 0, starts), np.where(survived, np.inf, ends)
+
+
+def _doubt_a_code(account: Account, upper: Column, starts: Floats, ends: Floats) -> None:
+    """Some write 99999 for an open end, which turns survivors into failures."""
+    last = ends[ends < np.inf].max(initial=0)
+    if re.fullmatch(r"9{4,}", f"{last:.15g}") and last > 1.5 * starts.max():
+        finding = f'{last:.15g} in "{upper.header}" is taken as a time by which units had failed'
+        account.remarks.append(warning(f"{finding}; if they survived, leave it blank."))
 
 
 def _with_open_ends(column: Column, codes: list[float]) -> Column:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrel._for_cells import Floats
 from xlrel_udfs._cells import as_text, wrong_value
@@ -13,20 +14,23 @@ from xlrel_udfs._tables.lives.rows import Rows
 from xlrel_udfs._tables.table import Column
 
 _SERIALS = headers.word_set("serial sn id unit device dut laser specimen 编号")
+_SOCKETS = headers.word_set("socket slot position pos")
 
 
 def one_row_for_each_unit(account: Account, found: Rows) -> Rows:
     """Of a log of inspections keep each unit's last. Refuse other rows that share a serial."""
-    if found.origins is not None or (found.count != 1).any():
+    named = [c for c in account.columns if headers.names_units(c) and c.values]
+    if found.origins is not None or not named:
         return found
-    named = [c for c in account.columns if headers.names_units(c) and None not in c.cells]
-    if not named or (serial := max(named, key=lambda c: len(c.values))).counts_rows:
-        return found
-    units = _rows_by_unit(account, serial, named)
-    if len(units) == len(found.lower):
+    serial = max(named, key=lambda c: (c.mentions({"serial", "sn"}), len(c.values)))
+    if serial.counts_rows:
         return found
     failed = found.upper < np.inf
     ages = np.where(failed, found.upper, found.lower)
+    units = _rows_by_unit(account, serial, named, found.count)
+    if len(units) == len(found.lower):
+        _doubt_merged_cells(account, serial, failed, ages)
+        return found
     logs = [sorted(own, key=ages.__getitem__) for own in units]
     odd = [own for own in logs if failed[own[:-1]].any() or (np.diff(ages[own]) == 0).any()]
     is_serial = serial.mentions(_SERIALS) or serial.words[:2] == ["s", "n"]
@@ -54,8 +58,10 @@ def one_row_for_each_unit(account: Account, found: Rows) -> Rows:
     return found
 
 
-def _rows_by_unit(account: Account, serial: Column, named: list[Column]) -> list[list[int]]:
-    """Units may be numbered anew in each lot, cell or board."""
+def _rows_by_unit(
+    account: Account, serial: Column, named: list[Column], counts: Floats
+) -> list[list[int]]:
+    """Units may be numbered anew in each lot, cell or board, but a unit may change its socket."""
     within = [
         column
         for column in [*account.columns, *account.chosen("lot")]
@@ -64,10 +70,27 @@ def _rows_by_unit(account: Account, serial: Column, named: list[Column]) -> list
         or leftovers.is_holder(column)
         or (not leftovers.is_harmless(column) and len(column.values) <= len(column.cells) / 2)
     ]
-    units = defaultdict(list)
-    for index, key in enumerate(zip(serial.cells, *map(leftovers.cell_keys, within), strict=True)):
-        units[key].append(index)
+    moves = serial.mentions({"serial", "sn"})
+    within = [c for c in within if c is not serial and not (moves and c.mentions(_SOCKETS))]
+    units: dict[object, list[int]] = defaultdict(list)
+    for index, key in enumerate(
+        zip(serial.labels(), *map(leftovers.cell_keys, within), strict=True)
+    ):
+        # A row without a serial, or of several units, is no other row's unit.
+        units[key if key[0] and counts[index] == 1 else index].append(index)
     return list(units.values())
+
+
+def _doubt_merged_cells(
+    account: Account, serial: Column, failed: NDArray[np.bool_], ages: Floats
+) -> None:
+    """Blanks under a serial may be its later inspections, if each follows a younger survivor."""
+    blanks = np.flatnonzero([cell is None for cell in serial.cells])
+    if len(blanks) < max(len(serial.values), 2) or not blanks[0]:
+        return
+    if (ages[blanks] > ages[blanks - 1]).all() and not failed[blanks - 1].any():
+        finding = f'each row with a blank "{serial.header}" counts as a unit; unless it is an '
+        account.doubt(f"{finding}inspection that needs its serial", f"ignore={serial.header}")
 
 
 def _is_log(logs: list[list[int]], ages: Floats) -> bool:

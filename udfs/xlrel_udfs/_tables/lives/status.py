@@ -20,7 +20,9 @@ STATUS = word_set(
 )
 CENSORED = word_set("censored censor censoring cens suspended suspension survived")
 
-_FAILED = word_set("f fail failed failure failing dead died event exact complete uncensored 失效")
+_FAILED = word_set(
+    "f fail failed failure failing dead died event exact complete uncensored ng 失效"
+)
 _SURVIVED = word_set(
     "s c censored suspended suspension survived survivor surviving running right alive pass passed "
     "ok good working operating functional survive suspend censor 截尾 r removed withdrawn "

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from xlrel_udfs._cells import Cell, Grid, as_text
+from xlrel_udfs._tables import headers
 from xlrel_udfs._tables.lives import rows
 from xlrel_udfs._tables.lives.count_columns import FAILURES
 from xlrel_udfs._tables.table import Column, read_columns, words_of
@@ -66,7 +67,7 @@ def _from_cells_side_by_side(columns: list[Column]) -> list[Column]:
     forms = {(tuple(own), tuple(name for name, _ in levels)) for levels, own in cells.items()}
     if len(cells) < 2 or len(forms) > 1:
         return []
-    untitled = "failures" if any(map(rows.is_life, shared)) else "time"
+    untitled = "failures" if any(map(_is_a_time, shared)) else "time"
     stacked: dict[str, list[Cell]] = defaultdict(list)
     indices = []
     for levels, own in cells.items():
@@ -83,7 +84,11 @@ def _from_cells_side_by_side(columns: list[Column]) -> list[Column]:
     first = columns[0].picked(indices)
     found = [replace(first, header=title, cells=tuple(own)) for title, own in stacked.items()]
     found = [column.picked(indices) for column in shared] + found
-    return found if indices and any(map(rows.is_life, found)) else []
+    return found if indices and any(map(_is_a_time, found)) else []
+
+
+def _is_a_time(column: Column) -> bool:
+    return rows.is_life(column) or headers.is_read_point(column)
 
 
 def _split_off_levels(header: str) -> tuple[str, tuple[tuple[str, Cell], ...]]:

@@ -36,8 +36,9 @@ _IN_NAMES = {
     for fact, pattern in {
         DATE: r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
         r"(?:[-_ t]?[0-2]\d[-_.:]?[0-5]\d(?:[-_.:]?[0-5]\d)?)?(?!\d)",
-        TIME: rf"(?:t ?=? ?)?(?P<size>{_NUMBER})[ _-]?(?P<unit>h|{_PERIODS})"
-        rf"|(?:(?:{_PERIODS})[ _-]?\d+|t0|initial|baseline)(?!\d)",
+        # In 07-HR-00, HR is a facet's coating.
+        TIME: rf"(?:t ?=? ?)?(?P<size>{_NUMBER})(?: ?|[_-](?!(?-i:H)))(?P<unit>h|{_PERIODS})"
+        rf"|(?:(?:{_PERIODS}) ?\d+|t0|initial|baseline)(?!\d)",
         # A die may be called 12C, and no oven is so cold.
         TEMPERATURE: r"t?(?P<size>(?:[2-9]\d|[12]\d\d)(?:[.,p]\d+)?)[ _]?(?:(?:°|o|deg ?)?c|deg|°)"
         r"|(?P<kelvin>[34]\d\d(?:\.\d+)?) ?k",
@@ -130,7 +131,7 @@ def _value(fact: str, match: re.Match[str]) -> Cell:
     if size := said.get("size"):
         size = re.sub(r"[,pP]", ".", re.sub(r",(?=\d{3}\b)", "", size))
         return float(size) * HOURS[said.get("unit", "h").lower()]
-    if fact == TIME and (time := time_in(re.sub(r"(?i)^(htol|oven|temp)|-", "", match[0]))):
+    if fact == TIME and (time := time_in(re.sub(r"(?i)^(htol|oven|temp)", "", match[0]))):
         return time[0] * HOURS[time[1] or "h"]
     return match[0]
 
