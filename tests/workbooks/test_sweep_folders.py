@@ -85,6 +85,13 @@ def test_hours_with_a_comma_and_bare_ones(tmp_path):
     assert "L4\t24000\t" in xlrel(*command, "--column", "time unit=days").stdout
 
 
+def test_lasers_numbered_anew_in_ovens_with_their_own_read_points(tmp_path):
+    write_test(tmp_path, "70C/{hours}h/{unit}.csv", (0, 1000, 2000))
+    write_test(tmp_path, "85C/{hours}h/{unit}.csv", (0, 500))
+    rows, said = read(tmp_path)
+    assert (len(rows), len({row["unit"] for row in rows}), said) == (20, 8, "")
+
+
 def test_folders_of_unknown_cells_are_not_pooled_in_silence(tmp_path):
     write_test(tmp_path, "Oven {cell}/{hours}h/{unit}.csv", (0, 500, 1000))
     printed = xlrel("eval", 'ESTIMATE_DEGRADATION(data,"20%","paths")', "--data", tmp_path)

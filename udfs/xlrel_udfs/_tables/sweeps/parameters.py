@@ -130,7 +130,8 @@ class Sweeps:
             is_last_alight = not any(later.threshold for _, later in own[index + 1 :])
             if index and SOURCE[1] in row and row[SOURCE[1]] == own[index - 1][0].facts[SOURCE[1]]:
                 notes.append("Its file is a copy of that of the read point before.")
-            if found.collapse and is_last_alight:
+            # Light that has always gone out at the top is the doing of the tester.
+            if found.collapse and is_last_alight and not own[0][1].collapse:
                 row["status"] = "dead"
                 notes = ["The light collapses within the sweep, as when a facet breaks."]
             elif found.threshold:

@@ -201,8 +201,8 @@ def _add_units(rows: list[Facts], sources: _Sources) -> None:
     conditions = [[as_text(row.get(fact)) for row in rows] for fact in (LOT, OVEN, DRIVE)]
     for part in [*parts[1:], *conditions]:
         within = [f"{outer}/{own}".lstrip("/") for outer, own in zip(part, units, strict=True)]
-        is_better = _links(within, times) > _links(units, times) or len(set(times)) < 2
-        if is_better and _places(within, times) > _places(units, times):
+        cuts_no_path = _links(within, times) >= _links(units, times)
+        if cuts_no_path and _places(within, times) > _places(units, times):
             units = within
     spellings: dict[str, str] = {}
     for row, unit in zip(rows, units, strict=True):
