@@ -121,12 +121,13 @@ def _are_stray(values: Floats) -> NDArray[np.bool_]:
     # At its ends, a curve may level off or go straight on.
     ends = np.pad(inner, 2, "edge"), np.pad(inner, 2, "reflect", reflect_type="odd")
     smooth = np.clip(values, np.minimum(*ends), np.maximum(*ends))
-    off, least = np.abs(values - smooth), 0.005 * np.ptp(smooth)
+    off, usual = np.abs(values - smooth), noise_of(values)
+    least = max(0.005 * float(np.ptp(smooth)), _STRAY_NOISES * usual)
     if off.max() <= least:
         return off > least
     steps = running_median(np.pad(np.abs(np.diff(inner)), (2, 3), "symmetric"), 3)
     wiggles = np.pad(np.abs(np.diff(values, 2)), 1, "symmetric")
-    noise = np.maximum(0.605 * running_median(wiggles, 15), noise_of(values))
+    noise = np.maximum(0.605 * running_median(wiggles, 15), usual)
     return off > np.maximum(_STRAY_NOISES * noise + _STRAY_STEPS * steps, least)
 
 
