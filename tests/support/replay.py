@@ -2,11 +2,14 @@
 
 import contextlib
 import time
+from typing import NamedTuple
 from unittest import mock
 
 import xlrel_udfs
+from xlrel_udfs._registry import FUNCTIONS
 from xlrel_workbooks._formulas import calculation, calls
-from xlrel_workbooks._formulas.precedents import Precedents
+from xlrel_workbooks._formulas.precedents import Precedents, nodes_in
+from xlrel_workbooks._formulas.values import Reference
 from xlrel_workbooks._recalculation.inputs import set_values
 from xlrel_workbooks._recalculation.names import named_range
 
@@ -20,9 +23,26 @@ def as_sent(value):
     return value
 
 
+class Call(NamedTuple):
+    """`ranges` counts the arguments that Excel passes as a Range."""
+
+    function: str
+    arguments: list
+    ranges: int
+
+
 def calls_of(book, name=None, value=None):
-    """Return the function and arguments of each call, in the formulas downstream of an edit."""
-    made, current = {}, []
+    """Return each call in the formulas downstream of an edit."""
+    made, current, are_ranges = {}, [], []
+    argument_of = calls.Calls._own_argument
+
+    def reading(self, scope, node):
+        has_calls = any(getattr(own, "name", "") in FUNCTIONS for own in nodes_in(node))
+        is_range = not has_calls and isinstance(scope.for_arrays().evaluate(node), Reference)
+        found = argument_of(self, scope, node)
+        are_ranges.append(is_range)
+        return found
+
     evaluate, result_of = calculation.Calculation._evaluate, calls.Results.of
 
     def evaluating(self, place):
@@ -31,7 +51,8 @@ def calls_of(book, name=None, value=None):
         evaluate(self, place)
 
     def calling(self, function, arguments):
-        current[0].append((function.name, arguments))
+        ranges = sum(are_ranges.pop() for _ in arguments)
+        current[0].append(Call(function.name, arguments, ranges))
         return result_of(self, function, arguments)
 
     if name:
@@ -39,6 +60,7 @@ def calls_of(book, name=None, value=None):
     with (
         mock.patch.object(calculation.Calculation, "_evaluate", evaluating),
         mock.patch.object(calls.Results, "of", calling),
+        mock.patch.object(calls.Calls, "_own_argument", reading),
     ):
         filled = calculation.calculate(book).filled
     cell = name and named_range(book, name)
@@ -49,7 +71,7 @@ def calls_of(book, name=None, value=None):
 def replayed(made):
     """Return the processor's seconds for some calls, without the copying of their arguments."""
     seconds = 0.0
-    for name, arguments in made:
+    for name, arguments, _ in made:
         sent, start = list(map(as_sent, arguments)), time.process_time()
         with contextlib.suppress(xlrel_udfs.CellError):
             getattr(xlrel_udfs, name)(*sent)

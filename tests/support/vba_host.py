@@ -212,6 +212,12 @@ def run_plainly(machine, project, calls):
     return [_to_python(excel.enter(*call, row=1)) for call in calls]
 
 
+def sent_in(machine, project, calls):
+    """Return for each call its first cell, and all that crossed to Python."""
+    excel = Excel(machine, project)
+    return [_to_python(excel.enter(*call, row=1))[0][0] for call in calls], excel.sent
+
+
 def run_formulas(machine, project, calls, addin=None, stock_start=None):
     """Return for each call its cells, and what XLREL_WHY says of them.
 

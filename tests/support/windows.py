@@ -51,6 +51,24 @@ def _com_range(rows):
     )
 
 
+def reads_of_a_range():
+    """Return how many of a Range's members xlwings asks for, to pass its values to a function."""
+    asked = []
+
+    class Counted:
+        def __init__(self, thing):
+            self._thing = thing
+
+        def __getattr__(self, name):
+            asked.extend([name] * (name[0] != "_"))
+            found = getattr(self._thing, name)
+            return Counted(found) if isinstance(found, SimpleNamespace) else found
+
+    server = importlib.import_module("xlwings.com_server").XLPython()
+    server.CallUDF("xlrel_udfs", "LIFE_LOGNORMAL", [Counted(_com_range([[1.0]])), 0.5])
+    return len(asked)
+
+
 class StandIn:
     """A machine that has every file but those of a colleague."""
 

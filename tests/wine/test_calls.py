@@ -15,12 +15,15 @@ import xlwings
 from tests.support import vba_host
 from tests.support import windows as stand_in
 from tests.support.calls import NUM, VALUE, from_a_colleague, headless, project, variations
+from tests.support.replay import calls_of
 from tests.support.shared import ROOT
 from tests.support.texts import same_but_for_rounding
-from tests.support.vba_host import COM_ERROR_BASE, Project
+from tests.support.vba_host import COM_ERROR_BASE, MISSING, Project
 from tests.wine.conftest import FOLDER
 from xlrel_udfs._cells import ERROR_NUMBERS
 from xlrel_udfs._registry import FUNCTIONS
+from xlrel_workbooks._formulas.values import Omitted
+from xlrel_workbooks._xlsx.book import Book
 
 FIRST_RELEASE = "fbd7c69"
 HEADLINE = ("MTTF", (4.0, 100.0, "C"))
@@ -123,3 +126,16 @@ def test_a_workbook_of_the_first_release_works_and_is_refreshed(windows, tmp_pat
     windows.xlrel("register", old.name)
     windows.xlrel("doctor", old.name)
     assert windows.vba(vba_host.run_formulas, project(old), calls) == before
+
+
+def test_an_edit_of_the_review_crosses_once_for_each_call(windows, addin):
+    made = calls_of(Book.open(ROOT / "workbooks/review.xlsx"), "m", 3.0)
+    calls = [(name, tuple(map(as_typed, arguments))) for name, arguments, _ in made]
+    firsts, sent = windows.vba(vba_host.sent_in, addin, calls)
+    assert len(sent) == len(calls) < 15
+    assert not any(isinstance(cell, list) for arguments in sent for cell in arguments)
+    assert firsts.count("quantity") == 3
+
+
+def as_typed(value):
+    return MISSING if isinstance(value, Omitted) else [*value] if isinstance(value, list) else value

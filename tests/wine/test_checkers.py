@@ -18,6 +18,7 @@ def folder(tmp_path_factory):
     xlrel("register", review, "-o", folder / "registered.xlsm")
     xlrel("recalc", review, "-o", folder / "linked.xlsx", "--addin", r"C:\My add-ins\xlrel.xlam")
     xlrel("export", review, folder / "values.xlsx")
+    xlrel("export", review, folder / "what-if.xlsx", "--what-if")
     xlrel("recalc", review, "--check", "--summary", folder / "summary.xlsx")
     (folder / "help.xlsx").write_bytes(_help_book())
     (folder / "self-test.xlsx").write_bytes(self_test_book()[0].to_bytes())

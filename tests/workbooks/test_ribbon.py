@@ -92,6 +92,12 @@ def test_excel_prints_a_pdf_from_a_copy_of_values(press, tmp_path):
     assert not any(b"<f>" in content for content in parts(target).values())
 
 
+def test_a_what_if_copy_is_written_and_opened(press, tmp_path):
+    target, book = str(tmp_path / "copy.xlsx"), ROOT / "workbooks/acceleration.xlsx"
+    assert press("bookWhatIf", book=book, chosen=[target]) == ([target], [])
+    assert b"<f>EXP((ea)/" in b"".join(parts(target).values()).replace(b"IF(within_this_copy,", b"")
+
+
 def test_explain_gives_the_cause(press, tmp_path):
     book = write_book(tmp_path / "b.xlsx", {"A1": '=MTTF(0,1,"A")', "A2": "=A1+1", "A3": 1})
     xlrel("recalc", book, status=1)

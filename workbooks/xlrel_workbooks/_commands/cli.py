@@ -406,6 +406,6 @@ def _print_key_results(book: Book, labels: dict[str, str]) -> None:
     width = max(map(len, labels.values()))
     values = named_values(book)
     for name, label in labels.items():
-        value = values[name]
+        value = values["headline" if name == "answer" else name]
         if text := f"{value:.10g}" if isinstance(value, float) else printed(value):
             click.echo(text if name == "answer" else f"{label:<{width}}  {text}")

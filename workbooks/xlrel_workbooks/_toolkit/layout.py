@@ -96,6 +96,7 @@ class Page:
         """Write the question, and under it `answer` or else why there is none."""
         self.paragraph(question)
         self.template.text(f"=IF(inputs_given,{spoken(answer)}&idle_inputs)", "answer")
+        self.template.define("headline", self.cells(self.row, 1, self.row))
         self.paragraph(Result(_HEADLINE), "answer", lines)
         if self.template.is_copy:
             about = self.template.about.replace("{", "(").replace("}", ")")
