@@ -61,9 +61,9 @@ def build() -> bytes:
     place(
         cells,
         probability.probability_chart(workings, "Probability plot of the forecast lives", series),
-        height=300,
+        height=440,
     )
-    stress_cells.cells_table(cells, "unit_lives")
+    stress_cells.cells_table(cells, "unit_lives", "Lives forecast")
     appendix(template, "readings")
     stress_chart, paths = (
         stress_cells.stress_chart(workings),

@@ -160,7 +160,7 @@ def _results(page: Page) -> None:
     page.header(
         "Group",
         "Units",
-        "Failures",
+        '{IF(is_ageing,"Lives forecast","Failures")$}',
         EARLY,
         "Lower bound",
         "Upper bound",

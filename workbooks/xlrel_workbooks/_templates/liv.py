@@ -59,11 +59,12 @@ def build() -> bytes:
     page.result_table(
         f"={_CALL.format('drift')}", "drift_by_cell", liv_report.LISTED_CELLS, formats
     )
-    page.section("Lasers that stand out from their cell")
     formats = ["General"] * 3 + [_CHANGE] * 2
-    page.result_table(
-        f"={_CALL.format('outliers')}", "outliers", liv_report.LISTED_OUTLIERS, formats
-    )
+    with page.only_if("outlier_count>0"):
+        page.section("Lasers that stand out from their cell")
+        page.result_table(
+            f"={_CALL.format('outliers')}", "outliers", liv_report.LISTED_OUTLIERS, formats
+        )
     place(page, _sweeps(workings), height=340)
     page.assumptions(
         "Each laser's threshold and slope are fitted over one window at all its read points. A "

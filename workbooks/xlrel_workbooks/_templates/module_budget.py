@@ -101,7 +101,7 @@ def _inputs(page: Page) -> None:
     life = "LIFE_FITTED(test_data,distribution,stresses,,threshold,relative)"
     in_hours = f'IF(time_unit_read="not named",1,IFERROR(years_in_unit*{HOURS_PER_YEAR},0))'
     checked = f'=IF(ABS({in_hours}-1)<1E-6,{life},"the times of the sheet Data must be in hours"+0)'
-    page.paragraph(Result(checked, name="fitted_life"), "footnote", lines=3)
+    page.help(Result(checked, name="fitted_life"), lines=3)
 
 
 def _results(page: Page) -> None:

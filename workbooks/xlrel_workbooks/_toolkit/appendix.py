@@ -6,7 +6,7 @@ from xlrel_workbooks._toolkit.styles import FIGURE, NAVY
 from xlrel_workbooks._toolkit.template import Result, Template
 from xlrel_workbooks._xlsx.address import Area
 
-_LINES, _LINE_HEIGHT, _COLUMNS = 78, 11, 15
+_LINES, _LINE_HEIGHT, _COLUMNS = 78, 12, 15
 # The columns that the label of a quantity takes, and then each of its figures.
 _SPANS = (6, 3, 3, 3)
 
@@ -28,7 +28,6 @@ def appendix(
     page.section("Appendix: the data")
     page.paragraph(_quoting("Columns", "columns"), "footnote", lines=2)
     _listing(page, data)
-    page.end_print_area()
 
 
 def _model(page: Page, rows: int, terms: str) -> None:
@@ -39,17 +38,19 @@ def _model(page: Page, rows: int, terms: str) -> None:
     page.template.define("appendix_model", page.cells(first, left, first + rows, left + 3))
     page.sheet.set_column(left - 1, left + 2, None, None, {"hidden": True})
     for row in range(1, rows + 2):
-        cells = (f"INDEX(appendix_model,{row},{column})" for column in range(1, 5))
-        shown = [Result(f'=IF({cell}="","",{cell})', FIGURE) for cell in cells]
+        label, value, *ends = (f"INDEX(appendix_model,{row},{column})" for column in range(1, 5))
+        shown = [Result(f'=IF({cell}="","",{cell})', FIGURE) for cell in (label, value)]
+        # A figure that counts as known repeats itself as its bounds.
+        shown += [Result(f'=IF(OR({end}="",{ends[0]}={ends[1]}),"",{end})', FIGURE) for end in ends]
         page.spanning(shown, _SPANS, "text" if row > 1 else "header")
 
 
 def _listing(page: Page, data: str) -> None:
     """Its first row is a caption, and its second the header."""
     top, template = page.row, page.template
-    header = template.format("listing", bold=True, text_wrap=True, shrink=False)
+    header = template.format("listing", bold=True)
     for row in range(top + 1, top + _LINES):
-        page.sheet.set_row(row - 1, _LINE_HEIGHT * (1 + (row == top + 1)) + 1)
+        page.sheet.set_row(row - 1, _LINE_HEIGHT)
         look = header if row == top + 1 else template.format("listing")
         page.sheet.write_row(row - 1, 0, [None] * _COLUMNS, look)
     page.conditions.fill_headers(Area.at((top + 1, 1), 1, _COLUMNS), NAVY)

@@ -157,10 +157,11 @@ def threshold_inputs(page: Page, threshold: float | None, meaning: str) -> None:
 
 def stress_inputs(page: Page, use: float | None) -> None:
     """Write the table `stresses`. With a level in `use`, temperature is in its first row."""
-    page.section("Stresses")
-    page.header("Column in the data", *STRESS_COLUMNS, lines=2)
-    first = page.row
-    stress_line(page, "{}_1", "temperature" if use else None, "arrhenius", use)
+    with page.printed_if('stress_1&stress_2&stress_3<>""'):
+        page.section("Stresses")
+        page.header("Column in the data", *STRESS_COLUMNS, lines=2)
+        first = page.row
+        stress_line(page, "{}_1", "temperature" if use else None, "arrhenius", use)
     for number in (2, 3):
         with page.printed_if(f'stress_{number}<>""'):
             stress_line(page, f"{{}}_{number}")

@@ -49,7 +49,8 @@ class Page:
         self.sheet.fit_to_pages(1, 1)
         self.sheet.set_footer(f"&L&8{template.title}&R&8Page &P of &N")
         self.conditions = Conditions(template, self.sheet)
-        template.at_close.append(lambda: self.conditions.write(self.row, len(widths)))
+        self._is_printed = bool(widths)
+        template.at_close.append(self._finish)
         for column, width in enumerate(widths):
             self.sheet.set_column(column, column, width)
         self.row, self._shown_if = 1, ""
@@ -60,6 +61,7 @@ class Page:
             self.row = 2
 
     def keep_out_of_print(self) -> None:
+        self._is_printed = False
         self.sheet.print_area(EMPTY_CELL)
         self.sheet.set_tab_color(PALE)
 
@@ -87,10 +89,10 @@ class Page:
         if self.template.is_copy:
             self.paragraph("This page is frozen, at the settings of the author.", "footnote")
 
-    def help(self, text: str, style: str = "footnote") -> None:
+    def help(self, content: str | Result, lines: int = 0) -> None:
         """Write what only the author needs."""
         with self.printed_if("FALSE"):
-            self.paragraph(text, style)
+            self.paragraph(content, "footnote", lines)
 
     def opening(self, question: str, answer: str, lines: int = 3) -> None:
         """Write the question, and under it `answer` or else why there is none."""
@@ -279,9 +281,6 @@ class Page:
             at = row - 1, column - 1
             self.sheet.write_dynamic_array_formula(*at, *at, formula, look)
 
-    def end_print_area(self) -> None:
-        self.sheet.print_area(0, 0, self.row - 2, len(self.widths) - 1)
-
     def spill(self, formula: str, column: int = 1, style: str = "value") -> None:
         self.array(self.row, column, formula, look=self.template.format(style))
 
@@ -294,6 +293,11 @@ class Page:
     def xy(self, top: int, bottom: int, x: int = 2, y: int = 3) -> tuple[str, str]:
         """Return the two columns of a series."""
         return self.cells(top, x, bottom), self.cells(top, y, bottom)
+
+    def _finish(self) -> None:
+        self.conditions.write(self.row, len(self.widths))
+        if self._is_printed:
+            self.sheet.print_area(0, 0, self.row - 2, len(self.widths) - 1)
 
     def _write(
         self, column: int, entry: str | float | Input | Result, look: Any, label: str = ""

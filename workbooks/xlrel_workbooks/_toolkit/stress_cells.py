@@ -25,7 +25,7 @@ _CELL_LABELS = (
 )
 
 
-def cells_table(page: Page, lives: str) -> None:
+def cells_table(page: Page, lives: str, ended: str = "Failed") -> None:
     """Write ESTIMATE_CELLS as `cell_fits`; its last column, the life, lies right of the print."""
     page.section("Test cells")
     formats = ["General", "General", "0", "0", FIGURE, FIGURE, FIGURE, FIGURE, FIGURE]
@@ -34,7 +34,7 @@ def cells_table(page: Page, lives: str) -> None:
         "cell_figures",
         2 * _MOST_CELLS,
         formats,
-        labels=_CELL_LABELS,
+        labels=[label.replace("Failed", ended) for label in _CELL_LABELS],
     )
     page.template.define("cell_fits", page.cells(first, 1, page.row - 1, len(formats) + 1))
 

@@ -30,6 +30,10 @@ _FIGURE_BY_SIZE = (
     ("{0}<0", "#,##0.00"),
 )
 BY_SIZE = {
+    SHARE: (
+        ("AND({0}>0,{0}<1E-9)", '"below 0.0000001%"'),
+        *((f"AND({{0}}>0,{{0}}<1E{p + 1})", "0." + "0" * (-1 - p) + "%") for p in range(-9, -3)),
+    ),
     FIGURE: _FIGURE_BY_SIZE,
     RATE: ((f"{{0}}<{LEAST_RATE}", f'"below {LEAST_RATE}"'), *_FIGURE_BY_SIZE),
 }

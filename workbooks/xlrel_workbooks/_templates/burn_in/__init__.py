@@ -34,7 +34,7 @@ def build() -> bytes:
     weak = "LIFE_DEFECTIVE(LIFE_WEIBULL(weak_hours,weak_shape),weak_share)"
     both = f'"series(["&{weak}&", "&LIFE_LOGNORMAL(wear_out_hours,wear_out_shape)&"])"'
     life = f'=IF(own_life="",{with_constant_rate(both, "random_fit+0")},own_life)'
-    page.paragraph(Result(life, name="life"), "footnote", lines=2)
+    page.help(Result(life, name="life"), lines=2)
     shortest = "=PLAN_BURN_IN(life,service_hours,most_failed,factor)"
     page.line("Shortest burn-in, h", Result(shortest, FIGURE, "burn_in_hours"))
     page.line(
