@@ -2,7 +2,7 @@
 
 from xlrel import _checks as checks
 from xlrel._acceleration import FIT_HOURS, ZERO_CELSIUS, kelvin
-from xlrel._analyses.equivalence import INCONCLUSIVE, VERDICTS, WORSE, Comparison
+from xlrel._analyses.equivalence import INCONCLUSIVE, VERDICTS, Comparison
 from xlrel._analyses.groups import fit_ageing_groups, fit_groups
 from xlrel._analyses.monitoring import monitor
 from xlrel._analyses.ranks import DIRECTIONS, RANKS
@@ -40,6 +40,7 @@ from xlrel._planning.chambers import chambers_needed
 from xlrel._planning.demonstration import LTPD_RULES, required_life
 from xlrel._planning.mission import SHARE_TOLERANCE, Condition
 from xlrel._planning.precision import extrapolation_errors
+from xlrel._planning.simulation import drawn_lives
 from xlrel._redundancy import (
     METHODS,
     MOST_CHANNELS,

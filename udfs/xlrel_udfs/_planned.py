@@ -8,20 +8,34 @@ import numpy as np
 from scipy import special
 
 from xlrel import AccuracyError, Estimate, Life, NoEstimateError
-from xlrel._for_cells import Floats, assess, assumed, checks, log_life_shifts, verdict_of
-from xlrel_udfs._cells import Cell, Grid, wrong_value
+from xlrel._for_cells import (
+    Floats,
+    Indices,
+    assess,
+    assumed,
+    checks,
+    drawn_lives,
+    log_life_shifts,
+    verdict_of,
+)
+from xlrel_udfs._cells import Cell, Grid, as_text, wrong_value
 from xlrel_udfs._progress import TRACKER
 from xlrel_udfs._review_settings import PlanSettings
 from xlrel_udfs._reviewed import Study
-from xlrel_udfs._tables.ageing.limits import CHANGE, DECIBELS
+from xlrel_udfs._tables import headers, leftovers
+from xlrel_udfs._tables.ageing.limits import CHANGE, DECIBELS, Limit
 from xlrel_udfs._tables.conditions import Conditions
 from xlrel_udfs._tables.heating import Heating
 from xlrel_udfs._tables.stresses import StressRow, bind, heated
+from xlrel_udfs._tables.table import Column
 from xlrel_udfs._tables.time_units import hours_in, unit_of
 
 VERDICTS = "PASS", "INCONCLUSIVE", "FAIL"
-LIFE_TRIALS, DRIFT_TRIALS = 200, 50
+# Each takes about ten seconds. Lots make a review as slow as drifts do.
+LIFE_TRIALS, READ_TRIALS, DRIFT_TRIALS = 200, 100, 50
 _MOST_READINGS = 100_000
+# Any limit is simulated as this rise of a reading that starts at 1, so no path runs below 0.
+_RISE = 0.2
 
 
 @dataclass(frozen=True)
@@ -48,10 +62,21 @@ class Plan:
             raise wrong_value(
                 'a planned drift test takes one limit on a change, such as "20%"', "threshold"
             )
+        if settings.threshold and not 0 < (settings.noise or 0) < settings.threshold[0].size / 2:
+            raise wrong_value(
+                "noise must be above 0 and below half of the threshold, in its unit: such as 0.2% "
+                "beside 20%, or 0.01 beside 1 dB"
+            )
         if any(row.coefficient is None for row in self.stresses):
             raise wrong_value(
                 "each row of stresses needs its true coefficient, in the fourth column"
             )
+
+    @property
+    def usual_trials(self) -> int:
+        if self.settings.threshold or self._lot:
+            return DRIFT_TRIALS
+        return READ_TRIALS if self.settings.read_every else LIFE_TRIALS
 
     def chances(self, trials: int) -> tuple[dict[str, Estimate], str]:
         """Return each verdict's share with its 95% bounds, and the commonest reason for no pass."""
@@ -64,9 +89,13 @@ class Plan:
         note = f"In {count} of the {trials} tests, {reason}." if count else ""
         return {name.lower(): _share(verdicts[name], trials) for name in VERDICTS}, note
 
+    @property
+    def _lot(self) -> Column | None:
+        return next(filter(headers.is_lot, self.cells.columns), None)
+
     @cached_property
-    def _units(self) -> tuple[Floats, Floats, list[list[Cell]]]:
-        """Return each unit's hours on test, its life there over that in use, and its columns."""
+    def _units(self) -> tuple[Floats, Floats, Indices, list[list[Cell]]]:
+        """Return each unit's hours on test, life there over that in use, lot and columns."""
         settings, rows = self.settings, self.stresses
         if settings.rth is not None:
             rows = heated(rows, Heating.read(settings.rth, None, settings.heat, settings.use_heat))
@@ -81,6 +110,18 @@ class Plan:
         assert column
         if not sum(counts) or not hours.all():
             raise wrong_value("cells needs units, and hours for every cell")
+        used = [*used, *filter(None, [self._lot])]
+        for own in self.cells.columns:
+            is_known = own in (*used, column, self.cells.column("units")) or leftovers.is_cell(own)
+            if not is_known and (own.has_numbers() or leftovers.is_physical(own)):
+                raise wrong_value(
+                    f'"{own.header}" of cells would have no effect: name it in stresses (a heat '
+                    "needs the setting rth), or take it out"
+                )
+        labels = self._lot.cells if self._lot else [None] * len(counts)
+        lots = np.unique([as_text(own).strip().casefold() for own in labels], return_inverse=True)[
+            1
+        ]
         factors = np.exp(assumed(bound) @ log_life_shifts(bound, levels, len(counts)))
         columns = [
             [own.header, *np.repeat(np.array(own.cells, object), counts)]
@@ -89,12 +130,14 @@ class Plan:
         return (
             (hours * hours_in(unit_of(column))[0]).repeat(counts),
             factors.repeat(counts),
+            lots.repeat(counts),
             columns,
         )
 
     def _judged(self, random: np.random.Generator) -> tuple[str, str]:
-        (hours, factors, columns), settings = self._units, self.settings
-        lives = factors * self.life.quantile(random.uniform(1e-12, 1, len(hours)))
+        (hours, factors, lots, columns), settings = self._units, self.settings
+        sigma_v = checks.non_negative("sigma_v", settings.sigma_v)
+        lives = factors * drawn_lives(self.life, lots, bool(self._lot), sigma_v, random)
         titles, rows = (
             self._drifts(hours, lives, random) if settings.threshold else self._lives(hours, lives)
         )
@@ -106,8 +149,10 @@ class Plan:
             else replace(row, coefficient=None, sd=0.0)
             for row in self.stresses
         ]
-        limits = settings.threshold and [replace(settings.threshold[0], column="", measure="")]
-        study = Study.of(table, replace(settings, threshold=limits), to_fit, self.profile)
+        if settings.threshold:
+            limit = Limit("", CHANGE, _RISE, abs(settings.threshold[0].side), in_percent=True)
+            settings = replace(settings, threshold=[limit], relative=False)
+        study = Study.of(table, settings, to_fit, self.profile)
         try:
             found, more = assess(study.evidence, study.design, settings.confidence), study.checks()
         except (NoEstimateError, AccuracyError) as error:
@@ -138,7 +183,7 @@ class Plan:
     def _drifts(
         self, hours: Floats, lives: Floats, random: np.random.Generator
     ) -> tuple[list[str], list[tuple[int, list[Cell]]]]:
-        """Paths are straight, and reach the limit at each unit's life."""
+        """Paths are straight in the unit of the limit, and reach it at each unit's life."""
         assert self.settings.threshold
         limit, step = (
             self.settings.threshold[0],
@@ -146,14 +191,11 @@ class Plan:
         )
         if hours.sum() / step > _MOST_READINGS:
             raise wrong_value(f"the plan has over {_MOST_READINGS:,} readings: read less often")
-        change = limit.size * (limit.side or 1)
-        if limit.kind == DECIBELS:
-            change = 10 ** (limit.size * (limit.side or -1) / 10) - 1
         rows: list[tuple[int, list[Cell]]] = []
         for unit, (end, life) in enumerate(zip(hours, lives, strict=True)):
             times = np.append(np.arange(0, end - step / 100, step), end)
-            noise = random.normal(0, checks.positive("noise", self.settings.noise or 0), len(times))
-            readings = 1 + change * times / life + noise
+            noise = random.normal(0, (self.settings.noise or 0) / limit.size, len(times))
+            readings = 1 + _RISE * (times / life + noise)
             rows += [
                 (unit, [f"U{unit}", *own])
                 for own in zip(times.tolist(), readings.tolist(), strict=True)

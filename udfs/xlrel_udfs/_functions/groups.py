@@ -9,7 +9,6 @@ from xlrel import Estimate, LifeData
 from xlrel._for_cells import (
     INCONCLUSIVE,
     VERDICTS,
-    WORSE,
     Ageing,
     Comparison,
     checks,
@@ -109,9 +108,9 @@ def CHECK_EQUIVALENCE(
 
     `ratio` is the other group's life over the reference's, at one shape and one law. It is NOT
     WORSE if the lower bound is at least 1 / margin, and EQUIVALENT if the upper is also at most the
-    margin; WORSE if the upper is below 1 / margin. Unlike shapes, a failed check, or one lot a side
-    without `sigma_v` leave it INCONCLUSIVE. Of several other groups, the first rows are the
-    worst's.
+    margin; WORSE if the upper is below 1 / margin. Nothing is accepted with unlike shapes or
+    curves, a failed check, or one lot a side and no `sigma_v`. Of several other groups, the first
+    rows are the worst's.
 
     Example: =CHECK_EQUIVALENCE(lots,"lot","a",1.5,"lognormal",,90%,0.1)
     """
@@ -126,10 +125,7 @@ def CHECK_EQUIVALENCE(
     limit = study.failure.criterion if study.failure else None
     comparison = Comparison(distribution, bound, limit, margin, confidence, sigma_v)
     each = {other: comparison.of(tested, labels, first, other) for other in names.values()}  # type: ignore[type-var]
-    verdicts = {
-        name: INCONCLUSIVE if doubts(notes) and own.verdict != WORSE else own.verdict
-        for name, own in each.items()
-    }
+    verdicts = {name: INCONCLUSIVE if doubts(notes) else own.verdict for name, own in each.items()}
     worst = min(each, key=lambda name: (VERDICTS.index(verdicts[name]), each[name].ratio.lower))
     notes = [*(note for own in each.values() for note in own.notes), *notes]
     rows = {"ratio": each[worst].ratio} | {

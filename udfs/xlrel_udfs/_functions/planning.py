@@ -12,13 +12,14 @@ from xlrel._for_cells import (
     checks,
     extrapolation_errors,
     required_life,
+    warning,
 )
 from xlrel_udfs._arguments import ANYTHING, NUMBER, RANGE, Whole, one_of, read_number
 from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._estimates import estimate_table
 from xlrel_udfs._functions._shared import AnyLife, Distribution, Fraction, Mechanisms, Stresses
 from xlrel_udfs._life_arguments import paired
-from xlrel_udfs._planned import DRIFT_TRIALS, LIFE_TRIALS, Plan
+from xlrel_udfs._planned import DRIFT_TRIALS, LIFE_TRIALS, READ_TRIALS, Plan
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_settings import PlanSettings, read_plan_settings
 from xlrel_udfs._tables.conditions import Conditions, read_conditions
@@ -42,6 +43,8 @@ Target = Annotated[float, NUMBER, "Life in use to demonstrate, for the fraction 
 OneSided = Annotated[float, NUMBER, "Confidence of the demonstration, one-sided."]
 Allowed = Annotated[int, NUMBER, "Failures that the test may have."]
 Factor = Annotated[float, NUMBER, "Acceleration factor of the test."]
+# The review's checks leave out a cell with fewer.
+_FEWEST_FAILURES = 3
 
 
 @sheet_function
@@ -136,13 +139,19 @@ def PLAN_ALLOCATION(
         for name, cell in cells.items()
         for label, value in cell._asdict().items()
     ]
-    return [["quantity", "value"], *rows, ["se", error]]
+    rows.append(["se", error])
+    if min(cell.failures for cell in cells.values()) < _FEWEST_FAILURES:
+        few = f"a level expects under {_FEWEST_FAILURES} failures"
+        rows.append(["note", warning(f"{few}, so se is rough: try the plan in PLAN_CHANCE.")])
+    return [["quantity", "value"], *rows]
 
 
 @sheet_function
 def PLAN_CHANCE(
     cells: Annotated[
-        Conditions, Whole(read_conditions), "A row per test cell: units, hours and the stresses."
+        Conditions,
+        Whole(read_conditions),
+        "A row per test cell: units, hours, the stresses and any lot.",
     ],
     life: AnyLife,
     stresses: Stresses = None,
@@ -150,13 +159,13 @@ def PLAN_CHANCE(
         PlanSettings | None,
         Whole(read_plan_settings),
         "Those of REVIEW, with a target. Also assume (TRUE: do not fit the coefficients), "
-        "and for a "
-        "drift test read_every and noise.",
+        "read_every, and for a drift test noise.",
     ] = None,
     trials: Annotated[
         int | None,
         NUMBER,
-        f"Tests to simulate; blank is {LIFE_TRIALS} of lives, or {DRIFT_TRIALS} of drift.",
+        f"Tests to simulate; blank is {LIFE_TRIALS} of lives, {READ_TRIALS} with read points, "
+        f"or {DRIFT_TRIALS} with lots or of drift.",
     ] = None,
     profile: Annotated[Conditions | None, Whole(read_conditions), "A mission profile."] = None,
 ) -> Grid:
@@ -171,9 +180,9 @@ def PLAN_CHANCE(
     """
     if settings is None:
         raise wrong_value("settings is required, but it is blank")
-    usual = DRIFT_TRIALS if settings.threshold else LIFE_TRIALS
-    count = usual if trials is None else checks.whole("trials", trials, 1, 100_000)
-    chances, note = Plan(cells, life, stresses or [], settings, profile).chances(count)
+    plan = Plan(cells, life, stresses or [], settings, profile)
+    count = plan.usual_trials if trials is None else checks.whole("trials", trials, 1, 100_000)
+    chances, note = plan.chances(count)
     rows: dict[str, Estimate | float] = {**chances, "trials": count}
     return estimate_table(rows, "95% two-sided, of the simulation", [note], None, "")[:-1]
 
