@@ -26,6 +26,8 @@ from xlrel._systems.blocks import KOfN, Standby
 from xlrel._systems.fitted import Fitted
 
 _DRAWS = 2048
+# Ten of the draws lie beyond this share.
+_SUREST = 0.995
 # A part that must be built anew for each draw gets fewer of them.
 _BUILT_DRAWS, _STRETCHES = 256, 9
 _SCORES = np.linspace(-8, 5.5, 136)
@@ -67,7 +69,7 @@ class LifeBounds:
     """
 
     def __init__(self, life: Life, confidence: float = 0.9) -> None:
-        if not 0.5 <= _checks.fraction("confidence", confidence) <= 0.995:
+        if not 0.5 <= _checks.fraction("confidence", confidence) <= _SUREST:
             raise InputError("confidence must be from 50% to 99.5%, one-sided", "confidence")
         self.life, self._confidence, self.fits = (
             life,
@@ -113,7 +115,8 @@ class LifeBounds:
 
 def predicted_spares(life: Life, t: float, fleet: int, confidence: float) -> int:
     """Return the stock that suffices so often, over the fit's doubt and the fleet's luck."""
-    _checks.fraction("confidence", confidence)
+    if _checks.fraction("confidence", confidence) > _SUREST:
+        raise InputError("for a fitted life, confidence can be at most 99.5%", "confidence")
     drawn = _Drawn(life)
     with np.errstate(all="ignore"):
         order = _spent(life)(np.log([_checks.positive("t", t)]))[:, 0].argsort()

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from xlrel import _checks
 from xlrel._errors import InputError
@@ -65,6 +66,14 @@ class Block:
         lacking = (name for member in self.members for name in member.without_repair_times())
         return [name or self.name for name in lacking]
 
+    def spares_with_lots(self, is_spared: bool = False) -> list[str]:
+        """Name the parts whose spares would fail together with them, if they shared a lot."""
+        if self.own:
+            return [self.name] * (is_spared and len(self.own._lots(math.inf)) > 1)
+        is_spared |= self.kind != SERIES and self.needed < sum(m.count for m in self.members)
+        found = (name for member in self.members for name in member.spares_with_lots(is_spared))
+        return [name or self.name for name in found]
+
     def unavailability(self) -> float:
         """Each part is repaired by itself, and is down for its share MTTR / (MTTF + MTTR)."""
         if self.mttr is not None:
@@ -72,6 +81,12 @@ class Block:
         down, counts = [m.unavailability() for m in self.members], [m.count for m in self.members]
         if self.kind == STANDBY and isinstance(life := self.life, Standby):
             return float(life.endings @ np.repeat(down, counts).cumprod())
+        if self.kind == STANDBY:
+            # Parts are tried in turn until enough work, and each that is down takes a changeover.
+            passed = np.arange(counts[0] - self.needed + 1)
+            ways = special.binom(self.needed - 1 + passed, passed)
+            up = ways @ (self.switching * down[0]) ** passed * (1 - down[0]) ** self.needed
+            return max(1 - float(up), 0.0)
         block = KOfN(
             tuple(m.life for m in self.members),
             tuple(counts),

@@ -20,7 +20,7 @@ from scipy import special
 
 from xlrel._degradation.lives import TimePower
 from xlrel._distributions.loglogistic import Loglogistic
-from xlrel._errors import InputError, NoEstimateError
+from xlrel._errors import AccuracyError, InputError, NoEstimateError
 from xlrel._evidence.evidence import Evidence
 from xlrel._lives.combined import Derived, Scaled
 from xlrel._lives.distributions import Lognormal, Weibull
@@ -39,6 +39,8 @@ _SCORES, _SCORE_WEIGHTS = np.array([[-4, -3, -2.25, -1.5, -0.5, 0.5], [0.5, 1, 2
 _SHARES, _SHARE_WEIGHTS = np.array([[0.02, 0.05, 0.1, 0.25, 0.5, 0.8], [0.7, 2, 3, 1.5, 1, 0.3]])
 # A factor on the shape, beyond which a draw tells nothing more.
 _WIDEST = 20.0
+# By how much a 90% bound may exceed the review's, from 0.1% failed on.
+_MOST_HOPEFUL = 1.25
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,14 @@ def _matched(life: Life, wanted: Floats) -> tuple[float, ...]:
         optimize.least_squares(misses, np.clip(own, *limits), bounds=limits, max_nfev=40)
         for own in starts
     )
-    return tuple(np.round(min(fits, key=lambda fit: fit.cost).x, 4).tolist())
+    best = min(fits, key=lambda fit: fit.cost)
+    missed = best.fun.reshape(wanted.shape) / weights
+    if missed[_SHARES == 0.1][:, _SCORES >= -3].max() > math.log(_MOST_HOPEFUL):
+        raise AccuracyError(
+            "the doubt of this fit is too lopsided to be kept in a life, as with very few failures "
+            "or weak units: take bounds from REVIEW, give the shape, or test longer"
+        )
+    return tuple(np.round(best.x, 4).tolist())
 
 
 def _drawn(doubt: Sequence[float], first: Floats, second: Floats) -> tuple[Floats, Floats]:

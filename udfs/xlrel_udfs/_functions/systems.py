@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from xlrel import life_text
+from xlrel import Life, life_text
 from xlrel._for_cells import LifeBounds, average_fit, budget, fitted_life, listed, warning
 from xlrel_udfs._arguments import NUMBER, Whole
-from xlrel_udfs._cells import Cell, Grid
+from xlrel_udfs._cells import Cell, Grid, wrong_value
 from xlrel_udfs._estimates import HEADER, life_in_array, note_rows
 from xlrel_udfs._functions._shared import (
     AnyDistribution,
@@ -59,11 +59,11 @@ def LIFE_FITTED(
 
 @sheet_function
 def LIFE_TTF_BOUND(life: AnyLife, x: Fraction, confidence: OneSided = 0.9) -> float:
-    """Lower bound on the time by which x has failed. Only parts from LIFE_FITTED have a doubt.
+    """Lower bound on the time to x failed. The life, or a part of it, is from LIFE_FITTED.
 
     Example: =LIFE_TTF_BOUND(LIFE_MODULE(LIFE_FITTED(lots),2,4,"A"),1%)
     """
-    return LifeBounds(life, confidence).ttf(x)
+    return _bounds(life, confidence).ttf(x)
 
 
 @sheet_function
@@ -72,7 +72,7 @@ def LIFE_RELIABILITY_BOUND(life: AnyLife, t: Time, confidence: OneSided = 0.9) -
 
     Example: =LIFE_RELIABILITY_BOUND(LIFE_FITTED(lots),300)
     """
-    return LifeBounds(life, confidence).reliability(t)
+    return _bounds(life, confidence).reliability(t)
 
 
 @sheet_function
@@ -85,7 +85,7 @@ def LIFE_FIT_BOUND(
 
     Example: =LIFE_FIT_BOUND(LIFE_FITTED(lots),300)
     """
-    return LifeBounds(life, confidence).fit_average(t)
+    return _bounds(life, confidence).fit_average(t)
 
 
 @sheet_function
@@ -129,6 +129,14 @@ def SYSTEM_BUDGET(
         notes.append(
             warning("a fitted life has failed a check of its evidence: REVIEW says which.")
         )
+    if together := listed(parts.system.spares_with_lots()):
+        notes.append(
+            warning(
+                f"each of {together} counts as from a lot of its own. If a module's come from one "
+                "lot, they fail closer together: give LIFE_POOL or LIFE_MODULE, with scheme C, as "
+                "one part."
+            )
+        )
     text = life_in_array(life)
     rows: dict[str, Cell] = {
         "availability": "no repair times" if lacking else 1 - parts.system.unavailability(),
@@ -142,3 +150,10 @@ def SYSTEM_BUDGET(
         *note_rows(notes),
     ]
     return table + [[*row, "", ""] for row in words]
+
+
+def _bounds(life: Life, confidence: float) -> LifeBounds:
+    """A single number has no room for the note that it is only an estimate."""
+    if not (bounds := LifeBounds(life, confidence)).fits:
+        raise wrong_value("life carries no doubt, so it has no bound: make it with LIFE_FITTED")
+    return bounds

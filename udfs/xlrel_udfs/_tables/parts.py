@@ -9,6 +9,7 @@ from xlrel_udfs._arguments import one_of, read_number
 from xlrel_udfs._cells import Cell, Grid, as_text, wrong_value
 from xlrel_udfs._life_arguments import read_life
 from xlrel_udfs._tables import headers
+from xlrel_udfs._tables.summaries import is_summary_label
 from xlrel_udfs._tables.table import read_columns
 
 COLUMNS = "name", "parent", "kind", "count", "needed", "fit", "life", "switching", "idle", "mttr_h"
@@ -94,6 +95,8 @@ def _block(row: _Row, members: tuple[budget.Block, ...], notes: list[str]) -> bu
     count = 1 if given is None else checks.whole("count", given, 1, 10**7)
     if bool(life) == bool(members):
         raise wrong_value("give either a fit or a life, or other rows that have it as their parent")
+    if life and is_summary_label(name):
+        raise wrong_value(f'"{name}" would count as one more part: leave it out, or rename it')
     if members and kind == budget.PART:
         raise wrong_value(
             'other rows lie within it, so its kind must be "series", "k-of-n" or "standby"'
@@ -114,8 +117,12 @@ def _block(row: _Row, members: tuple[budget.Block, ...], notes: list[str]) -> bu
     elif total == 1:
         members, count = (replace(members[0], count=count),), 1
     elif count == total:
-        notes.append(f"The count of {name} is taken as that of the parts within it.")
-        count = 1
+        raise wrong_value(
+            f"count could mean its {total} parts or {count} such blocks: leave it blank, and give "
+            'a count of blocks to a parent of the kind "series"'
+        )
+    elif count > 1:
+        notes.append(f"{name} is {count} blocks, each with {total} parts of its own.")
     return budget.Block(
         name,
         budget.STANDBY if kind == budget.STANDBY else budget.K_OF_N,
