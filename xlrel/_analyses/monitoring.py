@@ -40,8 +40,10 @@ def monitor(
     means = np.cumsum(expected) / np.arange(1, len(expected) + 1)
     for own, seen, mean in zip(expected, failures, means, strict=True):
         total = max(0.0, total + seen * math.log(worsening) - (worsening - 1) * own)
-        usual = float(f"{_checks.positive('the failures expected in the first period', mean):.6g}")
-        limit, spacing = _limit(usual, worsening, false_alarm_every)
+        _checks.positive("the failures expected in the first period", mean)
+        # Large samples need next to no limit, and a small one among them would pass that by luck.
+        sizes = {float(f"{size:.6g}") for size in (mean, own) if 0 < size <= mean}
+        limit, spacing = max(_limit(size, worsening, false_alarm_every) for size in sizes)
         found.append(Period(total, limit, total > limit, spacing))
     return found
 

@@ -11,7 +11,10 @@ _BY_LOTS = re.compile(
     rf"(\d+) ?(?:lots? ?)?(?:[x\u00d7*]|of) ?(\d+)(?: ?(lots?))?{_NOUN}(?: each)?"
 )
 _LISTED = re.compile(rf"(\d+(?: ?(?:[+;]|, ) ?\d+)*){_NOUN}")
+_OUT_OF = re.compile(r"(\d+) ?/ ?(\d+)")
 _DRIFT = re.compile(r"(?:[<\u2264]=?|max|\u00b1|\+/-)? ?([-+\u2212]?[\d.,]+(?:e[-+]?\d+)?) ?(\D*)")
+# It could be 1.25 or 1250.
+_THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
 _UNITS = ("", "%", "db", "ma", "mw", "v", "mv", "nm", "pm", "ghz", "ohm", "na", "ua", "k", "c")
 _NONE = ("", "-", "n/a", "na", "none", "fixed")
 
@@ -20,7 +23,7 @@ def judged_test(number: int, row: list[Cell], confidence: float, rule: str) -> l
     """Return the units needed and the result. A cell that cannot be read spoils only its row."""
     if len(row) != 6:
         raise wrong_value("tests needs six columns, from the LTPD to the worst drift")
-    texts = [as_text(cell).strip().lower() for cell in row]
+    texts = [re.sub("[\u00b5\u03bc]", "u", as_text(cell).strip().lower()) for cell in row]
     if not any(texts):
         return ["", ""]
     try:
@@ -31,11 +34,20 @@ def judged_test(number: int, row: list[Cell], confidence: float, rule: str) -> l
 
 def _judged(texts: list[str], confidence: float, rule: str) -> list[Cell]:
     sample, allowed_text, tested_text, failed_text, limit, worst = texts
+    if len(pairs := _OUT_OF.findall(failed_text)) > 1 and not _OUT_OF.sub("", failed_text).strip(
+        "+;, "
+    ):
+        failed_text = "/".join(map("+".join, zip(*pairs, strict=True)))
     failed_text, _, out_of = failed_text.partition("/")
+    if len(_lots(allowed_text)) > 1:
+        raise wrong_value(
+            "the failures allowed are one number: give each lot a row to judge it alone"
+        )
     allowed, failed = (sum(_lots(own.strip())) for own in (allowed_text, failed_text))
     tested = _lots(tested_text or out_of.strip())
     if failed > sum(tested) > 0 or (out_of and sum(_lots(out_of.strip())) != sum(tested)):
         raise wrong_value("the units failed do not go with the units tested")
+    sample = sample.replace("ltpd", "").strip(" =:")
     ltpd = number_in(sample)
     if ltpd is not None and (ltpd < 1 or "%" in sample):
         needed = [xlrel.ltpd_units(ltpd, allowed, confidence, rule)]
@@ -76,6 +88,8 @@ def _exceeds(worst: str, limit: str) -> bool:
     (change, own), (most, unit) = _drift(worst), _drift(limit)
     if own and unit and own != unit:
         raise wrong_value(f"the limit is in {unit}, and the worst drift in {own}")
+    if {own, unit} == {"", "%"} and (most if own else change) >= 1:
+        raise wrong_value("only one of the limit and the worst drift has its %: give it to both")
     return change > most
 
 
@@ -83,6 +97,7 @@ def _drift(text: str) -> tuple[float, str]:
     found = _DRIFT.fullmatch(text)
     if (
         not found
+        or _THOUSANDS.fullmatch(found[1])
         or (number := number_in(found[1].replace(",", "."))) is None
         or found[2] not in _UNITS
     ):
