@@ -11,6 +11,7 @@ from typing import NamedTuple
 import xlsxwriter
 
 from xlrel_udfs._for_workbooks import Cell, Grid, as_text
+from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._exports.inputs import tinted_cells
 from xlrel_workbooks._formulas.agreement import agree
 from xlrel_workbooks._formulas.values import Reference
@@ -27,7 +28,7 @@ _SECTIONS = VERDICT, DATA, INPUTS, MODEL, RESULTS, CHECKS = (
     "Results and bounds",
     "Checks",
 )
-_OF_THE_VERDICT = re.compile("verdict|outcome$|evidence$|answer$|advice$|min_m$")
+_OF_THE_VERDICT = re.compile("verdict|outcome$|evidence$|(monitor_)?answer$|advice$|min_m$")
 _OF_THE_DATA = re.compile(r"(units|failures|cells|time_unit)_read$")
 _RESULTS = re.compile(
     r"(bound|expected|margin|ttf|mttf|mean_life|fit|p|ratio|surviving|availability|chance|spares|"
@@ -36,8 +37,11 @@ _RESULTS = re.compile(
 _NO_PARAMETER = re.compile(
     "quantity|note|life|laser|columns|bounds|check: |effect: "
     "|ttf_x|mttf|fit_average|min_|more_|advice|verdict|outcome|evidence|criterion|units|failures"
+    "|reliability$|availability$"
 )
+_OF_A_PART = ": share", ": importance"
 _MOST_ROWS = 5
+_ABSENT = "absent"
 
 
 class Change(NamedTuple):
@@ -58,6 +62,20 @@ class Comparison:
     old: Book
     new: Book
 
+    def __post_init__(self) -> None:
+        """Each of these would else read as a change of everything, or of nothing."""
+        for book in self._books:
+            values, name = named_values(book), book.package.name
+            if not values:
+                raise Refusal(f"{name} has no named cells, and only those are compared")
+            results = values.keys() - input_values(book).keys()
+            if results and all(values[own] is None for own in results):
+                raise Refusal(f"{name} stores no results: run xlrel recalc on it first")
+        if all(own.described("creator") == "xlrel" for own in self._books):
+            old, new = (own.described("title") for own in self._books)
+            if old != new:
+                raise Refusal(f'"{old}" and "{new}" are different templates')
+
     def sections(self) -> dict[str, list[Change]]:
         found: dict[str, list[Change]] = {section: [] for section in _SECTIONS}
         found[DATA] += _rows_changed("the data", *(_rows(own, DATA_NAME) for own in self._books))
@@ -67,13 +85,16 @@ class Comparison:
         old, new = map(named_values, self._books)
         for name in dict.fromkeys([*new, *old]):
             section = INPUTS if name in inputs else self._section_of(name, bool(inputs))
-            if section and (change := _changed(name, old.get(name), new.get(name))):
+            if section and (
+                change := _changed(name, old.get(name, _ABSENT), new.get(name, _ABSENT))
+            ):
                 found[section].append(change)
-        for name in self._input_tables():
-            found[INPUTS] += _rows_changed(name, *(_rows(own, name) for own in self._books))
-        found[MODEL] += _model_changed(
-            *({as_text(row[0]): row[1:] for row in _rows(own, "estimate")} for own in self._books)
-        )
+        for name, columns in self._input_tables():
+            typed = ([row[:columns] for row in _rows(own, name)] for own in self._books)
+            found[INPUTS] += _rows_changed(name, *typed)
+        fits = ({as_text(r[0]): r[1:] for r in _rows(own, "estimate")} for own in self._books)
+        for change in _model_changed(*fits):
+            found[RESULTS if change.label.endswith(_OF_A_PART) else MODEL].append(change)
         return found
 
     def text(self) -> str:
@@ -132,20 +153,18 @@ class Comparison:
             return None
         return INPUTS if not knows_inputs and cell and cell.sheet.name == "Inputs" else RESULTS
 
-    def _input_tables(self) -> Iterator[str]:
-        """Those whose cells have no names of their own."""
+    def _input_tables(self) -> Iterator[tuple[str, int]]:
+        """Those whose cells have no names of their own, each with its columns before any result."""
         tinted = set(tinted_cells(self.new))
         cells = {name: named_range(self.new, name) for name in self.new.names()}
         named = {
             (own.sheet, own.area.corner) for own in cells.values() if own and own.area.size == 1
         }
         for name, own in cells.items():
-            if (
-                own
-                and name != DATA_NAME
-                and any(sheet is own.sheet and own.area.holds(at) for sheet, at in tinted - named)
-            ):
-                yield name
+            if own and name != DATA_NAME:
+                typed = [at for on, at in tinted - named if on is own.sheet and own.area.holds(at)]
+                if typed:
+                    yield name, max(column for _, column in typed) - own.area.left + 1
 
 
 def _has_formulas(book: Book) -> bool:
@@ -195,11 +214,15 @@ def _model_changed(
 
 def _with_bounds(cells: list[Cell]) -> str:
     value, lower, upper = map(_shown, cells)
-    return f"{value} ({lower} to {upper})" if cells[1] not in (None, "", cells[0]) else value
+    has_lower, has_upper = (own not in (None, "", cells[0]) for own in cells[1:])
+    if has_lower and has_upper:
+        return f"{value} ({lower} to {upper})"
+    return value + f" (at least {lower})" * has_lower + f" (at most {upper})" * has_upper
 
 
 def _changed(label: str, old: Cell, new: Cell) -> Change | None:
-    if agree(None if old == "" else old, None if new == "" else new):
+    was, now = (None if own in ("", _ABSENT) else own for own in (old, new))
+    if agree(was, now):
         return None
     by = ""
     if (
@@ -208,7 +231,9 @@ def _changed(label: str, old: Cell, new: Cell) -> Change | None:
         and old * new > 0
         and "margin" not in label
     ):
-        by = f"{new / old - 1:+.1%}" if new / old < 10 else f"x {new / old:,.3g}"
+        by = f"{new / old - 1:+.1%}" if new / old < 10 else f"x {new / old:,.0f}"
+    if _shown(old) == _shown(new):
+        return Change(label, f"{old:.10g}", f"{new:.10g}")
     return Change(label, _shown(old), _shown(new), by)
 
 
