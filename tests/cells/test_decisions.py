@@ -66,6 +66,36 @@ def test_a_planned_drift_test_tells_good_lasers_from_bad(median, verdict):
     )
 
 
+def test_the_units_of_a_planned_test_share_their_lot():
+    """Nearly every test of the good lot passes, and none of the bad one."""
+    life = "lots([lognormal(3e4,0.4), lognormal(300,0.4)], [1, 1])"
+    settings = [["service_hours", 850], ["target_ttf", 850]]
+    cells = [["units", "hours", "lot"], [20, 1e6, "one"]]
+    _, lower, upper = rows_of(udfs.PLAN_CHANCE(cells, life, None, settings, 20))["pass"]
+    assert lower < 0.5 < upper
+    with pytest.raises(udfs.CellError, match="differs between lots"):
+        udfs.PLAN_CHANCE([row[:2] for row in cells], life, None, settings, 1)
+
+
+@pytest.mark.parametrize(
+    ("column", "more", "cause"),
+    [
+        ("temp_C", [], "no effect"),
+        ("cell", [["threshold", "20%"], ["read_every", 500], ["noise", 0.2]], "in its unit"),
+    ],
+)
+def test_a_plan_refuses_what_it_would_misread(column, more, cause):
+    settings = [["service_hours", 1e5], ["target_ttf", 1e5], *more]
+    with pytest.raises(udfs.CellError, match=cause):
+        udfs.PLAN_CHANCE([["units", "hours", column], [20, 3000, 85]], WEAR, None, settings, 1)
+
+
+def test_an_allocation_with_hardly_a_failure_is_warned_of():
+    stress = ["temp_C", "arrhenius", 50, 0.8]
+    assert "WARNING" in note_of(udfs.PLAN_ALLOCATION(WEAR, stress, 110, 50, 3000))
+    assert not note_of(udfs.PLAN_ALLOCATION(WEAR, stress, 140, 50, 5000))
+
+
 LASERS = {"name": "lasers", "count": 5, "needed": 4, "fit": 40, "life": WEAR}
 WITHIN = {"name": "one", "parent": "lasers", "fit": 40, "life": WEAR}
 
@@ -144,11 +174,65 @@ def test_a_standby_of_unlike_parts_against_quadrature(switching, idle):
         ([{"name": "a", "fit": -1}], "row 2"),
         ([{"name": "a", "fit": 1, "count": 2, "needed": 3}], "needed"),
         ([{"name": "a", "fit": 1, "switching": 0.9}], "standby"),
+        ([{"name": "a", "fit": 1}, {"name": "Total", "fit": 1}], "one more part"),
+        (
+            [{"name": "lasers", "kind": "k-of-n", "count": 2, "needed": 1}, WITHIN | {"count": 2}],
+            "2 such blocks",
+        ),
     ],
 )
 def test_a_budget_refuses_what_it_cannot_place(rows, cause):
     with pytest.raises(udfs.CellError, match=cause):
         udfs.SYSTEM_BUDGET(parts(*rows), SERVICE)
+
+
+def test_the_availability_of_shared_spares_against_every_state():
+    row = {"name": "a", "kind": "standby", "count": 4, "needed": 2, "switching": 0.8}
+    found = values(udfs.SYSTEM_BUDGET(parts(row | {"fit": 1e6, "mttr_h": 250}), 100))
+    expected = sum(
+        np.where(state, 0.8, 0.2).prod() * 0.8 ** (np.flatnonzero(state)[1] - 1)
+        for state in itertools.product((0, 1), repeat=4)
+        if sum(state) >= 2
+    )
+    assert found["availability"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("needed", "is_warned"), [(4, True), (5, False)])
+def test_spares_that_could_share_a_lot_are_warned_of(needed, is_warned):
+    row = LASERS | {"life": f"lot_spread({WEAR}, 0.3)", "needed": needed}
+    assert ("each of lasers" in note_of(udfs.SYSTEM_BUDGET(parts(row), SERVICE))) == is_warned
+
+
+def test_the_stored_text_of_a_fitted_life_keeps_its_meaning():
+    """A doubt of shift alone moves the whole life, and one of stretch alone keeps its median."""
+    z, shifted = stats.norm.ppf([0.9, 0.01]), "doubt=[0, 0, 0, -0.1, 0, 0.3, 0, 0, 0]"
+    text = f"fitted(lognormal(t50=400000, sigma=0.6), {shifted}, doubtful=1)"
+    assert xlrel.life_text(xlrel.parse_life(text)) == text
+    assert udfs.LIFE_TTF(text, 0.5) == pytest.approx(4e5)
+    assert udfs.LIFE_TTF_BOUND(text, 0.5) == pytest.approx(4e5 * np.exp(-0.1 - 0.3 * z[0]), 2e-3)
+    assert "WARNING" in note_of(udfs.SYSTEM_BUDGET(parts({"name": "a", "life": text}), SERVICE))
+    # The equation of docs/rules.md, on random scores.
+    d = [0.02, 0.25, 0.15, -0.06, 0.9, 0.3, 0.8, -0.2, 0]
+    first, second = np.random.default_rng(0).normal(size=(2, 10**6))
+    k = np.exp(d[0] + d[1] * np.expm1(d[2] * first) / d[2])
+    shift = d[3] + d[4] * (k - 1) + d[5] * k ** d[6] * np.expm1(d[7] * second) / d[7]
+    expected = 4e5 * np.exp(np.quantile(shift + k * 0.6 * z[1], 0.1))
+    assert udfs.LIFE_TTF_BOUND(f"fitted({WEAR}, {d})", 0.01) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: udfs.LIFE_TTF_BOUND(WEAR, 0.01), "carries no doubt"),
+        (lambda: udfs.LIFE_TTF(f"fitted({WEAR}, [0, 1])", 0.01), "not the doubt of a fit"),
+        (lambda: udfs.LIFE_FITTED([["hours", "status"], *[[1000, "S"]] * 9]), "nothing failed"),
+        (lambda: udfs.LIFE_FITTED(weibull_test(0), "normal"), "lopsided"),
+        (lambda: udfs.LIFE_SPARES(udfs.LIFE_FITTED(weibull_test(0)), 900, 99, 0.9999), "99.5%"),
+    ],
+)
+def test_no_bound_is_given_that_the_life_cannot_back(call, cause):
+    with pytest.raises(udfs.CellError, match=cause):
+        call()
 
 
 def test_a_fitted_lognormal_has_the_tolerance_bounds_of_the_noncentral_t():
@@ -239,6 +323,8 @@ def test_the_ratio_of_two_lognormal_groups_has_students_bounds():
         ({"ratio": 50, "end": 1e4}, "NOT WORSE"),
         ({"ratio": 1, "ageing": True}, "EQUIVALENT"),
         ({"ratio": 0.3, "ageing": True}, "WORSE"),
+        # By the end of the test B has drifted as far as A, and then it speeds up.
+        ({"ratio": 0.5, "ageing": True, "power": 1.7}, "INCONCLUSIVE"),
     ],
 )
 def test_verdicts_on_a_change_with_lots(changes, verdict):
@@ -246,6 +332,27 @@ def test_verdicts_on_a_change_with_lots(changes, verdict):
     assert (
         values(udfs.CHECK_EQUIVALENCE(data, "vendor", "A", threshold=limit))["verdict"] == verdict
     )
+
+
+def test_a_group_that_drifts_along_another_curve_is_named():
+    data = lot_lives(0, 3, 0.08, ageing=True, power=0.6)
+    found = udfs.CHECK_EQUIVALENCE(data, "vendor", "B", threshold="20%")
+    assert (values(found)["verdict"], "different curves" in note_of(found)) == (
+        "INCONCLUSIVE",
+        True,
+    )
+
+
+def test_two_late_failures_of_the_reference_prove_nothing():
+    rows = [[998, "F", "A"], [999, "F", "A"], *([1000, "S", own] for own in "AB" * 40)]
+    found = udfs.CHECK_EQUIVALENCE([["hours", "status", "vendor"], *rows], "vendor", "A", sigma_v=0)
+    assert values(found)["verdict"] == "INCONCLUSIVE"
+
+
+def test_a_group_in_a_hotter_oven_is_not_called_worse():
+    header, *rows = lot_lives(0, 0.3, 0.08)
+    data = [[*header, "temp_C"], *([*row, 100 if row[2] == "A" else 120] for row in rows)]
+    assert values(udfs.CHECK_EQUIVALENCE(data, "vendor", "A"))["verdict"] == "INCONCLUSIVE"
 
 
 @pytest.mark.parametrize("ageing", [False, True])
@@ -280,6 +387,12 @@ def test_the_monitors_sum_by_hand():
     assert expected == pytest.approx(0.01 * xlrel.af_arrhenius(0.7, 40, 85))
 
 
+def test_a_small_sample_after_a_large_one_keeps_a_limit_of_its_own():
+    """Two failures where one is expected come every fourth time."""
+    table = [["device_hours", "failures"], [6e7, 60], [1e6, 2]]
+    assert not udfs.MONITOR_RELIABILITY(table, 1000)[2][5]
+
+
 @pytest.mark.parametrize("expected", [0.05, 0.7, 6])
 def test_the_monitors_false_alarms_against_simulation(expected):
     *_, limit, _, stated = udfs.MONITOR_RELIABILITY(periods([0], expected * 1e6), 1000)[1]
@@ -301,6 +414,8 @@ def test_the_monitors_false_alarms_against_simulation(expected):
         (["3 x 26", 0, "40+40", 0, None, None], 78, "INCONCLUSIVE"),
         (["3 \u00d7 26", 1, "26, 26, 27", "0, 2, 0", None, None], 78, "FAIL"),
         (["6 units", 0, 6, 0, "\u00b10,5 dB", 0.6], 6, "FAIL"),
+        (["3 x 26", 0, None, "0/26, 0/26, 0/26", "5 \u00b5A", "4 uA"], 78, "PASS"),
+        (["LTPD 20%", 0, 11, 0, None, None], 11, "PASS"),
         ([None, 0, 5, 0, None, None], "as tested", "PASS"),
         ([None, 0, 5, None, None, None], "as tested", "INCONCLUSIVE"),
     ],
@@ -311,7 +426,14 @@ def test_a_matrix_as_people_write_it(row, needed, result):
 
 @pytest.mark.parametrize(
     "row",
-    [[20, 0, 11, 0, None, None], [0.2, 0, 11, 0, "0.5 dB", "3%"], [0.2, 0, "many", 0, None, None]],
+    [
+        [20, 0, 11, 0, None, None],
+        [0.2, 0, 11, 0, "0.5 dB", "3%"],
+        [0.2, 0, "many", 0, None, None],
+        [0.2, 0, 11, 0, 10, "30%"],
+        [0.2, 0, 11, 0, "900 mV", "1,000 mV"],
+        [0.2, "3 x 1", "3 x 26", "3+0+0", None, None],
+    ],
 )
 def test_a_row_of_the_matrix_that_could_be_misread_is_an_error(row):
     assert isinstance(udfs.CHECK_TESTS([row])[0][1], udfs.CellError)

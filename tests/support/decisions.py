@@ -28,8 +28,11 @@ def oven_test(seed):
     return rows
 
 
-def lot_lives(seed, ratio=1.0, sigma_v=0.3, lots=3, wider=1.0, end=np.inf, ageing=False):
-    """Lots of 10 from the vendors A and B, whose lives are `ratio` times as long."""
+def lot_lives(seed, ratio=1.0, sigma_v=0.3, lots=3, wider=1.0, end=np.inf, ageing=False, power=1):
+    """Lots of 10 from the vendors A and B, whose lives are `ratio` times as long.
+
+    B drifts as that `power` of time.
+    """
     random = np.random.default_rng(seed)
     rows = [[*(["unit", "hours", "Ith"] if ageing else ["hours", "status"]), "vendor", "lot"]]
     for vendor, factor, sigma in (("A", 1, 0.4), ("B", ratio, 0.4 * wider)):
@@ -39,7 +42,8 @@ def lot_lives(seed, ratio=1.0, sigma_v=0.3, lots=3, wider=1.0, end=np.inf, agein
                 rows += censored(lives, end, vendor, lot + 1)
             for unit, life in enumerate(lives if ageing else ()):
                 for hours in range(0, 2001, 500):
-                    reading = 1 + 0.2 * hours / life + random.normal(0, 0.001)
+                    spent = (hours / life) ** (power if vendor == "B" else 1)
+                    reading = 1 + 0.2 * spent + random.normal(0, 0.001)
                     rows.append([f"{vendor}{lot}{unit}", hours, reading, vendor, lot + 1])
     return rows
 

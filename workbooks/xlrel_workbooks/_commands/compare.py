@@ -69,7 +69,7 @@ class Comparison:
             if not values:
                 raise Refusal(f"{name} has no named cells, and only those are compared")
             results = values.keys() - input_values(book).keys()
-            if results and all(values[own] is None for own in results):
+            if sum(values[own] is None for own in results) > len(results) / 2:
                 raise Refusal(f"{name} stores no results: run xlrel recalc on it first")
         if all(own.described("creator") == "xlrel" for own in self._books):
             old, new = (own.described("title") for own in self._books)
