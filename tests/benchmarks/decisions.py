@@ -144,6 +144,15 @@ def stocks_and_budgets():
     )
 
 
+def reviews_alone():
+    """The budget's reliability is unsafe where the laser's 10% life is, which is quicker."""
+    truth = stats.weibull_min(BETA, scale=ETA).ppf(0.1)
+    settings = [["service_hours", truth], ["x", 0.1], ["distribution", "weibull"]]
+    found = (rows_of(udfs.REVIEW(weibull_test(seed), settings)) for seed in range(700))
+    unsafe = [own["ttf_x"][1] > truth for own in found]
+    print_table(["Weibull tests", "Unsafe, %"], [[n, percent(unsafe[:n])] for n in (180, 700)])
+
+
 # The arguments of lot_lives, those of CHECK_EQUIVALENCE, and the tests.
 CHANGES = {
     "At the margin, three lots a side": ({"ratio": 1 / 1.5}, {}, 600),
@@ -305,6 +314,15 @@ def diagrams():
 
 
 def run():
-    for job in (plans, stocks_and_budgets, changes, groups, monitors, allocations, diagrams):
+    for job in (
+        plans,
+        stocks_and_budgets,
+        reviews_alone,
+        changes,
+        groups,
+        monitors,
+        allocations,
+        diagrams,
+    ):
         job()
         print(flush=True)
