@@ -1,7 +1,8 @@
 """What `xlrel_udfs` may use beside the public names. It is no promise to anybody else."""
 
 from xlrel import _checks as checks
-from xlrel._acceleration import FIT_HOURS, ZERO_CELSIUS, kelvin
+from xlrel import _grids as grids
+from xlrel._acceleration import BOLTZMANN, FIT_HOURS, ZERO_CELSIUS, kelvin
 from xlrel._analyses.equivalence import INCONCLUSIVE, VERDICTS, Comparison
 from xlrel._analyses.groups import fit_ageing_groups, fit_groups
 from xlrel._analyses.monitoring import monitor
@@ -14,6 +15,7 @@ from xlrel._degradation.curves import CURVES, Curve
 from xlrel._degradation.fit import fit_ageing
 from xlrel._degradation.lives import KNOWN_MODELS
 from xlrel._degradation.models import FORECASTING, MODELS, READ_ONCE, forecast_lives, model_named
+from xlrel._degradation.models.drift import drift_fit
 from xlrel._degradation.models.mogp.search import FORMS as MOGP_FORMS
 from xlrel._degradation.models.mogp.search import fit_mogp
 from xlrel._degradation.paths import by_cell, losses

@@ -1,15 +1,19 @@
 """Estimates from degradation data."""
 
 import textwrap
+from contextlib import suppress
 from dataclasses import astuple, fields
 from functools import lru_cache
 from typing import Annotated
 
+import numpy as np
+
 import xlrel
-from xlrel import Estimate, ModelScore
+from xlrel import DegradationPath, Estimate, ModelScore, Stress
 from xlrel._for_cells import (
     COMPARISONS,
     DISTRIBUTIONS,
+    FAMILIES,
     FORECASTING,
     MODELS,
     MOGP_FORMS,
@@ -17,7 +21,9 @@ from xlrel._for_cells import (
     Ageing,
     Criterion,
     by_cell,
+    checks,
     deaths,
+    drift_fit,
     fit_ageing,
     fit_mogp,
     forecast_lives,
@@ -28,6 +34,7 @@ from xlrel._for_cells import (
 )
 from xlrel_udfs._arguments import (
     FLAG,
+    NUMBER,
     RANGE,
     READINGS,
     TEMPERATURE,
@@ -48,11 +55,14 @@ from xlrel_udfs._functions._shared import (
     StepRange,
     Stresses,
 )
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._registry import sheet_function
-from xlrel_udfs._review_tables import lines_by_cell
+from xlrel_udfs._review_tables import PLOTTED_PATHS, lines_by_cell, paths_plot
 from xlrel_udfs._rth_doubt import with_doubt_of_rth
-from xlrel_udfs._tables.ageing.limits import Limit, criterion, destructive_limit
+from xlrel_udfs._tables.ageing.limits import Limit, Reduced, criterion, destructive_limit
 from xlrel_udfs._tables.ageing.reader import read_degradation_table
+from xlrel_udfs._tables.ageing.table import DegradationTable
+from xlrel_udfs._tables.stresses import StressRow
 from xlrel_udfs._tables.time_units import hours_per, titled
 
 Threshold = Annotated[
@@ -73,7 +83,26 @@ Curve = Annotated[
     '"proportional", "exponential" and "saturating"; "mogp" takes "shared" or "free".',
 ]
 
-_fit, _compare = lru_cache(maxsize=32)(fit_ageing), lru_cache(maxsize=8)(xlrel.compare_degradation)
+_fit = lru_cache(maxsize=32)(fit_ageing)
+
+
+def _failure(table: DegradationTable, limits: list[Limit], relative: bool, curve: Curve) -> Reduced:
+    return remembered(table, _reduced, tuple(limits), relative, curve)
+
+
+def _reduced(
+    table: DegradationTable, limits: tuple[Limit, ...], relative: bool, curve: Curve
+) -> Reduced:
+    return criterion(table, list(limits), relative, curve)
+
+
+def _bound(
+    table: DegradationTable, stresses: tuple[StressRow, ...], with_lots: bool
+) -> tuple[tuple[DegradationPath, ...], tuple[Stress, ...], list[str], str]:
+    """Return the paths, their stresses, and the notes and roles of the table."""
+    table = table.with_lots() if with_lots else table
+    paths, bound, notes = table.with_stresses(list(stresses))
+    return paths, bound, notes, table.roles(bound)
 
 
 @sheet_function
@@ -116,12 +145,11 @@ def ESTIMATE_DEGRADATION(
             raise wrong_value(f'the model "{model}" takes no distribution and no steps', "model")
         (table, limit), stated = destructive_limit(table, threshold, relative), []
     else:
-        failure = criterion(table, threshold, relative, curve)
+        failure = _failure(table, threshold, relative, curve)
         table = failure.table.with_steps(steps, stresses or []) if steps else failure.table
         limit, curve, stated = failure.criterion, failure.curve, [list(failure.statement)]
     fits_lots = model_named(model).is_of_a_lab
-    table = table.with_lots() if fits_lots else table
-    paths, bound, notes = table.with_stresses(stresses)
+    paths, bound, notes, roles = remembered(table, _bound, tuple(stresses or ()), fits_lots)
     fit = _fit(Ageing(paths, limit, bound), model, confidence, x, curve, distribution)
     figures = {
         "correlation": fit.correlation,
@@ -146,7 +174,7 @@ def ESTIMATE_DEGRADATION(
             fit.bounds,
             [*notes, *fit.notes, *table.lot_notes() * (not fits_lots)],
             fit.life,
-            table.roles(bound),
+            roles,
         )
         + stated
     )
@@ -229,6 +257,9 @@ def COMPARE_DEGRADATION(
         one_of(*COMPARISONS),
         '"usual" gives six models; "all" adds "mixed", and "every" "drift".',
     ] = "usual",
+    most_units: Annotated[
+        int | None, NUMBER, "Of a larger test, compare on so many units, taken at even steps."
+    ] = None,
 ) -> Grid:
     """The models side by side: AIC, back-test error, and predicted against observed failures.
 
@@ -237,10 +268,14 @@ def COMPARE_DEGRADATION(
 
     Example: =COMPARE_DEGRADATION(readings,5)
     """
-    failure = criterion(data, threshold, relative, None)
-    paths, bound, _ = failure.table.with_stresses(stresses)
+    failure = _failure(data, threshold, relative, None)
+    paths, bound, _, _ = remembered(failure.table, _bound, tuple(stresses or ()), False)
+    if most_units is not None and len(paths) > checks.whole("most_units", most_units, 2, 10**9):
+        paths = tuple(
+            paths[at] for at in np.linspace(0, len(paths) - 1, round(most_units), dtype=int)
+        )
     table: Grid = [[field.name for field in fields(ModelScore)]]
-    scores = _compare(
+    scores = xlrel.compare_degradation(
         paths,
         failure.threshold,
         relative=failure.relative,
@@ -302,6 +337,33 @@ def DEGRADATION_PATHS(
         out: Grid = [list(point) for point in zip(unit.elapsed, unit.change, strict=True)]
         points += out[1:] + out[-2::-1]
     return points
+
+
+@sheet_function
+def DEGRADATION_PLOT(
+    data: AgeingRange,
+    threshold: Threshold,
+    relative: Relative = False,
+    stresses: Stresses = None,
+    curve: Curve = None,
+    distribution: Annotated[str, one_of(*FAMILIES), "Distribution of the lives."] = "lognormal",
+    with_fit: Annotated[bool, FLAG, "FALSE draws no fit."] = True,
+) -> Grid:
+    """Points for a chart of the paths by test cell, with the limit and the fit of "drift".
+
+    Seven pairs of columns are as `by_cells` of DEGRADATION_PATHS, for up to 15 units that span each
+    cell. Seven more have each cell's fitted median path, and the last column has the limit.
+
+    Example: =DEGRADATION_PLOT(readings,10)
+    """
+    failure = _failure(data, threshold, relative, curve)
+    paths, bound, _, _ = remembered(failure.table, _bound, tuple(stresses or ()), True)
+    test, fitted = Ageing(paths, failure.criterion, bound), []
+    if with_fit:
+        with suppress(xlrel.NoEstimateError):
+            fitted = drift_fit(test, failure.curve, distribution).median_paths()
+    lines = plots.paths_by_cell(test.losses_of(test.paths), PLOTTED_PATHS)
+    return paths_plot(lines, plots.fits_by_cell(fitted), test.threshold)
 
 
 @sheet_function

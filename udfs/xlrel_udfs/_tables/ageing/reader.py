@@ -9,13 +9,18 @@ from functools import partial
 import numpy as np
 
 from xlrel import DegradationPath
-from xlrel._for_cells import Floats, listed
+from xlrel._for_cells import Floats, doubts, listed, stored_note, warning
 from xlrel_udfs._cells import CellError, Grid, with_gaps_as_texts, wrong_value
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._numerals import number_in
 from xlrel_udfs._tables import headers, leftovers
 from xlrel_udfs._tables.account import Account
 from xlrel_udfs._tables.ageing import correction, fates, layouts, unit_column
-from xlrel_udfs._tables.ageing.clock import as_hours, check_no_other_clock
+from xlrel_udfs._tables.ageing.clock import (
+    as_hours,
+    check_no_other_clock,
+    check_no_time_under_stress,
+)
 from xlrel_udfs._tables.ageing.controls import lend_conditions, take_controls
 from xlrel_udfs._tables.ageing.layouts import FORMS, Long
 from xlrel_udfs._tables.ageing.misfits import in_one_measure, refuse_sweeps
@@ -68,6 +73,10 @@ def read_degradation_table(
     name: str, grid: Grid, choices: Sequence[Choice] = (), read_once: bool = False
 ) -> DegradationTable:
     """With `read_once`, each row is a unit of a destructive test."""
+    return remembered(grid, _read, name, tuple(choices), read_once)
+
+
+def _read(grid: Grid, name: str, choices: Sequence[Choice], read_once: bool) -> DegradationTable:
     if not read_once and holds_sweeps(grid):
         return _of_sweeps(name, Sweeps.read(name, grid, choices), ())
     return _of_readings(name, grid, choices, read_once)
@@ -142,7 +151,11 @@ def _note_the_sweeps(account: Account) -> None:
     methods = listed(sorted(map(str, by_header[METHOD].values)))
     account.remarks.append(f"Thresholds are from sweeps, by the method {methods}.")
     notes = Counter(by_header["note"].labels() if "note" in by_header else ())
-    account.remarks += [f"In {n} of the sweeps: {note}" for note, n in notes.most_common(4) if note]
+    said = [(stored_note(note), count) for note, count in notes.most_common() if note]
+    for note, count in sorted(said, key=lambda pair: not doubts(pair[:1]))[:4]:
+        account.remarks += [
+            warning(f"in {count} of the sweeps, {own.reason}") for own in doubts([note])
+        ] or [f"In {count} of the sweeps: {note}"]
     account.set_aside(*(by_header[h] for h in (METHOD, OUTLINE, *SOURCE) if h in by_header))
 
 
@@ -186,6 +199,8 @@ def _in_long_form(account: Account) -> tuple[Long, bool]:
     unit = unit and unit_column.qualified(account, unit, time, names)
     hours = as_hours(account, time)
     time_unit = "h" if hours else account.time_unit([time])
+    if not (hours or account.chosen("time")):
+        check_no_time_under_stress(account, time)
     time = hours or time
     if unit:
         long = layouts.from_long(account, layouts.unit_labels(unit), time, time_unit)

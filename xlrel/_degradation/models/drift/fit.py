@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,9 +19,10 @@ from xlrel._degradation.models.drift.likelihood import (
     Solved,
 )
 from xlrel._degradation.models.drift.readings import Readings
+from xlrel._degradation.paths import Loss
 from xlrel._distributions import Distribution
 from xlrel._errors import NoEstimateError
-from xlrel._inference.maximum import by_rows, curvature, maxima
+from xlrel._inference.maximum import by_rows, maxima
 from xlrel._inference.posterior import posterior_draws
 from xlrel._inference.space import Range, Space
 from xlrel._model.clocks import SteppedClock
@@ -55,7 +57,8 @@ _FEW_DRAWS = 0.02
 _USUAL_LOG_FACTOR = 5.0
 # Draws times readings that take about a second.
 _MOST_WEIGHED = 2e6
-_WIDER = 200.0
+# In standard errors. Finer ones would follow rounding, and differ between machines.
+_DIFFERENCE = 0.03
 _LEVEL, _LOG_SCALE, _POWER, _BEND, _LOTS, _COEFFICIENTS = range(6)
 
 
@@ -78,6 +81,7 @@ class DriftFit:
 
     def __init__(self, readings: Readings, model: Mode[Distribution], curve: Curve) -> None:
         self.readings, self.model, self._family = readings, model, model.population.simpler
+        self.curve = curve
         is_named = curve is None or isinstance(curve, str)
         self._power, self._bend = _FORMS[curve] if is_named else (float(curve or 1), 0.0)
         self._known_scale, stresses = self._family.scale_of(model.shape), model.stresses
@@ -147,7 +151,7 @@ class DriftFit:
     @cached_property
     def mode(self) -> FittedMode:
         """Return the likeliest model. Its data have the median of what each unit's life may be."""
-        found = self._as_draws(self._peak.theta[None], np.ones(1))
+        found = self._as_draws(self._values(self._peak.theta[None]), np.ones(1))
         natural = np.array([*found.location, *found.coefficients[:, 0], *np.log(found.scale)])
         lives = np.exp((self.solved.chances[..., 0] * self._log_lives()).sum(axis=0))
         spread = float(found.lot_spread[0]) if self.readings.lots.any() else None
@@ -163,12 +167,27 @@ class DriftFit:
         lives = np.exp(self._log_lives() - shifts)[node, unit]
         return self._lives(lives, unit, self.solved.chances[node, unit, 0])
 
+    def median_paths(self) -> list[Loss]:
+        """Return for each unit the path that the model gives a middling one in its place."""
+        curves, readings, aged = self.curves, self.readings, len(self.readings.units)
+        level = curves.location - curves.scale * self._family.z_mean
+        y, bend = np.exp(level + curves.power * curves.log_ages[:, 0]), curves.bend + 1e-12
+        losses = np.expm1(np.minimum(bend * y, 30)) / bend
+        losses += self.settling * self.likelihood.settling[:aged, :, 1]
+        changes = (losses - losses[:, :1]) * readings.per_loss
+        times = readings.elapsed * max(unit.elapsed[-1] for unit in readings.units)
+        return [
+            replace(unit, times=own, change=change * np.sign(unit.per_change))
+            for unit, own, change in zip(readings.units, times, changes, strict=False)
+        ]
+
     def lot_shifts(self) -> Floats:
         curves, count = self.curves, self.readings.lots.max() + 1
         return curves.lot_spread / curves.power * self.solved.shared[0, -count:]
 
     def draws(self, count: int, skipped: int) -> tuple[Draws, Curves]:
-        peak, covariance = self._peak, self._covariance()
+        peak, errors = self._peak, self._space.errors
+        covariance = peak.axes @ peak.axes.T if peak.is_proper else np.diag(errors**2)
         # Many units leave a posterior that is all but normal, and are slow to weigh.
         weighed = min(count, max(int(_MOST_WEIGHED / self.readings.losses.size), 128))
         with np.errstate(all="ignore"):
@@ -176,17 +195,11 @@ class DriftFit:
                 self._log_density, peak.theta, covariance, weighed, skipped, 8, _FEW_DRAWS
             )
             theta[weight == 0] = peak.theta
-            again = np.arange(count) % weighed
-            return self._as_draws(theta[again], weight[again]), self._values(theta[again]).curves
-
-    def _covariance(self) -> Floats:
-        """The search's own differences are so fine that its curvature differs between machines."""
-        if not (peak := self._peak).is_proper:
-            return np.diag(self._space.errors**2)
-        with np.errstate(all="ignore"):
-            wide = curvature(by_rows(self._log_density), peak.theta, _WIDER * peak.axes) / _WIDER**2
-        is_bowl = np.isfinite(wide).all() and np.linalg.eigvalsh(wide)[0] > 0.5
-        return peak.axes @ (np.linalg.solve(wide, peak.axes.T) if is_bowl else peak.axes.T)
+            values, again = self._values(theta), np.arange(count) % weighed
+            # Each unit's ages under each model would take much room, and no life needs them.
+            curves = Curves._make(own[again] if own.ndim == 1 else own[:0] for own in values.curves)
+            values = _Values(*(own[again] for own in values[:3]), np.empty(0), curves)
+            return self._as_draws(values, weight[again]), curves
 
     def _start(self) -> tuple[Floats, DriftLikelihood]:
         """Start from a line through each unit, and a regression of their logarithms."""
@@ -246,9 +259,8 @@ class DriftFit:
                 float(np.sum(likelihood.solved(self._values(theta[None]).curves, 1).precision))
                 ** -0.5
             )
-            (self._peak,) = maxima(
-                by_rows(self._log_density), theta, self._space, axes, 1e-2 if left else 1e-5
-            )
+            density, gain = by_rows(self._log_density), 1e-2 if left else 1e-5
+            (self._peak,) = maxima(density, theta, self._space, axes, gain, _DIFFERENCE)
             theta, axes = self._peak.theta, self._peak.axes[None] if self._peak.is_proper else None
         if not math.isfinite(self._peak.loglik):
             raise NoEstimateError("the readings do not settle a drift: check their curve", "curve")
@@ -323,8 +335,7 @@ class DriftFit:
         reached = np.maximum(curves.bend * left, _FLATTEST_BEND) + 1e-12
         return np.log(left * np.log1p(reached) / reached)
 
-    def _as_draws(self, theta: Floats, weight: Floats) -> Draws:
-        values = self._values(theta)
+    def _as_draws(self, values: _Values, weight: Floats) -> Draws:
         curves, log_rise = values.curves, self._log_end(values.curves) - values.level
         # Units that differ in their bend go on to differ more, beyond the end of the test.
         extra = self.likelihood.scatter.own_bend * np.maximum(log_rise, 0) * (not self._known_scale)
