@@ -1,9 +1,12 @@
 """The fitted model in words, the listing of data, and the lines of an ageing chart."""
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from xlrel_udfs import (
     DEGRADATION_PATHS,
+    DEGRADATION_PLOT,
     READ_AGEING,
     READ_LIVES,
     REPORT_DATA,
@@ -92,3 +95,27 @@ def test_each_cell_has_its_own_line_of_paths():
     )
     assert (names[0], names[2], label[:4]) == ("85", "105", [10, 20, 10, 30])
     assert [{row[column] for row in points} for column in (1, 3, 5)] == [{0, 10, 20}, {0, 30}, {0}]
+
+
+def test_a_listing_in_cells_keeps_numbers_and_says_what_it_leaves_out():
+    caption, header, *rows = REPORT_DATA(
+        [["hours", "lot"], *([n, "=A"] for n in range(9))], None, 4, 5
+    )
+    assert (caption[0], header) == ("The first 4 of 9 rows.", ["hours", "lot", "", "hours", "lot"])
+    assert rows == [[0, "=A", "", 2, "=A"], [1, "=A", "", 3, "=A"]]
+
+
+def test_the_plot_of_a_large_cell_spans_it_and_has_its_median_path():
+    """Straight paths whose slopes are the quantiles of a lognormal with the median 1e-3."""
+    slopes = 1e-3 * np.exp(0.3 * stats.norm.ppf((np.arange(200) + 0.5) / 200))
+    noise = np.random.default_rng(0).normal(0, 0.002, (200, 5))
+    table = [["unit", "hours", "Ith"]] + [
+        [f"L{unit}", 250.0 * step, 10 + slope * 250 * step + noise[unit, step]]
+        for unit, slope in enumerate(slopes)
+        for step in range(5)
+    ]
+    points = np.array(DEGRADATION_PLOT(table, 2)[1:], float)
+    ends = np.unique(points[points[:, 0] == 1000, 1])
+    assert len(ends) == 15
+    assert ends[[0, -1]] == pytest.approx(1000 * slopes[[0, -1]], abs=0.01)
+    assert (points[:, 15].max(), points[0, -1]) == (pytest.approx(1, rel=0.01), 2)

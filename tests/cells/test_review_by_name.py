@@ -33,8 +33,9 @@ def test_settings_by_name_give_the_rows_of_the_long_form():
     long_form = udfs.ESTIMATE_REVIEW(
         grid(), 2, 12, "B", 5e4, LAWS, x=0.02, targets=[[5e4, 90, 1e5]]
     )
-    by_name = udfs.REVIEW(grid(), settings, LAWS)
-    # Only REVIEW bounds the coefficients.
+    *by_name, cells, _, _, model = udfs.REVIEW(grid(), settings, LAWS)
+    # Only REVIEW describes the test, and bounds the coefficients.
+    assert (cells[:2], model[:2]) == (["cells", 9], ["model", "fitted"])
     assert [[*row[:2], "", ""] if row[0].endswith(")") else row for row in by_name] == long_form
 
 

@@ -37,7 +37,7 @@ def test_the_answer_gives_the_life_of_planted_lognormal_drifts(tmp_path, templat
     found = calculated(tmp_path, template, readings, celsius, threshold=10, **inputs)
     expected = np.exp(np.log(lives).mean() - 2.326348 * np.log(lives).std())
     assert found["lognormal_ttf_use"] == pytest.approx(expected, rel=0.01)
-    assert f"only {round(found['lognormal_ttf_use'], -2):,.0f} " in found["answer"]
+    assert f"only {found['lognormal_ttf_use']:,.0f} " in found["answer"]
 
 
 @pytest.mark.parametrize(

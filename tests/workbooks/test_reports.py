@@ -46,14 +46,18 @@ def printed(path, tmp_path):
 @pytest.mark.parametrize(
     ("text", "number", "words"),
     [
-        ("{A1}", 229_598, "230,000"),
+        ("{A1}", 229_598.4, "230,000"),
+        ("{A1}", 22_959.8, "22,960"),
         ("{A1}", 20.005, "20.0"),
         ("{A1}", 999.7, "1,000"),
         ("{A1}", -0.01234, "-0.0123"),
-        ("{A1}", 0.00009999, "1.00E-4"),
+        ("{A1}", 0.00009999, "0.000100"),
+        ("{A1}", 1.234e-9, "1.23E-9"),
+        ("{A1:FIT}", 1.33e-18, "below 0.001 FIT"),
+        ("{A1#laser}", 1, "1 laser"),
         ("{A1}", 0, "0"),
         ("{A1:h}", 741.2, "741 h"),
-        ("{A1:h}", 131_400, "131,000 h (15.0 years)"),
+        ("{A1:h}", 131_400, "131,400 h (15 years)"),
         ("{A1:h}", "unbounded", "unbounded"),
         ('"{A1#}"', 131_400, '"131,400"'),
     ],
@@ -129,7 +133,7 @@ def test_an_export_hides_spare_rows_only_where_the_book_asks(tmp_path):
 
 
 @needs_libreoffice
-@pytest.mark.parametrize(("template", "count"), [("review", 5), ("life-data", 2)])
+@pytest.mark.parametrize(("template", "count"), [("review", 5), ("life-data", 3)])
 def test_a_pdf_has_no_plumbing_and_ends_with_the_appendix(tmp_path, template, count):
     pages = printed(ROOT / f"workbooks/{template}.xlsx", tmp_path)
     assert len(pages) == count
@@ -155,3 +159,29 @@ def test_the_reviews_paths_name_the_reading_only_where_they_show_it(tmp_path, th
     assert {"Change in power_mW", "Change towards the limit"} & {
         *values(path, "Texts").values()
     } == {title}
+
+
+@needs_libreoffice
+def test_page_1_has_what_the_verdict_rests_on_and_only_what_applies(tmp_path):
+    rows = (
+        f"L{oven}{unit},{hours},{oven},{10 + hours * (5 + unit) * (oven / 100) ** 8 / 1e5:.3f}\n"
+        for oven in (85, 100, 115)
+        for unit in range(6)
+        for hours in (0, 500, 1000, 2000)
+    )
+    data = data_file(tmp_path, "unit,hours,temp_C,Ith_mA\n" + "".join(rows))
+    path = made(tmp_path, "review", *data, threshold="20%", m=1, fixed_1=0.9, sd_1=0.1)
+    pages = [" ".join(page.split()) for page in printed(path, tmp_path)]
+    for words in (
+        "12 lasers without spares",
+        "20% of its first reading",
+        "18 lasers in 3 cells, for up to 2,000 h and 36,000 device-hours",
+        "131,400 h (15 years), of which 30% at 35 C",
+        "assumed, uncertain",
+        "mark lies above the bound",
+    ):
+        assert words in pages[0]
+    unwanted = r"(?i)scheme|fewest|smallest|Failures \d|Waiver|\dk\b|\dE[+-]\d|\[\w+\]|target_"
+    assert not re.findall(unwanted, " ".join(pages))
+    found = named_values(path)
+    assert found["coefficient_1_lower"] < found["coefficient_1"] < found["coefficient_1_upper"]

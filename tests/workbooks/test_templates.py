@@ -187,8 +187,8 @@ def test_doubtful_evidence_is_inconclusive_until_each_check_is_waived(tmp_path):
     assert "cannot settle a shape" in found["notes"]
     assert "Give the known shape" in found["notes"]
     examples = found["answer"].partition("example values: ")[2].rstrip(".").split(", ")
-    assert {"n", "sigma_v", "the profile"} <= set(examples)
-    assert not {"m", "the data"} & set(examples)
+    assert {"channels", "spread between lots", "mission profile"} <= set(examples)
+    assert not {"lasers per channel", "data"} & set(examples)
     xlrel("recalc", path, "--set", "waive_failures==The shape is that of the last product")
     found = named_values(path)
     assert (found["verdict"], found["evidence"]) == ("PASS", "doubtful")

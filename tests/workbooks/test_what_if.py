@@ -47,8 +47,8 @@ def assert_stands_alone(live, copy):
     assert copy.stat().st_size < 1e6
     signed, copied = named_values(live), named_values(copy)
     kept = [name for name in signed.keys() & copied.keys() if name != "tie"]
-    assert {name: copied[name] or None for name in kept} == pytest.approx(
-        {name: signed[name] or None for name in kept}, rel=1e-9
+    assert {name: copied[name] or 0 for name in kept} == pytest.approx(
+        {name: signed[name] or 0 for name in kept}, rel=1e-9
     )
     assert "is frozen" in str(values(copy, openpyxl.load_workbook(copy).sheetnames[0]))
 

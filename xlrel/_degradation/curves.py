@@ -191,7 +191,8 @@ def _best_bends(form: _Form, t: Floats, changes: Floats) -> Floats:
         size = (g * y).sum(axis=-1) / ((g * g).sum(axis=-1) + 1e-300)
         best = ((y - size[..., None] * g) ** 2).sum(axis=-1).argmin(axis=1)
         beside = np.clip(best[:, None] + [-1, 1], 0, bends.shape[1] - 1)
-        bends = np.linspace(*np.take_along_axis(bends, beside, 1).T, 41, axis=1)
+        low, high = np.take_along_axis(bends, beside, 1).T
+        bends = np.linspace(low, high, 41, axis=1)
     return np.broadcast_to(bends[:, bends.shape[1] // 2], len(changes))
 
 

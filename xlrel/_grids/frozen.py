@@ -3,29 +3,35 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from xlrel import _tuning as tuning
+from xlrel._evidence.evidence import Evidence
 from xlrel._grids.rows import Rows, column_of, takes_any_n
 from xlrel._grids.surfaces import Axis, Mission, Surface, nodes_of, steady_trials, trial_missions
 from xlrel._lives.idling import lives_in_turn
 from xlrel._model.modes import FittedMode
+from xlrel._numerics.arrays import Floats
 from xlrel._redundancy import MOST_CHANNELS, SCHEMES
 from xlrel._review.assessment import Assessment
 from xlrel._review.design import Design, mission_shift
 from xlrel._review.reach import Reach, levels_in_reach
+from xlrel._stress import Stress
 
 Assess = Callable[[Mission], Assessment]
 # Nodes along each axis, by the number of axes.
 _FINE, _MEDIUM, _COARSE = (
     {0: (), 1: (21,), 2: (9, 5), 3: (6, 4, 3)},
-    {0: (), 1: (11,), 2: (6, 3), 3: (4, 3, 3)},
+    {0: (), 1: (9,), 2: (6, 3), 3: (4, 3, 3)},
     {0: (), 1: (5,), 2: (3, 2), 3: (3, 2, 2)},
 )
 _MOST_M, _TRIALS, _STEADY_TRIALS = 8, 24, 4
 # In ln(life) and ln(rate), for the straight lines between the few nodes of ratios.
 _RATIO_MARGIN = 0.004
+# For the rounding of what is stored.
+_PLANE_MARGIN = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +47,15 @@ class ModeReach:
 class FrozenReview:
     """The first of `designs` is the author's. `positions_in_reach` has two ends for each axis.
 
-    With `doubts_other_use`, a check that passes would fail for some other use condition.
+    The least of several surfaces counts. With `doubts_other_use`, a check that passes would fail
+    for some other use condition.
     """
 
     axes: Sequence[Axis]
     designs: Sequence[Design]
-    estimates: Surface
-    bounds: Surface
-    hopes: Surface
+    estimates: Sequence[Surface]
+    bounds: Sequence[Surface]
+    hopes: Sequence[Surface]
     mean_ratios: Surface
     reaches: Sequence[ModeReach]
     positions_in_reach: Sequence[tuple[float, float]]
@@ -64,40 +71,108 @@ def frozen_review(
 ) -> FrozenReview:
     """Without `most_m`, the design stays the author's, and every mission is one condition."""
     found, count = assess(own), len(axes)
-    evidence, column = found.evidence, column_of(found.design)
+    column = column_of(found.design)
     is_slow = len(found.modes) > 1 or found.modes[0].population.has_plateau
     designs = _designs(found.design, most_m, is_slow or count > 1) if most_m else [found.design]
-    rows = Rows(designs, found)
-    by_lasers = np.argsort([own.m for own in designs], kind="stable").tolist()
-    some = [0] if is_slow else sorted({0, by_lasers[0], by_lasers[-1]})
-    tried = Rows([designs[at] for at in some], found)
-    sizes = (_MEDIUM if is_slow and most_m else _FINE)[count]
     trials = steady_trials(count, _STEADY_TRIALS if count else 1)
     trials += trial_missions(own, _TRIALS) if most_m and count else []
-    if len(found.modes) == 1 and evidence.modes:
-        # One mode's estimate is a plane, and sums its damage exactly.
-        estimates = Surface.at_nodes(lambda m: rows.estimates(assess(m)), (2,) * count, column)
-    else:
-        estimates = Surface.at_nodes(lambda m: rows.estimates(assess(m)), sizes, column)
-        estimates = estimates.made_safe(lambda m: tried.estimates(assess(m)), some, trials, False)
-    bounds = Surface.at_nodes(lambda m: rows.bounds(assess(m)), sizes, column)
-    if len(found.modes) == len(found.possible_modes) == 1 and evidence.shows_life:
-        bounds = bounds.with_a_plane_guide()
-    coarse = _COARSE[count] if not is_slow else (3, 2, 2)[:count]
+    sizes = (_MEDIUM if is_slow and most_m else _FINE)[count]
+    fitter = _Fitter(assess, own, designs, trials, sizes, is_slow)
+    estimates, bounds = fitter.surfaces()
+    coarse, rows = _COARSE[count] if not is_slow else (3, 2, 2)[:count], fitter.rows
     ratios = Surface.at_nodes(lambda m: rows.mean_ratios(assess(m)), coarse, None)
     ratios.layers[..., ratios.layers.shape[-1] // 2 :] -= _RATIO_MARGIN
-    p_value = next((c.p_value for c in evidence.checks if c.name == "interaction"), None)
+    p_value = next((c.p_value for c in found.evidence.checks if c.name == "interaction"), None)
     return FrozenReview(
         axes,
         designs,
         estimates,
-        bounds.made_safe(lambda m: tried.bounds(assess(m)), some, trials, True),
-        Surface.at_nodes(lambda m: rows.hopes(assess(m)), coarse, column),
+        bounds,
+        [Surface.at_nodes(lambda m: rows.hopes(assess(m)), coarse, column)],
         ratios,
         _reaches(assess, count),
         [_positions_in_reach(found, axis) for axis in axes],
         p_value is not None and p_value < tuning.MAIN_CHECK_LEVEL,
     )
+
+
+class _Fitter:
+    """The worst over a range of coefficients has a kink, so each end gets its own surface."""
+
+    def __init__(
+        self,
+        assess: Assess,
+        own: Mission,
+        designs: Sequence[Design],
+        trials: Sequence[Mission],
+        sizes: Sequence[int],
+        is_slow: bool,
+    ) -> None:
+        self._assess, self._trials, self._sizes = assess, trials, sizes
+        self._found = found = assess(own)
+        by_lasers = np.argsort([design.m for design in designs], kind="stable").tolist()
+        self._some = [0] if is_slow else sorted({0, by_lasers[0], by_lasers[-1]})
+        self.rows, self._tried = Rows(designs, found), Rows([designs[i] for i in self._some], found)
+
+    def surfaces(self) -> tuple[list[Surface], list[Surface]]:
+        """Return those of the estimates, and of the bounds. The least of each list counts."""
+        evidence = self._found.evidence
+        if not evidence.modes:
+            laws = dict.fromkeys(model.stresses for model in evidence.possible)
+            planes = [self._surface(Rows.estimates, partial(_under, law), True) for law in laws]
+            return planes, [replace(own, layers=own.layers - _PLANE_MARGIN) for own in planes]
+        is_single = len(evidence.modes) == 1
+        estimates = self._surface(Rows.estimates, _whole, is_single, lowered=False)
+        groups: dict[bytes, list[int]] = {}
+        for place, (draws, *_) in enumerate(evidence.scenarios):
+            is_fixed = is_single and not np.ptp(draws.coefficients, axis=1).any()
+            groups.setdefault(draws.coefficients[:, 0].tobytes() * is_fixed, []).append(place)
+        if len(groups) == 1:
+            return [estimates], [self._surface(Rows.bounds, _whole, False)]
+        return [estimates], [
+            estimates,
+            *(
+                self._surface(Rows.drawn_bounds, partial(_of_scenarios, places), bool(fixed))
+                for fixed, places in groups.items()
+            ),
+        ]
+
+    def _surface(
+        self,
+        read: Callable[[Rows, Assessment], Floats],
+        part: Callable[[Evidence], Evidence],
+        is_plane: bool,
+        lowered: bool = True,
+    ) -> Surface:
+        """With fixed coefficients a life is a plane, and sums its damage exactly."""
+
+        def measure(rows: Rows, mission: Mission) -> Floats:
+            found = self._assess(mission)
+            if (evidence := part(found.evidence)) is not found.evidence:
+                found = Assessment(evidence, found.design, found.confidence)
+            return read(rows, found)
+
+        sizes = (2,) * len(self._sizes) if is_plane else self._sizes
+        surface = Surface.at_nodes(
+            partial(measure, self.rows), sizes, column_of(self._found.design)
+        )
+        if is_plane:
+            return surface
+        if len(self._found.modes) == 1:
+            surface = surface.with_a_plane_guide()
+        return surface.made_safe(partial(measure, self._tried), self._some, self._trials, lowered)
+
+
+def _whole(evidence: Evidence) -> Evidence:
+    return evidence
+
+
+def _under(law: tuple[Stress, ...], evidence: Evidence) -> Evidence:
+    return replace(evidence, possible=[own for own in evidence.possible if own.stresses == law])
+
+
+def _of_scenarios(places: Sequence[int], evidence: Evidence) -> Evidence:
+    return replace(evidence, scenarios=[evidence.scenarios[place] for place in places])
 
 
 def frozen_rates(assess: Assess, own: Mission) -> tuple[Surface, Surface]:

@@ -83,6 +83,9 @@ class Rows:
         worst = [self._estimates(found), *self._quantiles(found, 1 - found.confidence)]
         return _never_flattering(np.min(worst, axis=0))
 
+    def drawn_bounds(self, found: Assessment) -> Floats:
+        return _never_flattering(np.min(self._quantiles(found, 1 - found.confidence), axis=0))
+
     def hopes(self, found: Assessment) -> Floats:
         if not found.evidence.shows_life:
             return self.estimates(found) + 100

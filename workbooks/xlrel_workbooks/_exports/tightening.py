@@ -1,7 +1,6 @@
 """An export has its final values, so it needs none of the room that a template keeps spare."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -15,7 +14,6 @@ ABSENT, NO_WARNING = "not in this model", "no warning"
 _LINE_HEIGHT, _MARGIN = 14, 7
 _NARROWEST_PARAGRAPH = 70
 _TALLEST_ROW = 409
-_NAME_FOR_THE_AUTHOR = re.compile(r"(?:^|  )\[\w+\]$")
 
 
 def tighten(book: Book, changing: Collection[tuple[Sheet, int]] = ()) -> None:
@@ -29,7 +27,6 @@ def tighten(book: Book, changing: Collection[tuple[Sheet, int]] = ()) -> None:
                 kept = {row for own, row in changing if own is sheet}
                 _hide_spare_rows(sheet, kept)
                 _fit_paragraphs(sheet, kept)
-                _drop_names(sheet)
 
 
 def _hide_spare_rows(sheet: Sheet, kept: set[int]) -> None:
@@ -41,12 +38,6 @@ def _hide_spare_rows(sheet: Sheet, kept: set[int]) -> None:
     for row in {row for row, _ in sheet.cells()} - kept:
         if not shown[row] or ABSENT in shown[row] or NO_WARNING in shown[row]:
             sheet.set_row(row, hidden="1")
-
-
-def _drop_names(sheet: Sheet) -> None:
-    for at, text in list(sheet.values.items()):
-        if isinstance(text, str) and _NAME_FOR_THE_AUTHOR.search(text):
-            sheet.store(at, _NAME_FOR_THE_AUTHOR.sub("", text), at in sheet.formulas)
 
 
 def _fit_paragraphs(sheet: Sheet, kept: set[int]) -> None:

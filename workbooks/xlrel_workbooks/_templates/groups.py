@@ -50,7 +50,7 @@ def build() -> bytes:
     inputs.setting(
         "Confidence of the ratio", Input("ratio_confidence", 0.9, FRACTION, SHARE), "one-sided"
     )
-    spread = Input("sigma_v", 0.1, SHAPE, may_be_blank=True)
+    spread = Input("sigma_v", None, SHAPE)
     inputs.setting("Spread between lots", spread, "of ln(life), beyond a lot column's")
     threshold_inputs(inputs, None, "for ageing readings")
     template.idle("relative", 'threshold=""', "since there is no threshold")

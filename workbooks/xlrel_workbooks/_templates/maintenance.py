@@ -35,9 +35,7 @@ def build() -> bytes:
         '"distribution must be weibull, lognormal or exponential"+0)))'
     )
     with_random = with_constant_rate(wear_out, "random_fit+0")
-    page.help(
-        Result(f'=IF(own_life="",{with_random},own_life)', name="life"), lines=1
-    )
+    page.help(Result(f'=IF(own_life="",{with_random},own_life)', name="life"), lines=1)
     page.line(
         "Mean life of a part",
         Result("=LIFE_MTTF(life)", FIGURE, "mean_life"),

@@ -96,13 +96,12 @@ class Page:
 
     def opening(self, question: str, answer: str, lines: int = 3) -> None:
         """Write the question, and under it `answer` or else why there is none."""
-        self.paragraph(question)
+        about = self.template.about.replace("{", "(").replace("}", ")")
+        # A copy's inputs must lie where the template's do, so this takes no row of its own.
+        self.paragraph(question + f" {_OF_A_COPY} {about}" * self.template.is_copy)
         self.template.text(f"=IF(inputs_given,{spoken(answer)}&idle_inputs)", "answer")
         self.template.define("headline", self.cells(self.row, 1, self.row))
         self.paragraph(Result(_HEADLINE), "answer", lines)
-        if self.template.is_copy:
-            about = self.template.about.replace("{", "(").replace("}", ")")
-            self.paragraph(f"{_OF_A_COPY} {about}", "footnote")
 
     def notes(self, formula: str, lines: int, name: str = "notes") -> None:
         """Name a formula's text, and show it unless the headline does."""
@@ -186,9 +185,14 @@ class Page:
 
     def setting(self, label: str, entry: Input, meaning: str) -> int:
         """Write an input with its meaning, and the name by which formulas and --set know it."""
-        return self.line(
-            label, entry, Remark(f"{meaning}  [{(entry.name or '').removesuffix('_')}]")
-        )
+        row = self.line(label, entry, Remark(meaning))
+        self.name_beside(entry.name or "")
+        return row
+
+    def name_beside(self, name: str) -> None:
+        """Put an input's name to the right of the last line, where it is not printed."""
+        at, look = (self.row - 2, len(self.widths) + 1), self.template.format("caption")
+        self.sheet.write_string(*at, f"[{name.removesuffix('_')}]", look)
 
     def share_that_may_fail(self, of: str) -> None:
         self.setting("Share that may fail, x", Input("x", 0.01, FRACTION, SHARE), f"of all {of}")

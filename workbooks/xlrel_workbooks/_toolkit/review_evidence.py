@@ -71,7 +71,7 @@ def waiver_inputs(page: Page, more: MoreChecks | None = None) -> None:
     for check, name in names.items():
         with page.printed_if(f'{name}<>""'):
             page.wide_line(check.capitalize(), Input(name, None, None), span=3)
-        page.remark_beside(f"[{name}]")
+        page.name_beside(name)
 
 
 def check_table(page: Page, more: MoreChecks | None = None) -> None:

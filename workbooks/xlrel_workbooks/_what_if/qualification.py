@@ -17,7 +17,14 @@ from xlrel_workbooks._what_if.reviews import (
     say_if_close,
 )
 from xlrel_workbooks._what_if.scratch import Plain, Row, interpolated
-from xlrel_workbooks._what_if.surfaces import Conditions, Place, StoredAxis, StoredSurface
+from xlrel_workbooks._what_if.surfaces import (
+    Conditions,
+    Place,
+    StoredAxis,
+    StoredLives,
+    StoredSurface,
+    stored_lives,
+)
 from xlrel_workbooks._what_if.template import INSIDE, OUTSIDE, CopyTemplate
 
 _CONFIDENCES = {"60": "confidence_low", "90": "confidence"}
@@ -75,9 +82,10 @@ class _Lasers:
         holds = copy.scratch.cell("Within the grids", f"AND({','.join(tests)})")
         positions = [axis.position(level) for axis, level in pairs]
         place = Place(positions[: len(of_wear)])
+        mission = Conditions(["1"], [[own] for own in place.centre])
         *rates, hours = self._random.entries(self._random.weights(Place(positions[len(of_wear) :])))
         for (bound, ratios), rate in zip(self._wear, rates, strict=True):
-            life = SheetLife(copy, bound.log_times(bound.weights(place), "0"))
+            life = SheetLife(copy, StoredLives([bound], mission).log_times())
             both = np.split(np.array(ratios.entries(ratios.weights(place))), 2)
             rows = [copy.scratch.row("ln(ratios)", own.tolist()) for own in both]
             random = copy.scratch.cell("Random failures, FIT", f"EXP({rate}+1E-4)")
@@ -154,14 +162,11 @@ def _lives(
     copy: CopyTemplate, review: grids.FrozenReview, mission: Conditions, has_figures: str
 ) -> tuple[SheetLife, SheetLife]:
     """Return the estimated life, and its bound on the hopeful side."""
-    place, lives = Place([own[0] for own in mission.positions]), []
-    for title, surface in (
-        ("Estimate", review.estimates),
-        ("Bound", review.bounds),
-        ("Hope", review.hopes),
-    ):
-        stored = StoredSurface(copy, title, surface)
-        lives.append(SheetLife(copy, stored.log_times(stored.weights(place), "0")))
+    kinds = {"Estimate": review.estimates, "Bound": review.bounds, "Hope": review.hopes}
+    lives = [
+        SheetLife(copy, stored_lives(copy, *own, mission).log_times()) for own in kinds.items()
+    ]
+    place = Place([own[0] for own in mission.positions])
     ratios = StoredSurface(copy, "Ratios of means", review.mean_ratios)
     of_means = mean_ratios(ratios, ratios.weights(place), "1")
     for side, life, own in zip(("", "_lower"), lives, of_means, strict=False):

@@ -1,5 +1,6 @@
 """The what-if copy of the template `review`."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from xlrel_workbooks._what_if.reviews import (
     say_if_close,
 )
 from xlrel_workbooks._what_if.scratch import Plain
-from xlrel_workbooks._what_if.surfaces import Conditions, StoredSurface
+from xlrel_workbooks._what_if.surfaces import Conditions, StoredSurface, stored_lives
 from xlrel_workbooks._what_if.template import INSIDE, OUTSIDE, CopyTemplate
 
 _TARGETS, _KINDS = ("target_ttf", "target_fit", "target_mttf"), ("ttf", "fit", "mttf")
@@ -133,19 +134,13 @@ class _Modules:
         )
         self._keys = copy.grid.row("Designs: m, scheme and n", map(Plain, keys)).whole
         self._most_n = max(_MOST_CHANNELS, review.designs[0].n)
-        self._kinds: dict[str, tuple[StoredSurface, str, str]] = {}
-        for kind, surface in (
-            ("Estimate", review.estimates),
-            ("Hope", review.hopes),
-            ("Bound", review.bounds),
-        ):
-            place = (stored := StoredSurface(copy, kind, surface)).place(mission)
-            self._kinds[kind] = stored, stored.weights(place), place.offset
-        copy.limit(
-            f"{place.spread}<={review.bounds.widest!r}+1E-12", "its missions are less varied"
-        )
+        kinds = {"Estimate": review.estimates, "Hope": review.hopes, "Bound": review.bounds}
+        self._lives = {kind: stored_lives(copy, kind, own, mission) for kind, own in kinds.items()}
+        for place, surface in zip(self._lives["Bound"].places, review.bounds, strict=True):
+            if surface.widest < math.inf:
+                copy.limit(f"{place.spread}<={surface.widest!r}+1E-12", "its missions vary less")
         self._ratios = StoredSurface(copy, "Ratios of means", review.mean_ratios)
-        self._of_ratios = self._ratios.weights(place)
+        self._of_ratios = self._ratios.weights(self._lives["Bound"].places[0])
 
     def design(self, m: str, scheme: str) -> str:
         """Return the cell with a design's number, which is 0 if it is not stored."""
@@ -154,11 +149,11 @@ class _Modules:
         return self._copy.scratch.cell("Design", found)
 
     def figures(self, kind: str, design: str) -> _Figures:
-        copy, (stored, weights, offset), number = self._copy, self._kinds[kind], f"MAX({design},1)"
+        copy, number = self._copy, f"MAX({design},1)"
         takes_n = f'RIGHT(INDEX({self._keys},{number}))>="A"'
         count = copy.scratch.cell("Channels", f"IF({takes_n},MAX(N(n),1),1)")
         rate = self._designs[0].other_fit / 1e9
-        life = SheetLife(copy, stored.log_times(weights, offset, number), count, rate)
+        life = SheetLife(copy, self._lives[kind].log_times(number), count, rate)
         ratios = (
             None
             if kind == "Hope"

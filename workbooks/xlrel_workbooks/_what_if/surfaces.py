@@ -107,15 +107,6 @@ class StoredSurface:
             for entry in range(1, self._width + 1)
         ]
 
-    def log_times(self, weights: str, offset: str, design: str = "1") -> Row:
-        """Each is kept below the next, so that they can be searched."""
-        *earlier, last = (f"{own}+{offset}" for own in self.entries(weights, design))
-        rising = [
-            f"MIN({own},{self.scratch.next_row(entry + 1)}-1E-6)"
-            for entry, own in enumerate(earlier, 1)
-        ]
-        return self.scratch.row(f"{self._title}: ln(time)", [*rising, last])
-
     def _guide_at(self, position: Sequence[str]) -> str:
         hats = (
             f",(1-{apart})*({apart}<1)"
@@ -123,3 +114,32 @@ class StoredSurface:
             for apart in [f"ABS({nodes}-{own})*{size - 1}"]
         )
         return f"SUMPRODUCT({self._guide}{''.join(hats)})"
+
+
+class StoredLives:
+    """Some surfaces of log lives in one mission. The least of them counts."""
+
+    def __init__(self, surfaces: Sequence[StoredSurface], mission: Conditions) -> None:
+        self._scratch = surfaces[0].scratch
+        self.places = [own.place(mission) for own in surfaces]
+        pairs = zip(surfaces, self.places, strict=True)
+        self._parts = [(own, own.weights(place), place.offset) for own, place in pairs]
+
+    def log_times(self, design: str = "1") -> Row:
+        """Each is kept below the next, so that they can be searched."""
+        rows = [
+            [f"{entry}+{offset}" for entry in own.entries(weights, design)]
+            for own, weights, offset in self._parts
+        ]
+        *earlier, last = (",".join(own) for own in zip(*rows, strict=True))
+        rising = [
+            f"MIN({own},{self._scratch.next_row(entry + 1)}-1E-6)"
+            for entry, own in enumerate(earlier, 1)
+        ]
+        return self._scratch.row("ln(time)", [*rising, f"MIN({last})"])
+
+
+def stored_lives(
+    copy: CopyTemplate, title: str, surfaces: Sequence[grids.Surface], mission: Conditions
+) -> StoredLives:
+    return StoredLives([StoredSurface(copy, title, own) for own in surfaces], mission)

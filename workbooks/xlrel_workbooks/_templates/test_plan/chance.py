@@ -15,7 +15,7 @@ from xlrel_workbooks._toolkit.rules import (
 from xlrel_workbooks._toolkit.styles import AS_TEXT, FIGURE, SHARE
 from xlrel_workbooks._toolkit.template import Input, Result, Template
 
-_CELLS = ((15, 4000, 100), (10, 4000, 115), (10, 4000, 130))
+_CELLS = ((25, 6000, 110), (10, 6000, 125), (15, 6000, 140))
 _FACTORS = (0.5, 1, 2)
 _LIFE = (
     'IF(laser_distribution="weibull",LIFE_WEIBULL(laser_life,laser_shape),'
@@ -86,7 +86,7 @@ def _inputs(page: Page) -> None:
     families = choice("lognormal", "weibull")
     for label, entry, meaning in (
         ("Distribution", Input("laser_distribution", "lognormal", families), "of their lives"),
-        ("Its t50 or eta", Input("laser_life", 2_000_000, POSITIVE, "#,##0"), "hours in use"),
+        ("Its t50 or eta", Input("laser_life", 900_000, POSITIVE, "#,##0"), "hours in use"),
         ("Its sigma or beta", Input("laser_shape", 0.5, POSITIVE), "from earlier tests"),
         ("Temperature in use", Input("laser_temp", 50, CELSIUS), "C"),
         ("Activation energy", Input("laser_ea", 0.8, ENERGY), "eV"),

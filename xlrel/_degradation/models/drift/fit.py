@@ -198,7 +198,8 @@ class DriftFit:
             values, again = self._values(theta), np.arange(count) % weighed
             # Each unit's ages under each model would take much room, and no life needs them.
             curves = Curves._make(own[again] if own.ndim == 1 else own[:0] for own in values.curves)
-            values = _Values(*(own[again] for own in values[:3]), np.empty(0), curves)
+            level, log_age, coefficients = (own[again] for own in values[:3])
+            values = _Values(level, log_age, coefficients, np.empty(0), curves)
             return self._as_draws(values, weight[again]), curves
 
     def _start(self) -> tuple[Floats, DriftLikelihood]:
