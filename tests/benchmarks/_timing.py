@@ -19,13 +19,13 @@ def empty(ours):
 
 
 def timed(job, repeats=15):
-    """Return the median time in milliseconds, and the result."""
+    """Return the median processor time in milliseconds, and the result."""
     times, ours = [], caches()
     for _ in range(repeats):
         empty(ours)
-        start = time.perf_counter()
+        start = time.process_time()
         result = job()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return 1000 * statistics.median(times), result
 
 

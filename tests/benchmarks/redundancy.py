@@ -1,6 +1,7 @@
 """First, uncached results for arrays, beside RePyability and a script that samples."""
 
 from functools import partial
+from itertools import count, product
 
 import numpy as np
 import repyability
@@ -8,10 +9,13 @@ import surpyval
 
 import xlrel_udfs as udfs
 from tests.benchmarks._timing import in_turns, print_table, timed
+from xlrel import Life, lognormal_module
 
 # From the independent log-space convolution in redundancy.csv.
 TRUTH = {"A": 2.30809398504, "B": 1.27650286511, "C": 3.5070270311}
 LOTS = {"A": (100, 4), "B": (100, 1), "C": (1, 1)}
+# m, n and sigma
+GRID = range(2, 9), (1, 2, 10, 100, 1000), (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.5)
 MODULES = 20_000
 THREE = "series([weibull(1,4), exponential(20), lognormal(2,0.8)])"
 LASERS = {
@@ -32,10 +36,38 @@ def sampled(scheme):
     return (lots * random.lognormal(0, 0.2, (MODULES, 100, 4))).sum(2).min(1).mean()
 
 
-def standby():
-    channel = repyability.StandbyModel([surpyval.LogNormal.from_params([0, 0.5])] * 4, k=1)
-    times = np.linspace(0, 6, 2001)
-    return float(np.trapezoid(channel.sf(times) ** 100, times))
+def standby(m=4, n=100, sigma=0.5, end=6):
+    channel = repyability.StandbyModel([surpyval.LogNormal.from_params([0, sigma])] * m, k=1)
+    times = np.linspace(0, end, 2001)
+    return float(np.trapezoid(channel.sf(times) ** n, times))
+
+
+def fresh(job, sigma):
+    """No call repeats a sigma, so that neither side can look its answer up."""
+    calls = count()
+    return lambda: job(sigma * (1 + 1e-13 * next(calls)))
+
+
+def beside_repyability(m, n, sigma):
+    """The peer is told where the life ends. The error is against the tables that serve any life."""
+    module = lognormal_module(m, n, "A", 1, sigma)
+    unit, factor = module._factored()
+    truth, end = factor * Life.mean(unit), module.quantile(1 - 1e-7)
+    (ours, value), (theirs, estimate) = in_turns(
+        fresh(partial(udfs.MTTF, m, n, "A", 1), sigma),
+        fresh(partial(standby, m, n, end=end), sigma),
+        3,
+    )
+    errors = [abs(result / truth - 1) for result in (value, estimate)]
+    return [m, n, sigma, ours, errors[0], theirs, errors[1], theirs / ours]
+
+
+def across_the_grid():
+    rows = sorted((beside_repyability(*case) for case in product(*GRID)), key=lambda row: row[-1])
+    header = ["m", "n", "sigma", "xlrel, ms", "Error", "RePyability, ms", "Error", "Ratio"]
+    chosen = {"Worst": rows[0], "Median": rows[len(rows) // 2], "Best": rows[-1]}
+    chosen["Largest error"] = max(rows, key=lambda row: row[4])
+    print_table([f"Of {len(rows)}", *header], [[name, *row] for name, row in chosen.items()])
 
 
 def grid():
@@ -68,6 +100,8 @@ def run():
         errors = [abs(result / TRUTH[scheme] - 1) for result in (value, estimate)]
         rows.append([scheme, ours, errors[0], name, theirs, errors[1], theirs / ours])
     print_table(["Scheme", "xlrel, ms", "Error", "Peer", "Peer, ms", "Error", "Ratio"], rows)
+    print()
+    across_the_grid()
     print()
     rows = [["8 m x 50 n x 3 schemes, MTTF and TTF", timed(grid, 3)[0]]]
     for name, laser in LASERS.items():

@@ -160,3 +160,15 @@ def test_min_redundancy_is_the_first_m_that_reaches_the_target(target, n, scheme
 def test_limits_are_refused(arguments):
     with pytest.raises(xlrel.InputError, match=r"128|10,000,000|at most 4"):
         lognormal_module(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("m", "n", "sigma"),
+    [(2, 2, 1.5), (2, 1000, 1.5), (3, 100, 0.6), (7, 10, 1), (8, 2, 0.35), (50, 10_000, 1.6)],
+)
+def test_a_mean_of_wide_lives_is_the_area_under_the_survival(m, n, sigma):
+    # The mean comes from a transform, and the survival from convolutions in log time.
+    life = lognormal_module(m, n, "A", 1, sigma)
+    ends = np.log(life.quantile([1e-12, 1 - 1e-15]))
+    area, _ = integrate.fixed_quad(lambda y: np.exp(y) * life.sf(np.exp(y)), *ends, n=200)
+    assert life.mean() == pytest.approx(area + np.exp(ends[0]), rel=1e-9)
