@@ -5,7 +5,8 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from itertools import chain
+from functools import reduce
+from operator import iadd
 from typing import Any, SupportsFloat, cast
 
 from xlrel import XlrelError
@@ -60,6 +61,8 @@ class CellError(XlrelError):
 
 Cell = float | str | bool | CellError | None
 Grid = list[list[Cell]]
+Flattened = tuple[list[int], list[Any]]
+"""The length of each row, and all cells in turn."""
 _PLAIN_KINDS = {float, str, type(None)}
 
 
@@ -74,29 +77,50 @@ def wrong_value(cause: str, argument: str = "") -> CellError:
 class SettledGrid(list[list[Cell]]):
     """A range that nobody will change, so that what a reader makes of it can be kept."""
 
-    def __init__(self, rows: Sequence[Sequence[Any]]) -> None:
-        self._source, self.key, clean = tuple(map(tuple, rows)), object(), list(map(list, rows))
-        self.kinds = kinds_in(clean)
+    def __init__(self, rows: Sequence[Sequence[Any]], source: Flattened) -> None:
+        super().__init__(map(list, rows))
+        self._source, self.key = source, object()
+        widths, self.cells = source
+        self.kinds = set(map(type, self.cells))
         self._has_flags = bool in self.kinds
-        has_texts = str in self.kinds and self.kinds <= _PLAIN_KINDS
-        texts = texts_among(set(chain.from_iterable(clean))) if has_texts else ()
-        cleaned: dict[Cell, Cell] = {
-            text: cell for text in texts if (cell := _from_text(text)) is not text
-        }
-        clean = [list(map(cleaned.get, row, row)) for row in clean] if cleaned else clean
-        super().__init__(as_grid(clean))
-        if self[0] is not clean[0] or cleaned:
-            self.kinds = kinds_in(self)
+        is_regular = widths.count(widths[0]) == len(widths) and self.kinds <= _PLAIN_KINDS
+        if not is_regular or (texts := _texts_if_finite(self.cells)) is None:
+            self[:] = as_grid(list(self))
+        elif cleaned := {text: cell for text in texts if (cell := _from_text(text)) is not text}:
+            self[:] = [list(map(cleaned.get, row, row)) for row in self]
+        else:
+            self.texts = texts
+            return
+        self.cells = _in_turn(self)
+        self.kinds, self.texts = set(map(type, self.cells)), texts_among(set(self.cells))
 
-    def is_made_from(self, rows: tuple[tuple[Cell, ...], ...]) -> bool:
+    def is_made_from(self, source: Flattened) -> bool:
         # TRUE equals 1 in Python.
-        if rows != self._source:
+        if source != self._source:
             return False
-        return not (self._has_flags or bool in kinds_in(rows)) or repr(rows) == repr(self._source)
+        has_flags = self._has_flags or bool in set(map(type, source[1]))
+        return not has_flags or repr(source) == repr(self._source)
+
+
+def flattened(rows: Sequence[Sequence[Any]]) -> Flattened:
+    return list(map(len, rows)), _in_turn(rows)
+
+
+def _in_turn(rows: Iterable[Iterable[Any]]) -> list[Any]:
+    """On short rows this is three times as quick as chain, which makes an iterator for each."""
+    return reduce(iadd, rows, [])
 
 
 def kinds_in(rows: Iterable[Iterable[Cell]]) -> set[type]:
-    return set(map(type, chain.from_iterable(rows)))
+    if isinstance(rows, SettledGrid):
+        return rows.kinds
+    return set(map(type, _in_turn(rows)))
+
+
+def texts_in(grid: Grid) -> set[str]:
+    if isinstance(grid, SettledGrid):
+        return grid.texts
+    return texts_among(set(_in_turn(grid)))
 
 
 def is_gap(cell: Cell) -> bool:
@@ -193,17 +217,23 @@ def _is_clean(rows: Any) -> bool:
 
 def needs_no_change(rows: Grid, change: Callable[[str], Cell]) -> bool:
     """Tell whether there are only blanks, finite numbers, and texts that `change` keeps."""
-    cells: list[Any] = list(chain.from_iterable(rows))
-    if not set(map(type, cells)) <= _PLAIN_KINDS:
+    cells = _in_turn(rows)
+    if not set(map(type, cells)) <= _PLAIN_KINDS or (texts := _texts_if_finite(cells)) is None:
         return False
+    return all(change(text) is text for text in texts)
+
+
+def _texts_if_finite(cells: Sequence[Any]) -> set[str] | None:
+    """Return the texts among blanks, texts and floats, unless a float may not be finite."""
     texts = texts_among(distinct := set(cells))
     distinct -= {None, *texts}
-    return math.isfinite(sum(distinct)) and all(change(text) is text for text in texts)
+    return texts if math.isfinite(sum(distinct)) else None
 
 
 def columns_of(grid: Grid) -> list[Sequence[Cell]]:
     """On a long table this is far quicker than zip, which makes an iterator for each row."""
-    cells, width = tuple(chain.from_iterable(grid)), len(grid[0]) if grid else 0
+    cells = grid.cells if isinstance(grid, SettledGrid) else _in_turn(grid)
+    width = len(grid[0]) if grid else 0
     return [cells[column::width] for column in range(width)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from xlrel_udfs._cells import Grid, SettledGrid, as_grid
+from xlrel_udfs._cells import Grid, SettledGrid, as_grid, flattened
 
 _Made = TypeVar("_Made")
 
@@ -19,15 +19,15 @@ def settled(value: Any) -> Grid:
     is_table = type(value) in (list, tuple) and value and set(map(type, value)) <= {list, tuple}
     if not is_table or (size := len(value) * len(value[0])) < _FEWEST_CELLS:
         return as_grid(value)
-    kept, rows = _long if size > 5000 else _short, tuple(map(tuple, value))
+    kept, source = _long if size > 5000 else _short, flattened(value)
     for index, known in enumerate(kept):
         # An array in a cell cannot be compared.
         with suppress(ValueError):
-            if known.is_made_from(rows):
+            if known.is_made_from(source):
                 del kept[index]
                 break
     else:
-        known = SettledGrid(rows)
+        known = SettledGrid(value, source)
     kept.appendleft(known)
     return known
 

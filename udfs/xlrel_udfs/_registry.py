@@ -14,7 +14,6 @@ from xlrel_udfs._cells import (
     Cell,
     CellError,
     Grid,
-    SettledGrid,
     as_grid,
     broadcast,
     is_gap,
@@ -61,7 +60,7 @@ class Argument:
         return kind.read(self.name, cell)
 
     def read_range(self, kind: Whole, grid: Grid) -> object:
-        kinds = grid.kinds if isinstance(grid, SettledGrid) else kinds_in(grid)
+        kinds = kinds_in(grid)
         for number, row in enumerate(
             grid if any(issubclass(k, CellError) for k in kinds) else (), 1
         ):

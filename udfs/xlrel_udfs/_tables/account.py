@@ -179,9 +179,9 @@ class Account:
         return Reading(tuple(used_first), others, names, tuple(self.remarks), time_unit)
 
     def _without_overloads(self, column: Column) -> Column:
-        codes = {cell for cell in column.values if type(cell) is float and abs(cell) >= _OVERLOAD}
-        if not codes:
+        if not any(abs(end) >= _OVERLOAD for end in column.span):
             return column
+        codes = {cell for cell in column.values if type(cell) is float and abs(cell) >= _OVERLOAD}
         rows = listed(
             str(n) for n, cell in zip(column.rows, column.cells, strict=True) if cell in codes
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlrel_udfs._cells import Cell, Grid, as_text, wrong_value
+from xlrel_udfs._cells import Cell, Grid, as_text, texts_in, wrong_value
 
 NOT_READ = "not read"
 """The role of a file or a sweep that an import had to leave out."""
@@ -42,6 +42,8 @@ def with_choices(grid: Grid, settings: Sequence[str]) -> Grid:
 
 
 def split_off_choices(grid: Grid) -> tuple[Grid, list[Choice]]:
+    if not any(text.startswith(_MARK) for text in texts_in(grid)):
+        return grid, []
     texts = {
         index: row[0].removeprefix(_MARK)
         for index, row in enumerate(grid)

@@ -29,7 +29,7 @@ def is_harmless(column: Column) -> bool:
     """Serial numbers, notes, dates, operators, and a label or a condition that never changes."""
     if not column.values or headers.is_remark(column) or holds_dates(column):
         return True
-    if len(column.values) == 1 and None not in column.cells:
+    if len(column.values) == 1 and not column.has_blanks:
         return not column.is_numeric or is_physical(column) or column.values <= {0.0, 1.0}
     if is_physical(column):
         return False

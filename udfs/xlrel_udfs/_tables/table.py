@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, repeat
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,10 @@ from xlrel_udfs._cells import (
     Grid,
     as_text,
     columns_of,
+    kinds_in,
     shown,
     texts_among,
+    texts_in,
     wrong_value,
 )
 from xlrel_udfs._numerals import decimal_marks_shown, number_in, reads_two_ways
@@ -51,6 +54,7 @@ _COLDEST = -73
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Za-z][a-z]*|\d+|[^\W\d_a-zA-Z]+|[#%]")
 _MEASURED = re.compile(r"\s*[-+\d.,]+\s*([^\W\d_]{1,6})\s*")
 _LABELS = re.compile(r"^\s*(lot|wafer|batch|unit|serial)\W*(id|no|number)?\W*$", re.IGNORECASE)
+_STARTS_AS_A_NUMBER = re.compile(r"[^A-Za-z]")
 _LABEL_OF_DIGITS = re.compile(r"\s*(0\d+|\d{16,})\s*")
 
 
@@ -78,20 +82,22 @@ class Column:
 
     @cached_property
     def kinds(self) -> set[type]:
-        return set(map(type, self.cells))
+        # Among the distinct cells, 1 may stand for TRUE as well.
+        hides_flags = not self._distinct.isdisjoint((False, True))
+        return set(map(type, self.cells if hides_flags else self._distinct))
 
     @cached_property
     def _distinct(self) -> set[Cell]:
         return set(self.cells)
 
     @cached_property
-    def _texts(self) -> set[str]:
+    def texts(self) -> set[str]:
         return texts_among(self._distinct) if str in self.kinds else set()
 
     @cached_property
     def unit_in_cells(self) -> str:
         """Return the unit that cells like `250 h` repeat, if all agree and it is no multiplier."""
-        units = {found[1] for found in map(_MEASURED.fullmatch, self._texts) if found}
+        units = {found[1] for found in map(_MEASURED.fullmatch, self.texts) if found}
         if len(units) != 1:
             return ""
         unit = units.pop()
@@ -109,11 +115,21 @@ class Column:
     @cached_property
     def values(self) -> set[Cell]:
         """Return the distinct cells that are not missing."""
-        return self._distinct - {None, *filter(is_missing, self._texts)}
+        if self.kinds == {float}:
+            return self._distinct
+        return self._distinct - {None, *filter(is_missing, self.texts)}
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Return the least and the greatest number. Without any, both are NaN."""
+        numbers: Any = self._distinct
+        if self.kinds != {float}:
+            numbers = [cell for cell in numbers if isinstance(cell, float)] or [np.nan]
+        return min(numbers), max(numbers)
 
     @cached_property
     def is_numeric(self) -> bool:
-        return set(map(type, self.values)) == {float}
+        return self.kinds == {float} or set(map(type, self.values)) == {float}
 
     @property
     def is_whole(self) -> bool:
@@ -138,6 +154,10 @@ class Column:
             len({self.cells[i] for i in rows if not self.is_missing(i)}) <= 1 for rows in groups
         )
 
+    @property
+    def has_blanks(self) -> bool:
+        return None in self._distinct
+
     def has_numbers(self) -> bool:
         return float in self.kinds
 
@@ -145,7 +165,7 @@ class Column:
         return str in self.kinds and str in set(map(type, self.values))
 
     def mentions(self, words: Collection[str]) -> bool:
-        return any(word in words for word in self.words)
+        return any(map(words.__contains__, self.words))
 
     def place(self, index: int) -> str:
         return f'row {self.rows[index]}, column "{self.header}" of {self.table}'
@@ -238,10 +258,12 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
     """
     width = len(grid[0])
     blank: list[Cell] = [None for _ in range(width)]
-    numbers = [number for number, row in enumerate(grid, 1) if row != blank]
+    numbers: Sequence[int] = range(1, len(grid) + 1)
+    if type(None) in kinds_in(grid):
+        numbers = [number for number, row in enumerate(grid, 1) if row != blank]
     typed = _typed_columns(grid if len(numbers) == len(grid) else [grid[n - 1] for n in numbers])
-    top = [list(row) for row in zip(*(column[:_HEADER_SEARCH] for column in typed), strict=True)]
-    filled = statistics.median_high(width - row.count(None) for row in top)
+    top = list(map(list, zip(*(column[:_HEADER_SEARCH] for column in typed), strict=True)))
+    filled = width - statistics.median_low(map(list.count, top, repeat(None)))
     start = header_rows.header_index(top, filled)
     header_number, header = numbers[start], top[start]
     if not any(isinstance(cell, str) for cell in header):
@@ -250,9 +272,11 @@ def read_columns(name: str, grid: Grid, first_header: str = "") -> list[Column]:
     # Tables that were pasted one under another repeat their header.
     first_titled = next(index for index, cell in enumerate(header) if isinstance(cell, str))
     kept: Sequence[int] = range(start, len(numbers))
+    rows = tuple(numbers[start:])
     if header[first_titled] in typed[first_titled][start:]:
         kept = [row for row in kept if [column[row] for column in typed] != header]
-    if not (rows := tuple(map(numbers.__getitem__, kept))):
+        rows = tuple(map(numbers.__getitem__, kept))
+    if not rows:
         raise wrong_value(f"{name} has no rows under its header, row {header_number}")
     columns = []
     for index, whole in enumerate(typed):
@@ -280,6 +304,8 @@ def with_numbers(grid: Grid) -> Grid:
 
 def _typed_columns(grid: Grid) -> list[Sequence[Cell]]:
     columns = columns_of(grid)
+    if not any(map(_STARTS_AS_A_NUMBER.match, texts_in(grid))):
+        return columns
     texts = [texts_among(set(column)) for column in columns]
     marks = list(map(decimal_marks_shown, texts))
     table_marks = set().union(*marks)

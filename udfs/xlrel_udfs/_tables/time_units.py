@@ -101,7 +101,7 @@ def may_be_days(column: Column) -> bool:
     """Tell whether times are odd fractions that whole hours or minutes would be of a day."""
     if not column.is_numeric:
         return False
-    times = np.array(list(column.values), float)
+    times = np.fromiter(column.values, float)
 
     def are_whole(scale: float) -> NDArray[np.bool_]:
         return np.abs(times * scale - np.round(times * scale)) < 1e-8 * scale

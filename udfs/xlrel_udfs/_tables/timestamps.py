@@ -46,14 +46,14 @@ def _date_in(text: str) -> re.Match[str] | None:
 def may_be_dates(column: Column) -> bool:
     """Tell whether times without a unit could all be Excel's numbers for recent dates."""
     first, last = _RECENT_DAYS
-    if not all(first < cell < last for cell in column.values if isinstance(cell, float)):
+    if not all(first < end < last for end in column.span):
         return False
     return not unit_of(column) and sum(isinstance(cell, float) for cell in column.cells) > 1
 
 
 def may_be_unix_time(column: Column) -> bool:
-    numbers = [cell for cell in column.values if isinstance(cell, float)]
-    return bool(_unix_ticks_per_hour(column)) and max(numbers) < 1.2 * min(numbers)
+    least, most = column.span
+    return bool(_unix_ticks_per_hour(column)) and most < 1.2 * least
 
 
 def holds_dates(column: Column) -> bool:
@@ -107,13 +107,10 @@ def _spelt_out(column: Column) -> Column:
 
 def _unix_ticks_per_hour(column: Column) -> float | None:
     """Seconds or their thousandths since 1970 are far beyond any test's length."""
-    numbers = [cell for cell in column.values if isinstance(cell, float)]
-    if not numbers or (unit_of(column).rpartition(" ")[2] in NOT_TIMES):
+    if unit_of(column).rpartition(" ")[2] in NOT_TIMES:
         return None
-    first, last = _UNIX_SECONDS
-    fitting = (
-        k for k in (1, 1e3, 1e6, 1e9) if first * k < min(numbers) and max(numbers) < last * k
-    )
+    (first, last), (least, most) = _UNIX_SECONDS, column.span
+    fitting = (k for k in (1, 1e3, 1e6, 1e9) if first * k < least and most < last * k)
     return next((3600 * ticks for ticks in fitting), None)
 
 

@@ -171,12 +171,14 @@ def _names_each_row(column: Column) -> bool:
 def _lists(column: Column, words: frozenset[str], others: frozenset[str]) -> bool:
     named = column.mentions(words - {"f", "s"}) or column.words[:1] in (["f"], ["s"])
     named = named and column.mentions(words) and not column.mentions(others - {"s"})
+    if not named:
+        return False
     # Ones and zeros are a status.
     holds_times = not column.values or (
         _is_mostly_numeric(column) and not column.values <= {0.0, 1.0}
     )
     is_condition = column.mentions(_CONDITIONS) or headers.is_temperature(column)
-    return named and holds_times and not column.mentions(_COUNTS) and not is_condition
+    return holds_times and not column.mentions(_COUNTS) and not is_condition
 
 
 def _is_mostly_numeric(column: Column) -> bool:

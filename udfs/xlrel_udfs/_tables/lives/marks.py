@@ -20,9 +20,8 @@ _RANGE = re.compile(r"(\d[\d.]*) ?(?:-|\u2013|to) ?(\d[\d.]*)")
 
 def unmarked(column: Column) -> tuple[Column, Outcomes | None]:
     """Split times such as `500+` into numbers and what the marks say."""
-    texts = [cell for cell in column.values if isinstance(cell, str)]
     found: dict[Cell, tuple[Cell, str]] = {}
-    for text in texts:
+    for text in column.texts:
         marked = _MARKED.fullmatch(text.strip())
         if marked and (marked["before"] or marked["after"]):
             is_before = (marked["before"] or ">")[0] in "<\u2264"

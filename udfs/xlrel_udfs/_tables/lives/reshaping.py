@@ -121,7 +121,7 @@ def _from_fractions(account: Account, across: Reshaped | None) -> Reshaped | Non
 def _from_survivors(account: Account) -> Reshaped | None:
     """Where only the units that still work are counted, the others have failed."""
     times = account.chosen("time") or list(filter(rows.is_life, account.columns))
-    counts = [c for c in account.columns if c.is_whole and None not in c.cells and c not in times]
+    counts = [c for c in account.columns if c not in times and c.is_whole and not c.has_blanks]
     working = account.chosen("still working") or [c for c in counts if c.mentions(WORKING)]
     if len(times) != 1 or len(working) != 1 or working[0].values <= {0.0, 1.0}:
         return None

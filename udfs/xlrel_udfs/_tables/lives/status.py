@@ -96,7 +96,8 @@ def outcomes(account: Account, status: Column, is_surpyval: bool = False) -> Out
             )
     said = (f"{as_text(code) or _BLANK} = {meanings[code]}" for code in codes)
     account.explain(listed(said))
-    return np.array([meanings[cell] for cell in status.cells])
+    places = map(dict(zip(meanings, range(len(meanings)), strict=True)).get, status.cells)
+    return np.array(list(meanings.values()))[np.fromiter(places, np.intp, len(status.cells))]
 
 
 def outcomes_by_mode(account: Account, mode: Column) -> Outcomes | None:
