@@ -1,11 +1,13 @@
 """Censored fits beside SurPyval, on the same data. The last column compares log likelihoods."""
 
+from functools import partial
+
 import numpy as np
 import surpyval
 
 import xlrel
-from tests.benchmarks._timing import in_turns, print_table
-from xlrel_udfs import ESTIMATE_LIFE
+from tests.benchmarks._timing import in_turns, print_table, timed
+from xlrel_udfs import ESTIMATE_LIFE, REVIEW
 
 
 def row(name, times, end, temperatures):
@@ -48,6 +50,32 @@ def row(name, times, end, temperatures):
     ]
 
 
+def briefly_watched(units, hours, lots):
+    """Return units of a Weibull life of 1,000 h, each watched for some hours from its own age."""
+    random = np.random.default_rng(1)
+    lot, entry = random.integers(lots, size=5 * units), random.uniform(200, 1500, 5 * units)
+    lives = 1000 * random.weibull(2, 5 * units) * random.lognormal(0, 0.3, lots)[lot]
+    rows = [
+        [min(life, age + hours), "FS"[life > age + hours], age, f"L{own}"]
+        for life, age, own in zip(lives.tolist(), entry.tolist(), lot, strict=True)
+        if life > age
+    ]
+    return [["hours", "status", "entry", "lot"], *rows[:units]]
+
+
+def thin_late_entry():
+    rows, settings = [], [["m", 2], ["n", 4], ["service_hours", 5000]]
+    for units, hours in (60, 60), (3000, 5):
+        for lots in 1, 4:
+            table = briefly_watched(units, hours, lots)
+            jobs = [partial(ESTIMATE_LIFE, table, own, t=1000) for own in ("weibull", "lognormal")]
+            jobs.append(partial(REVIEW, table, settings))
+            failures = sum(row[1] == "F" for row in table)
+            rows.append([units, hours, lots, failures, *(timed(job, 1)[0] / 1000 for job in jobs)])
+    header = ["Late units", "Hours watched", "Lots", "Failures", "Weibull, s", "Lognormal, s"]
+    print_table([*header, "Review, s"], rows)
+
+
 def run():
     random, rows = np.random.default_rng(0), []
     for size in (100, 10_000):
@@ -68,3 +96,5 @@ def run():
         "Gain",
     ]
     print_table(header, rows)
+    print()
+    thin_late_entry()

@@ -6,7 +6,7 @@ from scipy import optimize, special, stats
 
 import xlrel
 from xlrel import Design, InputError, LifeData, Mechanism, NoEstimateError, Stress
-from xlrel._model.condensing import condensed
+from xlrel._model.condensing import condensed, glimpsed
 from xlrel._model.data import with_columns
 from xlrel._review.plots import probability_plot
 from xlrel._review.review import assess, weigh_evidence
@@ -298,6 +298,46 @@ def test_condensed_data_keep_their_scipy_likelihood():
     assert len(few.lower) < 1000
     whole, part = (scipy_loglik(d, "weibull", np.array([[7], [7.05]]), -0.6) for d in (data, few))
     assert np.diff(part) == pytest.approx(np.diff(whole), rel=0.02)
+
+
+def briefly_watched(distribution, size, **columns):
+    random = np.random.default_rng(8)
+    lives = scipy_life(distribution, 7, -0.6).rvs(size, random_state=random)
+    entry = random.uniform(200, 1500, size)
+    return watched(lives, entry, entry + 8, **columns)
+
+
+@BOTH
+@pytest.mark.parametrize("log_scale", [-1.6, -0.6, 1])
+def test_glimpses_keep_the_scipy_likelihood_of_each_lot(distribution, log_scale):
+    data = briefly_watched(distribution, 3000, lots=np.tile(["a", "b"], 1500))
+    few = glimpsed(data, np.exp(-0.6))
+    assert len(few.lower) < len(data.lower) / 20
+    for lot in range(2):
+        whole, part = (
+            scipy_loglik(own.rows(own.lot_numbers == lot), distribution, 7, log_scale)
+            for own in (data, few)
+        )
+        assert part == pytest.approx(whole, rel=2e-6)
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "gamma"])
+def test_bounds_from_glimpses_lie_on_the_scipy_profile(distribution):
+    data = briefly_watched("weibull", 20_000)
+    fit = xlrel.fit_life(data, distribution)
+    unit = stats.weibull_min if distribution == "weibull" else stats.gamma
+
+    def profile(time):
+        def loglik(log_shape):
+            shape = np.exp(log_shape[0])
+            life = unit(shape, scale=time / unit(shape).ppf(0.5))
+            return row_logliks(data, life.sf, life.pdf).sum()
+
+        return maximum(loglik, [0.5])[1]
+
+    median = fit.ttf(0.5)
+    falls = [fit.loglik - profile(end) for end in (median.lower, median.upper)]
+    assert falls == pytest.approx([DROP] * 2, abs=1e-4)
 
 
 def test_a_mission_that_ends_before_any_entry_is_beyond_reach():

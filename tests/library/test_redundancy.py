@@ -172,3 +172,16 @@ def test_a_mean_of_wide_lives_is_the_area_under_the_survival(m, n, sigma):
     ends = np.log(life.quantile([1e-12, 1 - 1e-15]))
     area, _ = integrate.fixed_quad(lambda y: np.exp(y) * life.sf(np.exp(y)), *ends, n=200)
     assert life.mean() == pytest.approx(area + np.exp(ends[0]), rel=1e-9)
+
+
+@pytest.mark.parametrize(("beta", "t"), [(0.3, 1e-9), (2, 0.7), (12, 0.01), (12, 30)])
+def test_one_time_of_a_weibull_life_in_lots_is_an_integral_by_scipy(beta, t):
+    def share(tail):
+        scores = np.linspace(-30, 30, 60_001)
+        with np.errstate(over="ignore"):
+            own = tail(t * np.exp(-0.5 * scores), beta)
+        return integrate.simpson(own * stats.norm.pdf(scores), x=scores)
+
+    life = LotSpread(Weibull(1, beta), 0.5)
+    expected = share(stats.weibull_min.cdf), share(stats.weibull_min.sf)
+    assert (life.cdf(t), life.sf(t)) == pytest.approx(expected, rel=1e-9, abs=0)

@@ -39,7 +39,8 @@ def concave_draws(
 ) -> Draws:
     data, unsure = condensed(data.watched()), len(uncertain(stresses))
     with np.errstate(all="ignore"):
-        posterior = _Posterior(matched_fit(data, family, scale, stresses), data)
+        matched = matched_fit(data, family, scale, stresses)
+        posterior = _Posterior(matched, data := matched.data)
         points = even_points(count, 3 + unsure, skipped)
         pieces = math.ceil(count * len(data.lower) / _MOST_TERMS)
         drawn = np.hstack([posterior.draws(own) for own in np.array_split(points, pieces, axis=1)])

@@ -82,8 +82,8 @@ def _by_ellipsoids(
                 forms[row] = _linear_forms(model, *sides[k], theta[row])
         step = _fieller(forms, theta + newton, covariance * room[:, None, None]) - theta
         length = np.einsum("kp,kpq,kq->k", step, information, step)
-        # What is left after this step is of second order in it, or of fourth for a plain ratio.
-        done = (length < 1e-8) & (np.abs(value - floor) < 1e-3)
+        # What is left after this step is of second order in it, or of third for a plain ratio.
+        done = (length < 1e-6) & (np.abs(value - floor) < 1e-3)
         if not model.is_concave:
             # Where the likelihood is not concave, there is no ellipsoid to go by.
             is_concave = np.linalg.eigvalsh(np.nan_to_num(information))[:, 0] > 0
@@ -150,8 +150,10 @@ def _by_search(model: Regression, ratio: Ratio, sign: int, confidence: float) ->
     errors, centre = np.linalg.norm(axes, axis=1), ratio.at(model, model.theta)
     peak = Maximum(start, model.loglik, True, axes, np.zeros(len(start), bool), errors)
     likelihood = by_rows(lambda points: model.evaluate(theta_of(points))[0])
+    quick = model.stand_in
+    stand_in = by_rows(lambda points: quick(theta_of(points))) if quick else None
     # The inverse sinh keeps a ratio tame where tau runs to 0, as it can without exact failures.
-    end, _ = Region(likelihood, peak, Space(ranges, errors)).extreme(
+    end, _ = Region(likelihood, peak, Space(ranges, errors), stand_in=stand_in).extreme(
         lambda point: math.asinh(ratio.at(model, theta_of(point)) - centre), confidence, sign
     )
     return centre + float(np.sinh(end))

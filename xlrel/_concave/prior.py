@@ -15,6 +15,7 @@ import numpy as np
 from xlrel import _tuning as tuning
 from xlrel._concave.regression import Regression
 from xlrel._distributions import Family
+from xlrel._model.condensing import glimpsed
 from xlrel._model.data import LifeData
 from xlrel._numerics.arrays import Floats, Indices
 from xlrel._stress import Stress, are_free
@@ -27,10 +28,11 @@ _ROUNDS = 3
 class MatchedFit:
     """The prior is the likelihood of its `rows`, times scale^-scale_power.
 
-    `model` is the regression on the data and on those rows, which follow them and have no lot.
+    `model` is the regression on `data` and on those rows, which follow them and have no lot.
     """
 
     model: Regression
+    data: LifeData
     rows: LifeData | None
     scale_power: float
 
@@ -42,11 +44,11 @@ def matched_fit(
         return Regression(rows, family, scale, stresses, merge=False)
 
     if not (~data.failed & (data.lower > data.entry)).any():
-        return MatchedFit(fitted(data), None, 0.0)
+        return MatchedFit(fitted(data), data, None, 0.0)
     cells = _Cells(data, stresses)
     ends, timed = cells.latest, cells.leverage(cells.total(data.count * data.failed) + 0.5)
     for _ in range(_ROUNDS):
-        model = fitted(cells.with_rows(ends, timed / 2))
+        model = fitted(cells.with_rows(data, ends, timed / 2))
         ends = cells.typical_ends(model)
         share_failed = -np.expm1(-cells.watched_hazard(model, ends))
         timed = cells.timed_part(model, cells.leverage(cells.total(data.count) * share_failed))
@@ -54,9 +56,10 @@ def matched_fit(
     left = timed @ (1 - share_failed) / (total + 1e-300)
     power = min(total, 1) * left**tuning.PRIOR_FADING
     power += max(total - 1, 0) * left**tuning.PRIOR_FADING_OF_SLOPES
-    whole = cells.with_rows(ends, timed / 2)
+    data = glimpsed(data, model.scale)
+    whole = cells.with_rows(data, ends, timed / 2)
     added = whole.rows(np.arange(len(data.lower), len(whole.lower)))
-    return MatchedFit(fitted(whole), added, float(power))
+    return MatchedFit(fitted(whole), data, added, float(power))
 
 
 class _Cells:
@@ -117,14 +120,14 @@ class _Cells:
         whole = np.bincount(group, leverage) + 1e-300
         return leverage * np.maximum(1 - stopped / whole, 0)[group]
 
-    def with_rows(self, ends: Floats, weights: Floats) -> LifeData:
+    def with_rows(self, data: LifeData, ends: Floats, weights: Floats) -> LifeData:
         """Return the data, and for each cell a fraction of a failure before its end."""
-        data = self._data
+        levels = {name: own[self._first] for name, own in self._data.levels.items()}
         return LifeData(
             np.append(data.lower, 0 * ends),
             np.append(data.upper, ends),
             np.append(data.count, weights + 1e-9),
-            levels={name: np.append(own, own[self._first]) for name, own in data.levels.items()},
+            levels={name: np.append(own, levels[name]) for name, own in data.levels.items()},
             entry=np.append(data.entry, self._starts(ends)),
         )
 

@@ -7,7 +7,8 @@ coefficient that is assumed with a standard deviation.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from xlrel._concave.sample import Sample
 from xlrel._distributions import Family
 from xlrel._distributions.weibull import SMALLEST_EXTREME
 from xlrel._errors import AccuracyError, NoEstimateError
+from xlrel._model.condensing import glimpsed
 from xlrel._model.data import LifeData
 from xlrel._numerics.arrays import Floats
 from xlrel._stress import Stress, departed, free_names
@@ -40,6 +42,7 @@ class Regression:
         stresses: Sequence[Stress] = (),
         merge: bool = True,
     ) -> None:
+        self._data = data
         self.sample = sample = Sample.of(data, stresses, merge)
         self.family, self.fixed_scale, self.stresses = family, scale, stresses
         self._assumed = 1 + sample.inverse_sds.nonzero()[0]
@@ -61,6 +64,21 @@ class Regression:
     def natural(self) -> Floats:
         """Return the natural parameters of its mode."""
         return np.array([self.location, *self.coefficients, math.log(self.scale)])
+
+    @cached_property
+    def stand_in(self) -> Callable[[Floats], Floats] | None:
+        """Return nearly the log likelihood of rows of theta, if glimpses make that quicker."""
+        if (few := glimpsed(self._data, self.scale)) is self._data:
+            return None
+        try:
+            other = Regression(few, self.family, self.fixed_scale, self.stresses)
+        except (NoEstimateError, AccuracyError):
+            return None
+        # Both are centred on the same failures, but their units differ.
+        size, onto = len(self.numerators), np.eye(len(self.theta))
+        onto[:size] = np.linalg.solve(other.numerators[:, :size], self.numerators)
+        onto *= other.y_unit / self.y_unit
+        return lambda theta: other.evaluate(theta @ onto.T)[0] + (self.loglik - other.loglik)
 
     def tau(self, theta: Floats) -> Floats:
         if self.fixed_scale is None:

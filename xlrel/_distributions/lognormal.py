@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from xlrel._distributions._distribution import time_of
+from xlrel._distributions._distribution import Shapes, time_of
 from xlrel._distributions._family import Family, Terms
 from xlrel._lives.distributions import Lognormal
 from xlrel._lives.life import Life
@@ -24,6 +24,9 @@ class _Normal(Family):
         value = special.log_ndtr(-z)
         hazard = np.exp(-0.5 * z * z - LOG_SQRT_2PI - value)
         return value, -hazard, hazard * (z - hazard)
+
+    def log_sf(self, u: Floats, shapes: Shapes) -> Floats:
+        return special.log_ndtr(u * -np.exp(-shapes[0]))
 
     def failed_before(self, z: Floats) -> Terms:
         value, slope, curvature = self.survived(-z)

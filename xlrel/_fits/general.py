@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
+from xlrel._distributions import Family
 from xlrel._errors import InputError, NoEstimateError
 from xlrel._estimate import Estimate
 from xlrel._inference import space
@@ -15,7 +16,7 @@ from xlrel._inference.maximum import LogLikelihood, Maximum, maxima
 from xlrel._inference.profile import Region
 from xlrel._lives.life import Life
 from xlrel._model.causes import shared_out
-from xlrel._model.condensing import MOST_ROWS, fewer
+from xlrel._model.condensing import MOST_ROWS, fewer, glimpsed
 from xlrel._model.data import LifeData
 from xlrel._model.layout import Layout
 from xlrel._model.likelihood import possible_causes
@@ -23,6 +24,10 @@ from xlrel._model.modes import FittedMode, at_natural, life_of, natural_of, valu
 from xlrel._model.populations import Defectives
 from xlrel._numerics.arrays import Floats, exp_or_inf
 from xlrel._stress import count_assumed, uncertain
+
+# Late entry leaves ridges that a search would follow to the end of the floats. A bound that is
+# this far from its estimate, a factor of 1e43, says nothing, and counts as 0 or as infinite.
+_WIDEST_LOG_TIME = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,10 @@ def searched(
     layout = Layout(data, first, [mode.scale for mode in first])
     likelihood, flaws = layout.likelihood(), []
     points = layout.theta(np.array(list(map(natural_of, starts))))
-    for peak in _peaks(layout, likelihood, points, few):
+    # A part of a mixture may be far narrower than the whole, and steps break the hazard.
+    finest = min(mode.scale / (1 if isinstance(mode.population, Family) else 10) for mode in first)
+    rough = few if any(mode.histories for mode in first) else glimpsed(few, finest)
+    for peak in _peaks(layout, likelihood, points, rough):
         modes = at_natural(first, layout.natural(peak.theta), data=data)
         if modes[1:]:
             modes = [
@@ -143,6 +151,19 @@ class _GeneralBounds(RegionBounds):
         self._layout, self._modes = layout, modes
         self._some_never_fail = all(isinstance(mode.population, Defectives) for mode in modes)
         self.region = Region(likelihood, peak, layout.space, cache(self._rival))
+        if layout.data.has_late_entry:
+            self.widest_log_time = _WIDEST_LOG_TIME
+
+    @cached_property
+    def ends(self) -> Region:
+        data, region = self._layout.data, self.region
+        few = glimpsed(data, min(mode.scale for mode in self._modes))
+        if few is data:
+            return region
+        rough, top = self._layout.likelihood(few), region.peak.theta[None, None]
+        with np.errstate(all="ignore"):
+            offset = region.likelihood(top) - rough(top)
+        return replace(region, stand_in=lambda theta: rough(theta) + offset)
 
     def rows(self) -> dict[str, Row]:
         def value(name: str, theta: Floats) -> float:

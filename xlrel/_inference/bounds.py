@@ -4,6 +4,7 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -62,6 +63,7 @@ class RegionBounds(Bounds):
     """Those of any model that gives a `region`, its named rows and its life."""
 
     region: Region
+    widest_log_time = math.inf
 
     @abstractmethod
     def rows(self) -> Mapping[str, Row]: ...
@@ -100,8 +102,11 @@ class RegionBounds(Bounds):
         there, back = scale(quantity(self.theta))
         return lambda theta: there(quantity(theta)), back
 
-    def bound(self, confidence: float, quantity: Quantity, back: Map) -> Estimate:
-        ends = (self.ends.extreme(quantity, confidence, sign)[0] for sign in (-1, 1))
+    def bound(
+        self, confidence: float, quantity: Quantity, back: Map, widest: float = math.inf
+    ) -> Estimate:
+        region = replace(self.ends, widest=widest) if isinstance(self.ends, Region) else self.ends
+        ends = (region.extreme(quantity, confidence, sign)[0] for sign in (-1, 1))
         return mapped(back, quantity(self.theta), ends)
 
     def quantiles(self, shares: Sequence[float], confidence: float) -> list[Estimate]:
@@ -121,7 +126,7 @@ class RegionBounds(Bounds):
             life, shift = self.unit_life(theta)
             return math.log(min(max(remembered(life), 1e-300), 1e300)) + shift
 
-        return self.bound(confidence, log_time, exp_or_inf)
+        return self.bound(confidence, log_time, exp_or_inf, self.widest_log_time)
 
     def reliability(self, t: float, confidence: float) -> Estimate:
         def log_hazard(theta: Floats) -> float:

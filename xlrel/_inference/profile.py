@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -21,6 +21,8 @@ _HELD_BY_A_LIMIT = 0.02
 # And so is one that a rival, at a far limit of its own, moves by this much.
 _ENDLESS = 15.0
 _STEP = 1e-7
+# A log likelihood that is off by this moves a bound by half as many standard errors.
+_AGREEMENT = 1e-4
 
 
 def allowed_drop(confidence: float) -> float:
@@ -33,6 +35,8 @@ class Region:
     """A likelihood around its peak. The region may have a second part, at what `rival` gives.
 
     A search for a bound ends within `tolerance` standard errors, or after `most_evaluations`.
+    It first tries a quicker `stand_in`, and keeps what that gives if the likelihood there agrees.
+    A bound that lies over `widest` from its estimate is infinite.
     """
 
     likelihood: LogLikelihood
@@ -41,6 +45,8 @@ class Region:
     rival: Callable[[], Maximum | None] = lambda: None
     tolerance: float = 1e-8
     most_evaluations: int = 5000
+    stand_in: LogLikelihood | None = None
+    widest: float = math.inf
 
     def extreme(
         self, quantity: Quantity, confidence: float, sign: int, start: Floats | None = None
@@ -49,6 +55,13 @@ class Region:
 
         It is infinite where the data do not bound it, and where the search is lost.
         """
+        if self.stand_in:
+            quick = replace(self, likelihood=self.stand_in, stand_in=None)
+            found, theta = quick.extreme(quantity, confidence, sign, start)
+            with np.errstate(all="ignore"):
+                miss = self.likelihood(theta[None, None]) - self.stand_in(theta[None, None])
+            if abs(miss.item()) < _AGREEMENT and theta is not self.peak.theta:
+                return found, theta
         peak, space = self.peak, self.space
         floor, limits = peak.loglik - allowed_drop(confidence), np.array([space.least, space.most])
 
@@ -89,6 +102,7 @@ class _Search:
     def __init__(self, region: Region, goal: Quantity, floor: float, limits: Floats) -> None:
         self._region, self._of_theta, self._floor, self._limits = region, goal, floor, limits
         self._centre, self._errors = region.peak.theta, region.peak.errors
+        self._endless = goal(self._centre) + region.widest
         self._box = (limits - self._centre) / self._errors
         self._goals: dict[bytes, float] = {}
         self._heights: dict[bytes, tuple[float, Floats]] = {}
@@ -98,6 +112,8 @@ class _Search:
         for reach in _REACHES:
             u = self._within(u, np.clip(self._box, -reach, reach))
             before, reached = reached, self._goal(u)
+            if reached > self._endless:
+                break
             if np.abs(u).max() < 0.999 * reach or abs(reached - before) < 1e-5:
                 return reached, self._theta(u)
         return math.inf, self._theta(u)
@@ -128,6 +144,8 @@ class _Search:
                 stride /= 3
                 continue
             hemmed_in, best = np.abs(found.x - best).max() > 0.999 * stride, found.x
+            if self._goal(best) > self._endless:
+                return best
             if gain < 10 * tolerance or (found.success and not hemmed_in):
                 return best
             stride *= 2 if hemmed_in else 1

@@ -3,16 +3,22 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from xlrel import _checks
-from xlrel._errors import InputError
-from xlrel._lives.convolution import average_of, early_times_of_spread, spread_of
+from xlrel._errors import AccuracyError, InputError
+from xlrel._lives.convolution import (
+    average_of,
+    early_times_of_spread,
+    log_hazard_of_spread,
+    spread_of,
+)
 from xlrel._lives.delayed import Delayed
-from xlrel._lives.distributions import Fixed, Lognormal
+from xlrel._lives.distributions import Fixed, Lognormal, Weibull
 from xlrel._lives.life import UNDERFLOW_DEPTH, USUAL_DEPTH, Life, Lot
 from xlrel._lives.short_sums import mean_of_weakest_average
 from xlrel._lives.tabulated import MARGIN
@@ -176,6 +182,17 @@ class Spread(Convolved):
 
     def _log_rate_at_zero(self) -> float:
         return _rate_at_zero_by_limit(self, self.life)
+
+    def _log_cumulative_hazard(self, y: Floats) -> Floats:
+        # The search for a bound asks each of many lives about one time.
+        if (
+            y.shape == (1,)
+            and isinstance(self.life, Weibull)
+            and isinstance(self.factor, Lognormal)
+        ):
+            with suppress(AccuracyError):
+                return log_hazard_of_spread(self.life, self.factor, y)
+        return super()._log_cumulative_hazard(y)
 
     def _log_time(self, log_hazard: Floats) -> Floats:
         if isinstance(self.life, Weakest) and isinstance(self.factor, Lognormal):

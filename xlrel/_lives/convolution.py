@@ -1,15 +1,17 @@
 """Convolutions in log time: of lives that follow one another, and of a life with its lot."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from xlrel._lives.delayed import Delayed
-from xlrel._lives.life import Life, log_cdf_of
+from xlrel._lives.distributions import Lognormal
+from xlrel._lives.life import Life, log_cdf_of, log_cumulative_hazard_of
 from xlrel._lives.tabulated import MARGIN, ladder, tabulate
-from xlrel._numerics.arrays import Floats, Indices, log1mexp
+from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, Indices, log1mexp
 from xlrel._numerics.quadrature import log_integrals
 from xlrel._numerics.roots import rising_roots
 
@@ -18,6 +20,8 @@ _KNEE_STEP = 0.6
 _NEGLIGIBLE_DEPTH = 38.0
 _MOST_DIRECT_NODES = 2000
 _SHORT_RANGE = 50
+# A normal score beyond this has less weight than the smallest float.
+_FARTHEST_SCORE = 40.0
 
 
 @lru_cache(maxsize=512)
@@ -121,6 +125,20 @@ def early_times_of_spread(life: Life, sigma: float, log_hazard: Floats) -> Float
 
     guess, reach = middle + sigma * target, highest - lowest
     return rising_roots(miss_and_slope, guess - reach, guess + reach, 1e-8)
+
+
+def log_hazard_of_spread(life: Life, factor: Lognormal, y: Floats) -> Floats:
+    """Return ln H of `life` times `factor` by integrals over the factor, without a table."""
+
+    def log_tail(of_hazard: Callable[[Floats], Floats]) -> Floats:
+        def integrand(rows: Indices, z: Floats) -> Floats:
+            own = y.take(rows)[..., None] - math.log(factor.t50) - factor.sigma * z
+            return of_hazard(life._log_cumulative_hazard(own)) - z * z / 2 - LOG_SQRT_2PI
+
+        reach = np.full((len(y), 1), _FARTHEST_SCORE)
+        return log_integrals(integrand, -reach, reach, min(life._width() / factor.sigma, 1))[:, 0]
+
+    return log_cumulative_hazard_of(log_tail(log_cdf_of), log_tail(lambda own: -np.exp(own)))
 
 
 def quick_to_evaluate(life: Life, depth: float) -> Life:

@@ -1,14 +1,18 @@
 """Life data in fewer rows, for work that weighs many models against each row."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from xlrel._model.data import LifeData, with_columns
 from xlrel._numerics.arrays import Floats, Indices
 
 # So many rows take a millisecond for a batch of models.
 MOST_ROWS = 600
+# A glimpse's length in scales. Longer ones misstate the hazard, and shorter ones lose its digits.
+_GLIMPSE = 3e-3
 
 
 def alike(keys: Iterable[Floats | Indices], size: int) -> tuple[Indices, Indices]:
@@ -70,6 +74,49 @@ def condensed(data: LifeData, bins: int = 50) -> LifeData:
     upper = np.where(few.lower == few.upper, moved["lower"], moved.get("upper", few.upper))
     entry = np.minimum(moved.get("entry", 0), moved["lower"])
     return with_columns(few, lower=moved["lower"], upper=upper, count=totals, entry=entry)
+
+
+def glimpsed(data: LifeData, scale: float) -> LifeData:
+    """Replace the many survivors that entered late by a few rows, each watched for a moment.
+
+    Such survivors add minus the integral, over log time, of the hazard times the number at risk.
+    Each new row is a node of Gauss's rule for that weight. So a likelihood stays the same to about
+    1e-6 of itself, if its hazard is smooth over a quarter of `scale`.
+    """
+    (late,) = (~data.failed & (data.entry > 0) & (data.lower > data.entry)).nonzero()
+    order, starts = alike([key[late] for key in group_keys(data)], len(late))
+    kept, glimpses = np.ones(len(data.lower), bool), []
+    for rows in np.split(late[order], starts[1:]) if len(late) else ():
+        ends = np.log(np.append(data.entry[rows], data.lower[rows]))
+        if 2 * (size := 8 + math.ceil(3 * np.ptp(ends) / scale)) < len(rows):
+            middles, exposures = _gauss_rule(ends, np.outer([1, -1], data.count[rows]), size)
+            kept[rows] = False
+            glimpses.append([np.full(size, rows[0]), middles, exposures])
+    if not glimpses or 2 * kept.sum() > len(kept):
+        return data
+    origins, middles, exposures = map(np.concatenate, zip(*glimpses, strict=True))
+    length = _GLIMPSE * min(scale, 1)
+    return with_columns(
+        data.rows(np.append(kept.nonzero()[0], origins)),
+        entry=np.append(data.entry[kept], np.exp(middles - length / 2)),
+        lower=np.append(data.lower[kept], np.exp(middles + length / 2)),
+        count=np.append(data.count[kept], exposures / length + 1e-300),
+    )
+
+
+def _gauss_rule(places: Floats, jumps: Floats, size: int) -> tuple[Floats, Floats]:
+    """Return nodes and weights for a weight function that changes by `jumps` at `places`."""
+    centre, half = (places.max() + places.min()) / 2, np.ptp(places) / 2
+    # Two of Legendre's nodes stand for each stretch, and further places keep the stretches short.
+    x = np.append((places - centre) / half, np.linspace(-1, 1, 20 * size))
+    order = x.argsort()
+    x, heights = x[order], np.append(jumps, np.zeros(20 * size))[order].cumsum()[:-1]
+    masses = (np.maximum(heights, 0) * np.diff(x) * half / 2).repeat(2)
+    x = (x[:-1, None] + np.diff(x)[:, None] * (0.5 + np.array([-1, 1]) / 12**0.5)).ravel()
+    # Golub and Welsch: the nodes are the eigenvalues of x among the orthonormal polynomials.
+    basis = np.linalg.qr(np.sqrt(masses)[:, None] * chebyshev.chebvander(x, size - 1))[0]
+    nodes, vectors = np.linalg.eigh(basis.T * x @ basis)
+    return centre + half * nodes, masses.sum() * vectors[0] ** 2
 
 
 def _spread(data: LifeData) -> float:

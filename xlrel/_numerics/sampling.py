@@ -51,7 +51,8 @@ def weighted_quantile(values: Floats, weight: Floats, share: float) -> Floats:
     half = _WINDOW * min(share, 1 - share)
     reached = np.clip(weight[order].cumsum(axis=-1) / weight.sum(), share - half, share + half)
     parts = np.diff(reached, prepend=share - half) / (2 * half)
-    return (np.take_along_axis(values, order, -1) * parts).sum(axis=-1)
+    # An infinite value outside the window must not spoil the sum.
+    return (np.where(parts > 0, np.take_along_axis(values, order, -1), 0) * parts).sum(axis=-1)
 
 
 def chebyshev_weights(values: Floats, count: int) -> tuple[Floats, Floats]:
