@@ -86,7 +86,8 @@ class SettledGrid(list[list[Cell]]):
         is_regular = widths.count(widths[0]) == len(widths) and self.kinds <= _PLAIN_KINDS
         if not is_regular or (texts := _texts_if_finite(self.cells)) is None:
             self[:] = as_grid(list(self))
-        elif cleaned := {text: cell for text in texts if (cell := _from_text(text)) is not text}:
+        elif changed := [text for text in texts if _from_text(text) is not text]:
+            cleaned: dict[Cell, Cell] = {text: _from_text(text) for text in changed}
             self[:] = [list(map(cleaned.get, row, row)) for row in self]
         else:
             self.texts = texts

@@ -202,7 +202,9 @@ class Regression:
         below = self._y - top
         powers = np.array([self.sample.weight, self.sample.weight * below, below])
         powers[2] *= powers[1]
-        next_tau = 3.0
+        # The failures' scatter gives a first tau, unless they are too few to show it.
+        seen = self._y[self.sample.exact]
+        next_tau = 3.0 if len(seen) < 20 else 1 / max(math.sqrt(seen @ seen / len(seen)), 0.05)
         for _ in range(12):
             tau = next_tau
             total, first, second = np.einsum("pn,n", powers, np.exp(tau * below)).tolist()

@@ -19,7 +19,7 @@ from xlrel._numerics.gamma import log_gamma_tails, stirling_error
 def _log_density(u: Floats, shape: Floats | float) -> Floats:
     """Return the log density of u = ln(life / mean)."""
     if np.max(shape) < 100:
-        return shape * (1 + u - np.exp(u)) + (shape * (np.log(shape) - 1) - special.gammaln(shape))
+        return shape * (u - np.exp(u)) + (shape * np.log(shape) - special.gammaln(shape))
     constant = np.log(shape) / 2 - LOG_SQRT_2PI - stirling_error(1 / shape)
     return shape * (u - np.expm1(u)) + constant
 
@@ -81,7 +81,8 @@ class _Gamma(Distribution):
         return _log_density(u, np.exp(shapes[0]))
 
     def log_sf(self, u: Floats, shapes: Shapes) -> Floats:
-        shape, x = np.broadcast_arrays(np.exp(shapes[0]), np.exp(u + shapes[0]))
+        x = np.exp(u + shapes[0])
+        shape = np.full(x.shape, np.exp(shapes[0]))
         found, late = np.empty(x.shape), x > shape + 1
         found[~late] = np.log1p(-special.gammainc(shape[~late], x[~late]))
         found[late] = np.log(special.gammaincc(shape[late], x[late]))

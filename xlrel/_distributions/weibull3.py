@@ -47,7 +47,10 @@ class Weibull3(Derived):
 def _log_age(u: Floats, shapes: Shapes) -> Floats:
     """Return ln((t - threshold) / eta)."""
     lead = -np.expm1(-shapes[0])
-    return np.log(np.maximum(np.exp(u) - lead, 0)) + shapes[0]
+    logs = np.exp(u) - lead
+    np.log(np.maximum(logs, 0, out=logs), out=logs)
+    logs += shapes[0]
+    return logs
 
 
 class _Weibull3(Distribution):
@@ -67,7 +70,7 @@ class _Weibull3(Distribution):
     def log_density(self, u: Floats, shapes: Shapes) -> Floats:
         beta, log_age = np.exp(shapes[1]), _log_age(u, shapes)
         found = (beta - 1) * log_age - np.exp(beta * log_age) + (u + (shapes[0] + shapes[1]))
-        return np.where(log_age > -np.inf, found, -np.inf)
+        return found if beta.min() > 1 else np.where(log_age > -np.inf, found, -np.inf)
 
     def log_sf(self, u: Floats, shapes: Shapes) -> Floats:
         return -np.exp(np.exp(shapes[1]) * _log_age(u, shapes))

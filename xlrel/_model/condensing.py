@@ -83,6 +83,8 @@ def glimpsed(data: LifeData, scale: float) -> LifeData:
     Each new row is a node of Gauss's rule for that weight. So a likelihood stays the same to about
     1e-6 of itself, if its hazard is smooth over a quarter of `scale`.
     """
+    if not data.has_late_entry:
+        return data
     (late,) = (~data.failed & (data.entry > 0) & (data.lower > data.entry)).nonzero()
     order, starts = alike([key[late] for key in group_keys(data)], len(late))
     kept, glimpses = np.ones(len(data.lower), bool), []

@@ -47,6 +47,8 @@ class Likelihood:
         self.rows = rows = sorted_rows(data, keys if merge else None)
         ends = accumulate(mode.size for mode in modes)
         self.places = [slice(end - mode.size, end) for end, mode in zip(ends, modes, strict=True)]
+        placed = zip(modes, self.places, strict=True)
+        self._assuming = [(mode, place) for mode, place in placed if count_assumed(mode.stresses)]
         self.inspected = slice(rows.before.start, rows.between.stop)
         times, owners = [rows.times, rows.upper], [rows.origin, rows.origin[rows.between]]
         if self._compete:
@@ -70,7 +72,9 @@ class Likelihood:
         """Return the log likelihood by point and neighbour."""
         flat = natural.reshape(-1, natural.shape[-1])
         values = self.of_data(flat) if self.lots < 2 else self._over_lots(natural)[0]
-        return (values.ravel() + self.of_assumptions(flat)).reshape(natural.shape[:-1])
+        if self._assuming:
+            values = values.ravel() + self.of_assumptions(flat)
+        return values.reshape(natural.shape[:-1])
 
     def roughly(self, natural: Floats) -> Floats:
         """Return it for rows that lie far apart, with a quick integral over each lot."""
@@ -90,8 +94,7 @@ class Likelihood:
     def of_assumptions(self, natural: Floats) -> Floats | int:
         return sum(
             log_prior(mode.stresses, mode.split(natural[:, place])[1])
-            for mode, place in zip(self.modes, self.places, strict=True)
-            if count_assumed(mode.stresses)
+            for mode, place in self._assuming
         )
 
     def lot_shifts(self, natural: Floats) -> Floats:

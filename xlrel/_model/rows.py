@@ -15,6 +15,9 @@ from xlrel._numerics.arrays import Floats, Indices
 _MOST_HAZARD_AT_ENTRY = 1e4
 # Fewer rows are quicker to weigh than to merge.
 _WORTH_MERGING = 50
+# Named here, since an inner function's annotations are evaluated at each call of the outer one.
+_Flags = np.typing.NDArray[np.bool_]
+_Gathered = tuple[Indices, Floats]
 _NONE = np.empty(0, np.intp), np.empty(0)
 
 
@@ -60,7 +63,7 @@ def sorted_rows(data: LifeData, keys: Sequence[Floats | Indices] | None) -> Rows
     """Censored rows with equal times and `keys` become one. Without keys, none is merged."""
     lower, upper, failed, count = data.lower, data.upper, data.failed, data.count
 
-    def gathered(chosen: np.typing.NDArray[np.bool_], *times: Floats) -> tuple[Indices, Floats]:
+    def gathered(chosen: _Flags, *times: Floats) -> _Gathered:
         (rows,) = chosen.nonzero()
         if keys is None or not times or len(rows) <= _WORTH_MERGING:
             return rows, count[rows]

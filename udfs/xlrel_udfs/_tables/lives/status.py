@@ -59,7 +59,7 @@ def is_status(column: Column) -> bool:
 def has_status_words(column: Column) -> bool:
     """Tell whether cells such as F and S make a column the status, whatever its header."""
     known = _FAILED | _SURVIVED | {"left", "interval"}
-    if None in column.cells or not all(_word(cell) in known for cell in column.values):
+    if column.has_blanks or not all(_word(cell) in known for cell in column.values):
         return False
     return not _FAILED.isdisjoint(map(_word, column.values))
 
