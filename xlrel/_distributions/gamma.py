@@ -19,7 +19,7 @@ from xlrel._numerics.gamma import log_gamma_tails, stirling_error
 def _log_density(u: Floats, shape: Floats | float) -> Floats:
     """Return the log density of u = ln(life / mean)."""
     if np.max(shape) < 100:
-        return shape * (u - np.exp(u)) + (shape * np.log(shape) - special.gammaln(shape))
+        return shape * (1 + u - np.exp(u)) + (shape * (np.log(shape) - 1) - special.gammaln(shape))
     constant = np.log(shape) / 2 - LOG_SQRT_2PI - stirling_error(1 / shape)
     return shape * (u - np.expm1(u)) + constant
 
