@@ -22,7 +22,8 @@ MOST_TABLES = 1300
 _EARLIEST_SHARE, _LAST_SHARE = -44.0, -14.0
 _CLEARANCE = 2.0
 _DEPTH = USUAL_DEPTH + MARGIN / 2
-_STENCIL = 10
+# Lots to interpolate between. With 10, a wide spread needs a quarter more tables.
+_STENCIL = 16
 _TOLERANCE = 2e-8
 _PROBES = np.concatenate([np.arange(-50.0, -4, 2), np.arange(-4, 3.3, 0.4)])
 _TIMES_AT_ONCE = 64

@@ -22,8 +22,10 @@ _NARROWEST_AVERAGE, _WIDEST_SIGMA, _MOST_CHANNELS = 0.04, 1.6, 10_000
 def mean_of_weakest_average(part: Lognormal, m: int, n: int) -> float | None:
     """Return the mean of the least of n averages of m lives, if a short sum settles it."""
     sigma = part.sigma
-    mean = _on_even_times(sigma, m, n) if sigma <= 1 else None
-    if not mean and _NARROWEST_AVERAGE * m**0.5 <= sigma <= _WIDEST_SIGMA and n <= _MOST_CHANNELS:
+    transforms = _NARROWEST_AVERAGE * m**0.5 <= sigma <= _WIDEST_SIGMA and n <= _MOST_CHANNELS
+    # Even times are the quicker way for narrow lives, and often fail for wider ones.
+    mean = _on_even_times(sigma, m, n) if sigma <= (0.55 if transforms else 1) else None
+    if transforms and not mean:
         mean = _by_laplace_transform(sigma, m, n)
     return mean and part.t50 * mean / m
 
