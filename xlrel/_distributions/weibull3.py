@@ -46,8 +46,7 @@ class Weibull3(Derived):
 
 def _log_age(u: Floats, shapes: Shapes) -> Floats:
     """Return ln((t - threshold) / eta)."""
-    lead = -np.expm1(-shapes[0])
-    logs = np.exp(u) - lead
+    logs = np.exp(u) + np.expm1(-shapes[0])
     np.log(np.maximum(logs, 0, out=logs), out=logs)
     logs += shapes[0]
     return logs

@@ -27,7 +27,8 @@ def alike(keys: Iterable[Floats | Indices], size: int) -> tuple[Indices, Indices
     )
     is_new = np.arange(size) == 0
     for key in varied:
-        is_new[1:] |= key[order[1:]] != key[order[:-1]]
+        in_order = key[order]
+        is_new[1:] |= in_order[1:] != in_order[:-1]
     return order, is_new.nonzero()[0]
 
 

@@ -85,11 +85,9 @@ class Likelihood:
 
     def of_data(self, natural: Floats) -> Floats:
         """Return it for rows of parameters, in a middling lot and without the assumptions."""
-        parts = [
-            np.einsum("kn,n->k", self._terms(natural[batch]), self.rows.weight)
-            for batch in self._batches(len(natural))
-        ]
-        return np.concatenate(parts) if parts[1:] else parts[0]
+        if len(natural) > 2 and len(natural) * len(self._owners) > _MOST_TERMS:
+            return np.concatenate([self.of_data(natural[b]) for b in self._batches(len(natural))])
+        return np.asarray(np.einsum("kn,n->k", self._terms(natural), self.rows.weight))
 
     def of_assumptions(self, natural: Floats) -> Floats | int:
         return sum(
@@ -160,7 +158,8 @@ class Likelihood:
             ages = clock.log_ages(coefficients)
             u = ages - (location if self.lots < 2 else location + shift)
             per_time = clock.log_rates(coefficients, ages, exact)
-            densities.append(mode.population.log_density(u[:, exact], shapes) + per_time)
+            densities.append(mode.population.log_density(u[:, exact], shapes))
+            densities[-1] += per_time
             if first < u.shape[1]:
                 u[:, first:] = mode.population.log_sf(u[:, first:], shapes)
             alive.append(u)

@@ -87,8 +87,10 @@ def sorted_rows(data: LifeData, keys: Sequence[Floats | Indices] | None) -> Rows
     ends = accumulate((len(rows) for rows, _ in kinds), initial=0)
     at_time, alive, entered, before, between = (slice(*pair) for pair in pairwise(ends))
     times = lower[origin]
-    times[entered], times[before] = data.entry[origin[entered]], upper[origin[before]]
-    weight[entered] *= -1
+    if is_any:
+        times[before] = upper[origin[before]]
+    if data.has_late_entry:
+        times[entered], weight[entered] = data.entry[origin[entered]], -weight[entered]
     survived = slice(alive.start, entered.stop)
     return Rows(
         times, upper[origin[between]], weight, origin, at_time, survived, before, between, entered
