@@ -25,17 +25,27 @@ def with_modes(rows):
 
 LIVES, READINGS = without(lives(90), "vendor"), without(readings(60), "vendor")
 CLEAN = [["hours", "status", "count", "temperature"], [5000, "S", 60, 85], [5000, "S", 60, 100]]
+STILL = without(readings(30, ovens=(0, 5)), "vendor")
+STILL[1:] = [[unit, hours, oven + 85, reading] for unit, hours, oven, reading in STILL[1:]]
 HEATED = {"rth": 1500, "rth_sd": 200, "heat": "20 mW", "use_heat": "10 mW"}
 # The template, its data and inputs, the number of settings, and the lasers per channel to try.
 CASES = {
     "Review, the example": ("review", None, {}, 50, range(1, 9)),
     "Qualification, the example": ("qualification", None, {}, 50, ()),
-    "Review of drift": ("review", READINGS, {"threshold": "20%"}, 12, range(1, 9)),
-    "Qualification of drift": ("qualification", READINGS, {"threshold": "20%"}, 12, ()),
-    "Weibull, heated": ("review", LIVES, {"distribution": "weibull", **HEATED}, 12, range(1, 9)),
-    "Two modes": ("review", with_modes(LIVES), {"m": 2}, 12, (1, 2, 3)),
-    "No failures": ("review", CLEAN, {"m": 2}, 12, (1, 2, 3)),
-    "Shared spares": ("review", LIVES, {"m": 1, "spares": 2}, 12, (1,)),
+    "Review of drift": ("review", READINGS, {"threshold": "20%"}, 6, range(1, 9)),
+    "Qualification of drift": ("qualification", READINGS, {"threshold": "20%"}, 6, ()),
+    "Weibull, heated": ("review", LIVES, {"distribution": "weibull", **HEATED}, 6, range(1, 9)),
+    "Lots": (
+        "review",
+        [[*row, f"W{at % 5}" if at else "lot"] for at, row in enumerate(LIVES)],
+        {},
+        6,
+        range(1, 9),
+    ),
+    "Two modes": ("review", with_modes(LIVES), {"m": 2}, 6, (1, 2, 3)),
+    "No failures": ("review", CLEAN, {"m": 2}, 6, (1, 2, 3)),
+    "Nothing moved": ("review", STILL, {"threshold": "20%", "m": 2}, 6, (1, 2, 3)),
+    "Shared spares": ("review", LIVES, {"m": 1, "spares": 2}, 6, (1,)),
 }
 
 

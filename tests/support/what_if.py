@@ -81,11 +81,15 @@ def by_libreoffice(copy, each_settings):
     folder, book = copy.with_suffix(""), openpyxl.load_workbook(copy)
     folder.mkdir(exist_ok=True)
     for number, settings in enumerate(each_settings):
+        before = {}
         for name, value in settings.items():
             place = book.defined_names[name].value if name in book.defined_names else name
             sheet, address = place.replace("$", "").split("!")
-            book[sheet][address] = value
+            cell = book[sheet][address]
+            before[cell], cell.value = cell.value, value
         book.save(folder / f"{number}.xlsx")
+        for cell, value in before.items():
+            cell.value = value
     names = [f"{number}.xlsx" for number in range(len(each_settings))]
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *names]

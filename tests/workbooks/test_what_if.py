@@ -46,10 +46,10 @@ def assert_stands_alone(live, copy):
     assert not any(b't="array"' in content for content in parts(copy).values())
     assert copy.stat().st_size < 1e6
     signed, copied = named_values(live), named_values(copy)
-    kept = [name for name in signed.keys() & copied.keys() if name != "tie"]
-    assert {name: copied[name] or 0 for name in kept} == pytest.approx(
-        {name: signed[name] or 0 for name in kept}, rel=1e-9
-    )
+    for name in signed.keys() & copied.keys() - {"tie"}:
+        is_figure = isinstance(signed[name], float)
+        expected = pytest.approx(signed[name], rel=1e-9) if is_figure else signed[name] or None
+        assert (copied[name] if is_figure else copied[name] or None) == expected, name
     assert "is frozen" in str(values(copy, openpyxl.load_workbook(copy).sheetnames[0]))
 
 

@@ -23,7 +23,7 @@ from xlrel._review.design import Design, located, mission_shift, module_life
 from xlrel._review.rates import rates_of
 
 # Verdicts are decided between these scores of -6 and 0, where they lie closest.
-_SCORES = np.concatenate([np.arange(-8, -6, 0.5), np.arange(-6, 0, 0.2), np.arange(0, 6.1, 0.4)])
+_SCORES = np.concatenate([np.arange(-7.5, -6, 0.25), np.arange(-6, 0, 0.2), np.arange(0, 6.1, 0.4)])
 WEAR = -special.log_ndtr(-_SCORES)
 # Those scores, and between each two the one that is halfway in ln(wear).
 _HALVES = np.insert(

@@ -84,7 +84,7 @@ class ModuleBounds:
     def most_mean(self) -> float:
         """Return the bound of the mean life on its safe side."""
         means = curves.mean_lives(self._lives, self._design.other_fit / FIT_HOURS)
-        return math.exp(weighted_quantile(np.log(means), self._weight, 1 - self._share))
+        return math.exp(weighted_quantile(np.log(means + 1e-300), self._weight, 1 - self._share))
 
     def _bounded(self, log_times: Floats) -> Floats:
         return weighted_quantile(log_times, self._weight, self._share)

@@ -18,6 +18,7 @@ from xlrel_udfs._functions._shared import (
     Stresses,
     Time,
 )
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._registry import sheet_function
 from xlrel_udfs._review_settings import Settings
 from xlrel_udfs._reviewed import Study
@@ -114,8 +115,8 @@ def SYSTEM_BUDGET(
         list(HEADER),
         ["reliability", float(life.sf(service_hours)), bounds.reliability(service_hours), ""],
         ["fit_average", average_fit(life, service_hours), "", bounds.fit_average(service_hours)],
-        ["ttf_x", float(life.quantile(x)), bounds.ttf(x), ""],
-        ["mttf", life.mean(), bounds.mean(), ""],
+        ["ttf_x", *remembered(parts, _time_to, x, confidence), ""],
+        ["mttf", *remembered(parts, _mean, confidence), ""],
     ]
     notes, lacking = list(parts.notes), parts.system.without_repair_times()
     if lacking and len(lacking) < parts.count:
@@ -150,6 +151,15 @@ def SYSTEM_BUDGET(
         *note_rows(notes),
     ]
     return table + [[*row, "", ""] for row in words]
+
+
+def _time_to(parts: Parts, x: float, confidence: float) -> tuple[float, float]:
+    life = parts.system.life
+    return float(life.quantile(x)), LifeBounds(life, confidence).ttf(x)
+
+
+def _mean(parts: Parts, confidence: float) -> tuple[float, float]:
+    return parts.system.life.mean(), LifeBounds(parts.system.life, confidence).mean()
 
 
 def _bounds(life: Life, confidence: float) -> LifeBounds:

@@ -15,7 +15,7 @@ from xlrel_workbooks._recalculation.inputs import store
 from xlrel_workbooks._recalculation.names import DATA_NAME, input_values, named_range, named_values
 from xlrel_workbooks._recalculation.recalc import recalculate
 from xlrel_workbooks._templates import build_template
-from xlrel_workbooks._what_if.template import CALCULATION, CopyTemplate
+from xlrel_workbooks._what_if.template import CALCULATION, INSIDE, CopyTemplate
 from xlrel_workbooks._xlsx.book import Book
 from xlrel_workbooks._xlsx.package import Package
 from xlrel_workbooks._xlsx.sheet import Kind
@@ -42,8 +42,10 @@ def what_if_copy(book: Book) -> tuple[bytes, list[str]]:
     _take_inputs(today, made, with_headers=False)
     for (sheet, at), value in copy.inputs.items():
         _put(made, (made.sheets[sheet.casefold()], at), value)
-    if faults := recalculate(made).faults:
-        raise Refusal(f"{book.package.name} has no what-if copy: {faults[0]}")
+    faults, results = recalculate(made).faults, named_values(made)
+    if faults or not results[INSIDE]:
+        why = results["answer"] if not results[INSIDE] else faults[0]
+        raise Refusal(f"{book.package.name} has no what-if copy. {why}")
     left_out = [
         sheet.name
         for key, sheet in book.sheets.items()

@@ -60,9 +60,9 @@ def write(template: Template) -> bytes:
         shared_spares.sheet(Page(template, "Spares", "Own and shared spares", [32, *[17] * 4]))
     workings = workings_page(template, [36, 19, 19, 19])
     curves, rates = _curves(workings), _rates(workings)
+    _constants(workings)
     if not template.is_copy:
         _approximation(workings)
-    _constants(workings)
     _summary(summary, curves, rates)
     _grids(grids)
     return template.close()
