@@ -47,11 +47,11 @@ def ageing_evidence(
     if mildest := _at_the_mildest(test):
         with suppress(InputError):
             found, is_one_fit = _weighed(
-                replace(test, stresses=mildest), replace(model, stresses=mildest), curve, ranges
+                replace(test, stresses=mildest), model.population, model.shape, curve, ranges
             )
             if is_one_fit:
                 return _in_use(found, test.stresses)
-    return _weighed(test, model, curve, ranges)[0]
+    return _weighed(test, model.population, model.shape, curve, ranges)[0]
 
 
 def _at_the_mildest(test: Ageing) -> tuple[Stress, ...]:
@@ -92,9 +92,10 @@ def _in_use(evidence: Evidence, stresses: tuple[Stress, ...]) -> Evidence:
 
 @lru_cache(maxsize=6)
 def _weighed(
-    test: Ageing, model: Mode[Distribution], curve: Curve, ranges: Ranges
+    test: Ageing, population: Distribution, shape: float | None, curve: Curve, ranges: Ranges
 ) -> tuple[Evidence, bool]:
     """Return the evidence, and whether it rests on one fit, and so on no ranges."""
+    model = Mode(population, test.stresses, shape)
     is_stepped, readings = bool(stepped_stresses(test)), Readings.of(test)
     if not test.criterion.side and (
         contrary := cautions.contrary_units(readings.units, test.threshold)
@@ -136,7 +137,7 @@ def _weighed(
         checks=[*checks, failures_check(modes)],
         notes=notes + [ON_THE_CLOCK] * is_stepped,
         paths=test.losses_of(steady.paths),
-        fitted_paths=fit.median_paths if is_clear and not is_stepped else tuple,
+        fitted_paths=cache(fit.median_paths) if is_clear and not is_stepped else tuple,
         shows_life=is_clear or bool(on_test.failures),
         settling=fit.settling * test.threshold,
         tester=None if readings.has_controls else _tester(test, fit, is_clear),

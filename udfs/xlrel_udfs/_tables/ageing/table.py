@@ -8,6 +8,7 @@ import numpy as np
 from xlrel import DegradationPath, Steps, Stress
 from xlrel._for_cells import LOTS_POOLED, Floats, listed
 from xlrel_udfs._cells import Cell, Grid, wrong_value
+from xlrel_udfs._memory import remembered
 from xlrel_udfs._tables import headers, junctions, leftovers
 from xlrel_udfs._tables.account import Reading, named
 from xlrel_udfs._tables.ageing import stepping
@@ -116,7 +117,7 @@ class DegradationTable:
         stresses, by_row, used = bind(logged, self.conditions, units=units)
         stepped = self._stepped(used, by_row) if timed else {}
         levels = {
-            column.header: np.array([np.median(by_row[column.header][own]) for own in units])
+            column.header: remembered(self, _unit_levels, _key(by_row[column.header]))
             for column in used
             if column.header in by_row.keys() - stepped.keys()
         }
@@ -142,19 +143,16 @@ class DegradationTable:
             # Units without a level form a cell of their own.
             levels[column.header] = np.nan_to_num(settled, nan=np.inf)
             warnings.append(leftovers.pooled_levels(column, count))
-        paths = (
-            replace(
-                path,
-                levels={name: float(values[index]) for name, values in levels.items()},
-                steps=self._steps_of(units[index], stepped),
+        by_unit = tuple((name, _key(own)) for name, own in levels.items())
+        paths = remembered(self, _with_levels, by_unit)
+        if stepped or self.stepping:
+            paths = tuple(
+                path if path.control else replace(path, steps=self._steps_of(rows, stepped))
+                for path, rows in zip(paths, units, strict=True)
             )
-            if not path.control
-            else path
-            for index, path in enumerate(self.paths)
-        )
         if self.stepping:
             stresses = self.stepping.in_order(rows or [], stresses)
-        return tuple(paths), stresses, [*warnings, *self.reading.remarks]
+        return paths, stresses, [*warnings, *self.reading.remarks]
 
     def groups(self, header: str) -> tuple["DegradationTable", list[str]]:
         """Return the table without a column of groups, and the group of each path."""
@@ -308,9 +306,8 @@ class DegradationTable:
         for column in self.conditions:
             if column in used:
                 levels = by_row.get(column.header)
-                if levels is not None and any(
-                    stepping.changes_within(column, levels, times, own) for own in units
-                ):
+                place = self.conditions.index(column)
+                if levels is not None and remembered(self, _changes, place, _key(levels)):
                     found[column.header] = levels
             elif not self._is_in_steps(column) and stepping.is_stepped(column, times, units):
                 raise wrong_value(
@@ -330,3 +327,28 @@ class DegradationTable:
         if self.stepping:
             return self.stepping.history(rows[0])
         return stepping.history(self.row_times, rows, logged) if logged else None
+
+
+def _key(levels: Floats) -> bytes:
+    return np.asarray(levels, float).tobytes()
+
+
+def _changes(table: DegradationTable, place: int, by_row: bytes) -> bool:
+    column, levels, times = table.conditions[place], np.frombuffer(by_row), table.row_times
+    return any(stepping.changes_within(column, levels, times, own) for own in table.rows_of_paths())
+
+
+def _unit_levels(table: DegradationTable, by_row: bytes) -> Floats:
+    levels = np.frombuffer(by_row)
+    return np.array([np.median(levels[own]) for own in table.rows_of_paths()])
+
+
+def _with_levels(
+    table: DegradationTable, by_unit: tuple[tuple[str, bytes], ...]
+) -> tuple[DegradationPath, ...]:
+    """Another use condition gets the same paths, and so finds their fit again at once."""
+    levels = {name: np.frombuffer(own).tolist() for name, own in by_unit}
+    return tuple(
+        path if path.control else replace(path, levels={k: own[at] for k, own in levels.items()})
+        for at, path in enumerate(table.paths)
+    )
