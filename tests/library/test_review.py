@@ -289,3 +289,10 @@ def test_a_90_percent_bound_is_unsafe_in_a_tenth_of_simulated_tests(name):
     truth = test.true_figures(design)[0]
     unsafe = sum(test.review(test.simulate(random), design).ttf_x.lower > truth for _ in range(150))
     assert stats.binomtest(unsafe, 150, 0.1).pvalue > 0.01
+
+
+@pytest.mark.parametrize(("current", "expected"), [(8, set()), (12, {"reach"})])
+def test_a_clean_test_does_not_speak_for_more_current_than_it_had(current, expected):
+    data = xlrel.LifeData.right_censored([5000], [0], [100], levels={"I": 10})
+    design = replace(LASER, service_hours=1000, conditions=[{"I": current}], shares=[1.0])
+    assert failed_checks(review_module(data, design, [xlrel.Stress("I", "power", 8)])) == expected

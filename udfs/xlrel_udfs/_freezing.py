@@ -8,7 +8,8 @@ from typing import Any, cast
 import numpy as np
 
 import xlrel
-from xlrel._for_cells import LAW_TABLE, Assessment, Floats, grids, measured
+from xlrel import Stress
+from xlrel._for_cells import Assessment, Floats, grids, measured
 from xlrel._for_cells import assess as assessed
 from xlrel_udfs._arguments import Whole
 from xlrel_udfs._cells import Cell, Grid
@@ -26,6 +27,14 @@ def _read(function: str, *values: object) -> list[Any]:
     return [own.read_range(cast(Whole, own.kind), settled(value)) for own, value in pairs]
 
 
+def _one_for_each_column(stresses: Sequence[Stress]) -> list[Stress]:
+    """A law may have a companion on the same levels."""
+    found: dict[str, Stress] = {}
+    for stress in measured(stresses):
+        found.setdefault(stress.name, stress)
+    return list(found.values())
+
+
 class Frozen:
     """There is an axis for each stress that has levels. Those of a temperature are the junction's.
 
@@ -35,9 +44,9 @@ class Frozen:
 
     def __init__(self, data: object, settings: object, stresses: object, profile: object) -> None:
         self._study = study = Study.of(*_read("REVIEW", data, settings, stresses, profile))
-        self._rows = [row for row in study.stresses or () if not LAW_TABLE[row.law].parents]
+        self._columns = list(dict.fromkeys(r.column for r in study.stresses or () if r.has_levels))
         evidence, design = study.reviewed.evidence, study.design
-        own = measured(evidence.stresses)[: len(self._rows)]
+        own = _one_for_each_column(evidence.stresses)
         in_use = [stress.use for stress in own]
         junction = np.array([[at[s.name] for s in own] for at in design.conditions] or [in_use])
         self.shares = np.array(design.shares or [1.0])
@@ -81,8 +90,8 @@ class Frozen:
         rises = np.resize(self.rises, count) if count > 1 else [self.rises @ self.shares]
         levels = [axis.level(own) for axis, own in zip(self.axes, mission.positions.T, strict=True)]
         columns = [mission.shares, *(np.array(levels) - np.outer(self.are_heated, rises))]
-        titles = zip(self._rows, self.are_heated, strict=True)
-        header: list[Cell] = ["share", *(row.column + " in C" * bool(own) for row, own in titles)]
+        titles = zip(self._columns, self.are_heated, strict=True)
+        header: list[Cell] = ["share", *(name + " in C" * bool(own) for name, own in titles)]
         if self._heating and self._heating.rth:
             header, columns = (
                 [*header, "heat_mW"],
@@ -99,7 +108,7 @@ class FrozenRandomRate:
         bound, levels, _, _ = tested.with_stresses(rows)
         heating = heating_of(rows)
         self.rise = heating.rth * heating.in_use([]) if heating else 0.0
-        own = measured(bound)[: sum(not LAW_TABLE[row.law].parents for row in rows)]
+        own = _one_for_each_column(bound)
         self.use = [stress.use - self.rise * stress.is_temperature for stress in own]
         self.axes = [grids.Axis.around(s, [s.use], np.asarray(levels[s.name])) for s in own]
 

@@ -225,5 +225,5 @@ def _shift(design: Design, mode: FittedMode) -> float:
 def _positions_in_reach(found: Assessment, axis: Axis) -> tuple[float, float]:
     if (terms := levels_in_reach(found.evidence).get(axis.stress)) is None:
         return -1.0, 2.0
-    low, high = sorted((np.array(terms) - axis.terms[0]) / np.diff(axis.terms))
+    low, high = np.sort(np.clip((np.array(terms) - axis.terms[0]) / np.diff(axis.terms), -1, 2))
     return float(low), float(high)

@@ -65,25 +65,44 @@ def reach_check(
 
 
 def levels_in_reach(evidence: Evidence) -> dict[Stress, tuple[float, float]]:
-    """Return for each fitted law the range of its term, from use, that the test speaks for."""
-    return {
+    """Return for some laws the range of their terms, from use, that the test speaks for."""
+    found = {
         stress: (float(own.min() - margin), float(own.max() + margin))
         for stress, own in _fitted_terms(evidence)
         for margin in [tuning.FAR_SPANS * np.ptp(own)]
     }
+    return found | {stress: (mildest, math.inf) for stress, mildest in _without_effect(evidence)}
+
+
+def _terms(evidence: Evidence) -> list[tuple[Stress, Floats]]:
+    terms = zip(evidence.stresses, evidence.exposure.shifts(evidence.stresses), strict=True)
+    return [(stress, own) for stress, own in terms if not law_of(stress).parents]
 
 
 def _fitted_terms(evidence: Evidence) -> list[tuple[Stress, Floats]]:
-    terms = zip(evidence.stresses, evidence.exposure.shifts(evidence.stresses), strict=True)
-    return [(s, own) for s, own in terms if s.coefficient is None and not law_of(s).parents]
+    return [(stress, own) for stress, own in _terms(evidence) if stress.coefficient is None]
+
+
+def _without_effect(evidence: Evidence) -> list[tuple[Stress, float]]:
+    """Where nothing happened, a stress counts as harmless only up to its mildest level on test."""
+    return [
+        (stress, float(own.max()) - 1e-9)
+        for stress, own in _terms(evidence)
+        if stress.coefficient == 0 and not (evidence.shows_life or stress.is_temperature)
+    ]
+
+
+def _usual_term(stress: Stress, design: Design) -> float:
+    levels = [own[stress.name] for own in design.conditions]
+    return float(stress.log_life_shift(levels) @ design.shares) if levels else 0.0
 
 
 def _beyond_the_levels(evidence: Evidence, design: Design) -> str:
     for stress, shifts in _fitted_terms(evidence):
-        usual = 0.0
-        if design.conditions:
-            levels = [own[stress.name] for own in design.conditions]
-            usual = float(stress.log_life_shift(levels) @ design.shares)
-        if (spans := np.abs(shifts - usual).min() / np.ptp(shifts)) > tuning.FAR_SPANS:
+        spans = np.abs(shifts - _usual_term(stress, design)).min() / np.ptp(shifts)
+        if spans > tuning.FAR_SPANS:
             return f'the mission lies {spans:.0f} times the tested range of "{stress.name}" away'
+    for stress, mildest in _without_effect(evidence):
+        if _usual_term(stress, design) < mildest:
+            return f'the mission has more "{stress.name}" than a cell, and its effect is unknown'
     return ""

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from xlrel_udfs._for_workbooks import LAW_TABLE, Frozen, as_text, grids
+from xlrel_workbooks._errors import Refusal
 from xlrel_workbooks._what_if.lives import SheetLife
 from xlrel_workbooks._what_if.scratch import Plain, Row
 from xlrel_workbooks._what_if.surfaces import Conditions, StoredAxis, StoredSurface
@@ -32,6 +33,8 @@ class FrozenFit:
             and not LAW_TABLE[as_text(copy.value_of(f"law_{number}")).strip().lower()].parents
         ]
         self.uses = [f"use_{number}" for number in self.numbers]
+        if len(self.uses) != len(frozen.axes):
+            raise Refusal("a what-if copy needs each stress to have a column of its own")
         self.axes = [StoredAxis(copy, axis) for axis in frozen.axes]
         copy.keep_live(*self.uses)
         for name, level in zip(self.uses, frozen.use.tolist(), strict=True):
