@@ -69,7 +69,10 @@ def compared(template, data, inputs, count, lasers, folder, engine=what_if.by_li
     passes = np.array([[own["verdict"] == "PASS" for own in pair] for pair in inside])
     return [
         f"{len(inside)} of {count}",
-        *(f"{own.min():+.1f} to {own.max():+.1f}" for own in (gaps[:, ~is_rate], gaps[:, is_rate])),
+        *(
+            f"{np.nanmin(own):+.1f} to {np.nanmax(own):+.1f}"
+            for own in (gaps[:, ~is_rate], gaps[:, is_rate])
+        ),
         f"{passes.all(axis=1).sum()} of {passes[:, 1].sum()}",
         int((passes[:, 0] > passes[:, 1]).sum()),
         cost,

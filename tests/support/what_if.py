@@ -97,6 +97,10 @@ def by_libreoffice(copy, each_settings):
     return [named_values(folder / "out" / name) for name in names]
 
 
+def _number(cell):
+    return np.nan if cell == OUTSIDE else cell
+
+
 def gaps(template, copied, live):
     """Return copy / live - 1 by setting and figure, with the sign that makes the unsafe side +.
 
@@ -104,7 +108,7 @@ def gaps(template, copied, live):
     """
     signs = np.array([-1 if "fit" in name else 1 for name in FIGURES[template]])
     ours, theirs = (
-        np.maximum([[own[name] for name in FIGURES[template]] for own in each], 1e-3)
+        np.maximum([[_number(own[name]) for name in FIGURES[template]] for own in each], 1e-3)
         for each in (copied, live)
     )
     return signs * (ours / theirs - 1)

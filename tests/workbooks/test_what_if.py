@@ -80,7 +80,8 @@ def test_a_review_gives_no_number_outside_its_range_and_no_pass_that_it_cannot_t
     narrow = {"use_1": 52.0, "service_hours": 1e5}
     narrow["target_ttf"] = by_xlrel(live, narrow)["bound_ttf"] * 0.993
     far = {"use_1": 20.0, "target_ttf": 4e6, "service_hours": 1e5, "x": 0.2}
-    *outside, close, reaching = by_libreoffice(copy, [*beyond, narrow, far])
+    *outside, close, reaching, spent = by_libreoffice(copy, [*beyond, narrow, far, {"use_1": 88}])
+    assert (spent["bound_fit"], spent["verdict"], spent["bound_ttf"] > 0) == (OUTSIDE, "FAIL", True)
     for found in outside:
         names = (*what_if.FIGURES["review"], "verdict", "verdict_ttf", "min_m", "bound_ttf_b")
         assert {found[name] for name in names} == {OUTSIDE}

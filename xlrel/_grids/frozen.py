@@ -23,8 +23,8 @@ from xlrel._stress import Stress
 Assess = Callable[[Mission], Assessment]
 # Nodes along each axis, by the number of axes.
 _FINE, _MEDIUM, _COARSE = (
-    {0: (), 1: (21,), 2: (9, 5), 3: (6, 4, 3)},
-    {0: (), 1: (9,), 2: (6, 3), 3: (4, 3, 3)},
+    {0: (), 1: (21,), 2: (11, 9), 3: (7, 4, 4)},
+    {0: (), 1: (9,), 2: (6, 4), 3: (4, 3, 3)},
     {0: (), 1: (5,), 2: (3, 2), 3: (3, 2, 2)},
 )
 _MOST_M, _TRIALS, _STEADY_TRIALS = 8, 24, 4

@@ -8,7 +8,7 @@ Bounds are concave in a law's term, so straight lines between nodes lie on the s
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from xlrel._stress import Stress, law_of
 
 STEPS = 120
 """Of an axis. Every grid's nodes are among them."""
-_COLDEST, _HOTTEST, _KELVIN_BEYOND, _FACTOR_BEYOND = 0.0, 125.0, 30.0, 2.0
+_COLDEST, _HOTTEST, _KELVIN_BEYOND, _FACTOR_BEYOND = 0.0, 125.0, 30.0, 1.5
 # Another mission may err by more than the worst trial did.
 _BEYOND_THE_TRIALS = 1.2
 # In ln(life). The live review's own bounds are about so rough.
@@ -87,7 +87,8 @@ Measure = Callable[[Mission], Floats]
 class Surface:
     """`layers` are the rows at each of `nodes`, and then those per unit of each of `moments`.
 
-    No mission is to spread wider than `widest`, as the sum of its variances along the axes.
+    No mission is to spread wider than `widest`, as the sum of its variances along the axes. The
+    typical entry of a trial was at most `caution` below the truth.
     """
 
     sizes: tuple[int, ...]
@@ -95,6 +96,7 @@ class Surface:
     layers: Floats
     moments: tuple[Moment, ...] = ()
     widest: float = np.inf
+    caution: float = 0.0
 
     @classmethod
     def at_nodes(cls, measure: Measure, sizes: Sequence[int], column: int | None) -> "Surface":
@@ -114,7 +116,8 @@ class Surface:
 
     def with_a_plane_guide(self) -> "Surface":
         """A bound bends as the doubt grows. One mode's damage does not follow that bend."""
-        plane = np.column_stack([np.ones(len(self.nodes)), self.nodes])
+        crossed = (one * other for one, other in combinations(self.nodes.T, 2))
+        plane = np.column_stack([np.ones(len(self.nodes)), self.nodes, *crossed])
         return replace(self, guide=plane @ np.linalg.lstsq(plane, self.guide, rcond=None)[0])
 
     def made_safe(
@@ -139,7 +142,9 @@ class Surface:
         kept = len(moments) * (widest > 0)
         added = np.broadcast_to(fitted[:kept, None], (kept, *self.layers.shape[1:]))
         layers = np.concatenate([self.layers - lowered * constant, added])
-        return Surface(self.sizes, self.guide, layers, tuple(moments[:kept]), widest)
+        below = misses - terms @ fitted + lowered * constant
+        caution = float(np.median(below, axis=1).max())
+        return Surface(self.sizes, self.guide, layers, tuple(moments[:kept]), widest, caution)
 
     def _weights(self, position: Floats) -> Floats:
         apart = np.abs(self.nodes - position) * (np.array(self.sizes) - 1)

@@ -1,7 +1,8 @@
 """The what-if copy of the template `review`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from xlrel_workbooks._what_if.surfaces import Conditions, StoredSurface, stored_
 from xlrel_workbooks._what_if.template import INSIDE, OUTSIDE, CopyTemplate
 
 _TARGETS, _KINDS = ("target_ttf", "target_fit", "target_mttf"), ("ttf", "fit", "mttf")
-_MOST_CHANNELS = 4096
+_MOST_CHANNELS, _MOST_HAZARD = 4096, 9
 
 
 class _Figures(NamedTuple):
@@ -62,6 +63,7 @@ def prepare(copy: CopyTemplate) -> None:
         copy.guard(f"margin_{kind}")
         guard_verdict(copy, f"verdict_{kind}", is_sure)
     guard_verdict(copy, "verdict", f"AND({','.join(sure)})")
+    _without_hopeless_rates(copy, worst, has_figures)
     say_if_close(copy, 'AND(verdict="INCONCLUSIVE",open_checks="")')
     in_turn = copy.grid.row("ln(lives in turn)", review.log_lives_in_turn).at(f"MAX({design},1)")
     needs = Needs(best.life, "MAX(service_hours,target_ttf)", in_turn)
@@ -71,7 +73,26 @@ def prepare(copy: CopyTemplate) -> None:
     copy.result("min_spares", OUTSIDE, is_signed)
     _schemes(copy, modules, has_figures)
     _plots(copy, best.life, worst.life)
-    copy.about = f"It has {', '.join([*fit.spans(), modules.in_words()])}."
+    caution = math.ceil(-100 * math.expm1(-max(0.001, *(own.caution for own in review.bounds))))
+    copy.about = (
+        f"It has {', '.join([*fit.spans(), modules.in_words()])}. After a change, its bounds on "
+        f"life may be about {caution}% too cautious."
+    )
+
+
+def _without_hopeless_rates(copy: CopyTemplate, worst: _Figures, has_figures: str) -> None:
+    """Where next to no module survives its service, a rate is only an extrapolation."""
+    spent = f"AND({INSIDE},NOT({has_figures}),{worst.fit}*service_hours/1E9>{_MOST_HAZARD})"
+    is_spent, meets = copy.scratch.cell("All have failed", spent), worst.meet()
+    instead = dict.fromkeys(("expected_fit", "bound_fit", "margin_fit"), OUTSIDE)
+    for name, test in (("verdict_fit", meets[1]), ("verdict", ",".join(meets))):
+        instead[name] = f'IF(AND({test}),{OUTSIDE},"FAIL")'
+    for name, other in instead.items():
+        copy.results[name] = partial(_unless, is_spent, other, copy.results[name])
+
+
+def _unless(test: str, other: str, usual: Callable[[str], str], own: str) -> str:
+    return f"IF({test},{other},{usual(own)})"
 
 
 def _mission(fit: FrozenFit) -> Conditions:
