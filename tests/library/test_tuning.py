@@ -9,14 +9,20 @@ from tests.support.sampling import arrhenius
 from xlrel import Design, LifeData, Stress, _tuning
 from xlrel._concave.prior import matched_fit
 from xlrel._distributions.weibull import SMALLEST_EXTREME
+from xlrel._evidence.ageing import _weighed
 from xlrel._evidence.weighing import weigh_evidence
 
 LASER, HEAT = Design(1, 1, "A", 1000), Stress("T", "arrhenius", 50)
 SCORES = stats.norm.ppf((np.arange(12) + 0.5) / 12)
 
 
-def review(data, stresses=(), design=LASER, **options):
+def forget_fits():
     weigh_evidence.cache_clear()
+    _weighed.cache_clear()
+
+
+def review(data, stresses=(), design=LASER, **options):
+    forget_fits()
     return xlrel.review_module(data, design, stresses, **options)
 
 
@@ -212,4 +218,4 @@ def test_a_constant_is_held_within_a_factor_of_two(name, monkeypatch):
     for factor in (0.5, 2):
         monkeypatch.setattr(_tuning, name, factor * value)
         assert not HOLDS[name]()
-    weigh_evidence.cache_clear()
+    forget_fits()

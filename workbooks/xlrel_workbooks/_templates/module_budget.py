@@ -146,6 +146,6 @@ def _shares(page: Page, workings: Page) -> None:
     place(
         page,
         column_chart(
-            page, "Shares of the failures", Axis("Part or block"), Axis("Share", "0%"), series
+            page, "Shares of the failures", Axis("Part or block"), Axis("Share", "0%"), series, True
         ),
     )

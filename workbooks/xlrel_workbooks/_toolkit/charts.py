@@ -85,13 +85,17 @@ def xy_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series])
     return _finished(page, chart, title, x, y, has_legend)
 
 
-def column_chart(page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> Any:
+def column_chart(
+    page: Page, title: str, x: Axis, y: Axis, series: Sequence[Series], of_formulas: bool = False
+) -> Any:
+    """XlsxWriter would take categories that are `of_formulas` for numbers."""
     chart = page.template.workbook.add_chart({"type": "column"})
     for one, colour in zip(series, _COLOURS, strict=False):
         chart.add_series(
             {
                 "name": one.name,
                 "categories": one.x,
+                "categories_data": ["-"] if of_formulas else None,
                 "values": one.y,
                 "fill": {"color": colour},
                 "gap": 70,
