@@ -8,6 +8,7 @@ import xlrel
 from tests.support.sampling import arrhenius
 from xlrel import Design, LifeData, Stress, _tuning
 from xlrel._concave.prior import matched_fit
+from xlrel._degradation.models import drift
 from xlrel._distributions.weibull import SMALLEST_EXTREME
 from xlrel._evidence.ageing import _weighed
 from xlrel._evidence.weighing import weigh_evidence
@@ -19,6 +20,7 @@ SCORES = stats.norm.ppf((np.arange(12) + 0.5) / 12)
 def forget_fits():
     weigh_evidence.cache_clear()
     _weighed.cache_clear()
+    drift.drift_fit.cache_clear()
 
 
 def review(data, stresses=(), design=LASER, **options):
@@ -146,6 +148,7 @@ def drifts(times, loss, noise, own_settling=0.0):
 
 
 def drift_fit(paths, curve):
+    forget_fits()
     return xlrel.fit_degradation(paths, 1, "drift", curve=curve, confidence=0.8).parameters
 
 
