@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from xlrel._lives.distributions import Lognormal
-from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats
+from xlrel._numerics.arrays import LOG_SQRT_2PI, Floats, complex_exp
 
 _FEWEST_NODES, _MOST_NODES = 160, 700
 _LAST_HAZARD = 34.0
@@ -91,10 +91,10 @@ def _by_laplace_transform(sigma: float, m: int, n: int) -> float:
 
     def kernel(start: int, stop: int, phase: float | Floats = 0.0) -> NDArray[np.complex128]:
         size = np.exp(np.minimum(step * (np.arange(start, stop + 1) + phase), 8))
-        return np.exp(size * -complex(math.sin(lean), math.cos(lean)))
+        return complex_exp(size * -complex(math.sin(lean), math.cos(lean)))
 
     z = (step * np.arange(-reach, reach + 1) - 2j * lean) / sigma
-    masses = np.exp(-z * z / 2 - LOG_SQRT_2PI) * (step / sigma)
+    masses = complex_exp(-z * z / 2 - LOG_SQRT_2PI) * (step / sigma)
     rest = 1 - np.convolve(kernel(lowest - reach, highest + reach), masses[::-1], "valid") ** m
     # Below the lowest s, what is left falls as s does: a geometric series.
     rest[0] /= -math.expm1(-step)

@@ -27,3 +27,8 @@ def log1mexp(x: Floats) -> Floats:
     """Return ln(1 - exp(x)) for x <= 0, accurate at both ends."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(x < -_LOG_2, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+
+
+def complex_exp(power: np.ndarray) -> NDArray[np.complex128]:
+    """Return exp(power), without the C library's cexp, which Wine lacks."""
+    return np.exp(power.real) * (np.cos(power.imag) + 1j * np.sin(power.imag))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from xlrel import _checks
 from xlrel._errors import AccuracyError, InputError
 from xlrel._lives.life import USUAL_DEPTH, Life
-from xlrel._numerics.arrays import Floats
+from xlrel._numerics.arrays import Floats, complex_exp
 
 _MOST_CELLS = 2**19
 _MOST_MEDIAN_LIVES = 2000
@@ -65,7 +65,7 @@ def fleet_counts(life: Life, t: float, fleet: int) -> tuple[int, Floats]:
     excess = turn * np.fft.rfft(at_least, window)
     with np.errstate(divide="ignore", invalid="ignore"):
         log_size = np.log1p(np.maximum(2 * excess.real + np.abs(excess) ** 2, -1)) / 2
-    whole = np.exp(size * log_size) * _rotation(size * np.angle(1 + excess))
+    whole = complex_exp(size * log_size + 1j * size * np.angle(1 + excess))
     return start, np.roll(np.fft.irfft(whole, window), -start)
 
 
@@ -119,14 +119,9 @@ def _transforms(life: Life, t: float, cells: int) -> tuple[_Complexes, _Complexe
         for part in (np.diff(averages, prepend=0), around)
     )
     weights = (
-        _rotation(2 * np.pi * (np.arange(len(step)) % _PADDING) / _PADDING)
+        complex_exp(2j * np.pi * (np.arange(len(step)) % _PADDING) / _PADDING)
         * 2
         / (_PADDING * cells * damping[-1])
     )
     weights[[0, -1]] /= 2
     return step, cdf * weights
-
-
-def _rotation(angle: np.ndarray) -> np.ndarray:
-    """Return exp(i angle), without the C library's cexp, which Wine lacks."""
-    return np.cos(angle) + 1j * np.sin(angle)
